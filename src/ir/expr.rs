@@ -1,0 +1,208 @@
+//! Expressions. One gives a single value or fails, and is never resumed.
+//!
+//! Operands are evaluated left to right, and a variable is read at its turn. An operand may have
+//! any representation: the operation converts it as SNOBOL4 does, or raises that operation's error.
+
+use super::{
+    FieldId, OriginId, Pattern, ProcedureId, RecordId, Repr, RoutineId, Scan, Types, VariableId,
+};
+use crate::runtime::{Builtin, Keyword};
+use crate::syntax::ast::Name;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Expr {
+    pub kind: ExprKind,
+    pub repr: Repr,
+    /// May say more than `repr` does, which lets a back end leave out a check.
+    pub types: Types,
+    /// It or a part of it may fail. Errors that become failure at a `Guard` do not count.
+    pub can_fail: bool,
+    /// It or a part of it may assign, call a function or do input or output.
+    pub has_effects: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Literal {
+    Text(Vec<u8>),
+    Integer(i64),
+    Real(f64),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ExprKind {
+    /// The null string has the representation `Null`.
+    Literal(Literal),
+    /// The value of a place. A variable gives its own representation and a keyword that of its
+    /// `Kind`; the rest give a `Value`.
+    Read(Place),
+    /// The next line of standard input, as `Text`. `trim` is `None` when `&TRIM` must be consulted.
+    Input {
+        trim: Option<bool>,
+    },
+    /// Finds the place (which may fail), then evaluates the value, then stores it. Gives the value.
+    Assign(Place, Box<Expr>),
+    /// A `Value` that is proved to be of this expression's representation already.
+    Narrow(Box<Expr>),
+    /// Conversion to this expression's representation, with SNOBOL4's error when there is none:
+    /// `Integer` from digits or null; `Name` as by `$`.
+    Coerce(Box<Expr>),
+    /// The argument of LEN, POS, RPOS, TAB or RTAB, checked and converted to an `Integer` ≥ 0.
+    Count(Builtin, Box<Expr>),
+    /// The argument of a lexical pattern, checked and converted to a `Set`.
+    Characters(Scan, Box<Expr>),
+    /// Raises an error if the value is a string longer than `&MAXLNGTH`, and else gives it.
+    WithinMaxLength(Box<Expr>),
+    /// An `Integer` result has two `Integer` operands, and a `Real` one has numeric operands.
+    /// `Integer` arithmetic whose `types` exclude `LARGE` cannot overflow.
+    Arithmetic(Arithmetic, Box<Expr>, Box<Expr>),
+    Negate(Box<Expr>),
+    /// Unary `+`.
+    Number(Box<Expr>),
+    /// As `Text`, all the parts are strings or numbers. As a `Value` it is SNOBOL4's general
+    /// concatenation: null parts vanish, and the result may be a pattern.
+    Concatenate(Vec<Expr>),
+    /// Fails if one fails, and gives the last value: predicates in front of a value.
+    All(Vec<Expr>),
+    /// Gives the first that succeeds: alternative evaluation.
+    First(Vec<Expr>),
+    /// Succeeds with null when the operand fails.
+    Not(Box<Expr>),
+    /// Binds a temporary for the second expression, which gives the result.
+    Let(VariableId, Box<Expr>, Box<Expr>),
+    /// Omitted arguments are filled in with null and extra ones are gone. The representation is
+    /// that of the signature's result, except that DUPL of a scalar is `Text` and REMDR of two
+    /// `Integer`s is `Integer`. ITEM is an `Element`, never a call.
+    Builtin(Builtin, Vec<Expr>),
+    Call(RoutineId, Vec<Expr>),
+    /// Enters a plain function in the function table: its DEFINE statement.
+    Define(RoutineId),
+    /// Enters a plain record type and its fields in the function table: its DATA statement.
+    Declare(RecordId),
+    /// One argument for each field.
+    Construct(RecordId, Vec<Expr>),
+    /// `.X`. As a `Name` it is a bare reference; as a `Value` it is what the dialect makes of it.
+    /// A variable here is always `named`.
+    NameOf(Place),
+    /// Gives the matched `Text`; with a replacement, the subject's new value.
+    Match(Box<Match>),
+
+    /// A pattern value that runs a matching procedure.
+    Procedure(ProcedureId),
+    /// A pattern value made with `|`.
+    Alternate(Vec<Expr>),
+    /// A pattern value made with `.`, or with `$` when `immediate`.
+    Capture {
+        pattern: Box<Expr>,
+        immediate: bool,
+        target: Target,
+    },
+    /// A pattern value made with `@`.
+    Cursor(Target),
+    /// `*X` as a value. X mentions no `Local` and no outer `Temporary`.
+    Defer(Box<Expr>),
+
+    /// Counts an error against `&ERRLIMIT` and fails, if one is raised in the operand. It wraps
+    /// each statement's expression and the operands of `First` and `Not`. Around a statement's
+    /// (`statement` is true) it also runs the SETEXIT handler: CONTINUE fails, SCONTINUE succeeds
+    /// and a return leaves the function. An error in a match's deferred part fails that part.
+    Guard {
+        operand: Box<Expr>,
+        statement: bool,
+    },
+    /// Evaluates the operands, then raises an error.
+    Raise(Misuse, Vec<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+}
+
+/// An error that is certain once it is reached.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Misuse {
+    UndefinedFunction,
+    UndefinedLabel,
+    ReturnFromMain,
+    NotAVariable,
+    UnknownKeyword,
+    /// Assignment to ARB, REM and the like, in SPITBOL.
+    ProtectedVariable,
+    TooManyArguments,
+}
+
+/// A key of the function table.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Callee {
+    Function(Name),
+    Unary(u8),
+    Binary(u8),
+}
+
+/// Something that can be read, assigned or named.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Place {
+    Variable(VariableId),
+    /// Assigning converts the value, and raises the dialect's error if the keyword is protected.
+    Keyword(Keyword),
+    /// Writes a line to standard output. Only ever assigned.
+    Output,
+    /// Writes a line to standard error. Only ever assigned.
+    Terminal,
+    /// An array element, which fails when out of bounds, or a table entry.
+    Element(Box<Expr>, Vec<Expr>),
+    Field(FieldId, Box<Expr>),
+    /// `$X`, or what a `Name` refers to.
+    Indirect(Box<Expr>),
+    /// A call through the function table, with the arguments as written. Read, it gives the
+    /// result, or the value of the name that NRETURN gave. Otherwise it must give a name.
+    CallByName(Callee, Vec<Expr>),
+}
+
+/// Where a pattern value assigns.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Target {
+    /// Found now, as by `NameOf`.
+    Now(Place),
+    /// `*X`: found at each assignment. It mentions no `Local` and no outer `Temporary`.
+    Deferred(Place),
+}
+
+/// Evaluates the subject, matches, evaluates the replacement, assigns.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Match {
+    pub subject: Expr,
+    pub pattern: Pattern,
+    pub anchor: Anchor,
+    /// The place is a variable, a keyword, or `Indirect` of a temporary `Name`. The subject's new
+    /// value is the concatenation of what is before the match, the replacement and what is after.
+    pub replacement: Option<(Place, Expr)>,
+    /// The pattern, at some depth, may hold ABORT or FENCE.
+    pub may_abort: bool,
+    /// The pattern, at some depth, may hold a `Pending` capture.
+    pub has_pending: bool,
+    /// The statement, for naming what a back end lifts out of it.
+    pub origin: OriginId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Anchor {
+    Anchored,
+    Unanchored,
+    /// As `&ANCHOR` stands when matching begins.
+    Keyword,
+}
+
+impl Expr {
+    /// The bytes of a string literal.
+    pub fn as_text(&self) -> Option<&[u8]> {
+        match &self.kind {
+            ExprKind::Literal(Literal::Text(bytes)) => Some(bytes),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! The target-neutral program of procedures: what the transformations make and the back ends spell.
+//!
+//! Every question of meaning is settled here. Names are still the author's; each back end makes
+//! its own identifiers from them.
+
+mod expr;
+mod pattern;
+mod statement;
+mod types;
+
+pub use expr::{Anchor, Arithmetic, Callee, Expr, ExprKind, Literal, Match, Misuse, Place, Target};
+pub use pattern::{Capture, Operand, Pattern, Position, Scan, Timing};
+pub use statement::{Exit, Region, Statement, StatementKind, Transfer};
+pub use types::{Repr, Types};
+
+use crate::options::Options;
+use crate::syntax::ast::Name;
+
+macro_rules! ids {
+    ($($(#[$doc:meta])* $id:ident in $list:ident: $item:ty;)*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub struct $id(pub usize);
+
+        impl std::ops::Index<$id> for Program {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$list[id.0]
+            }
+        }
+    )*};
+}
+
+ids! {
+    /// Also the statement's index in the syntax tree.
+    OriginId in origins: Origin;
+    VariableId in variables: Variable;
+    ProcedureId in procedures: Procedure;
+    RoutineId in routines: Routine;
+    RecordId in records: Record;
+    FieldId in fields: Field;
+}
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// The source file's name, without its folder.
+    pub file: String,
+    pub options: Options,
+    /// What `&CASE` starts as.
+    pub folds_case: bool,
+    /// The comment that opens the source.
+    pub header: Vec<String>,
+    /// The program's input, under `--inline-data`.
+    pub inline_data: Option<Vec<u8>>,
+    pub features: Features,
+    pub origins: Vec<Origin>,
+    pub variables: Vec<Variable>,
+    pub procedures: Vec<Procedure>,
+    /// The first is the main routine.
+    pub routines: Vec<Routine>,
+    pub records: Vec<Record>,
+    pub fields: Vec<Field>,
+    /// Labels with no segment. `LABEL` finds them, but run-time text that jumps there, defines a
+    /// function there or compiles the label again must be stopped with an error naming `--general`.
+    pub sealed_labels: Vec<Name>,
+    /// Functions and operators that the translation calls directly. Redefining one at run time
+    /// must be stopped likewise. Both lists are empty unless `features.function_table`.
+    pub sealed_functions: Vec<Callee>,
+}
+
+/// The general machinery that a program needs. What is false must cost nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Features {
+    /// Variables are found by name at run time. A name that is not the program's is a new variable.
+    /// Associating or tracing a named variable that is not `Watched` is an error naming `--general`.
+    pub name_table: bool,
+    /// Functions are found or defined by name at run time.
+    pub function_table: bool,
+    /// Any built-in may be called through the function table, not only those that a `Callee` names.
+    pub calls_any_builtin: bool,
+    /// Some routines are segments, and main may end with a `Transfer` as they do.
+    pub segments: bool,
+    /// Text is compiled at run time: EVAL, CODE, or CONVERT to an expression or code.
+    pub compiles_text: bool,
+    /// Each statement begins with a `Step`. Otherwise run-time text that reads a statement keyword,
+    /// sets a limit, traces or traps errors must be stopped with an error naming `--general`.
+    pub counts_statements: bool,
+    /// `&ERRLIMIT` may turn an error into failure; statements are `Guard`ed.
+    pub traps_errors: bool,
+    /// SETEXIT is used. Implies `traps_errors`, and that every routine but main is a segment.
+    pub handles_errors: bool,
+    /// TRACE or `&FTRACE` is used. Implies that all variables are watched, all labels have
+    /// segments, gotos are `Transfer::Label`, statements are counted and calls are by name.
+    pub traces: bool,
+    /// `&FULLSCAN` may be 0. Patterns that could tell are then built at run time, and no pattern
+    /// value holds a procedure.
+    pub quickscan: bool,
+}
+
+/// A statement of the source.
+#[derive(Clone, Debug)]
+pub struct Origin {
+    /// What `&STNO`, `&FILE` and `&LINE` read. Errors name this file and line.
+    pub number: u32,
+    pub file: String,
+    pub line: u32,
+    /// The statement on one line, with runs of blanks outside strings squeezed.
+    pub text: String,
+    /// The author's comments, to be printed where the statement first appears.
+    pub comments: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Variable {
+    /// Not unique: locals of different functions and temporaries may share a name.
+    pub name: Name,
+    /// A variable starts as the null string, which is 0 in an `Integer` or `Real`.
+    pub repr: Repr,
+    pub storage: Storage,
+    /// It is in the name table. Such a variable is `Global` or `Watched`, and a `Value`.
+    pub named: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Storage {
+    /// Its one assignment, at this statement, has become its declaration.
+    Constant(Literal, OriginId),
+    Global,
+    /// A parameter, local or result that only its own function can see.
+    Local(RoutineId),
+    /// Bound by one `Let`, and seen only in its body.
+    Temporary,
+    /// Reading may read a file and fail; assigning may write to one or be traced. Always `named`.
+    /// INPUT, OUTPUT and TERMINAL start with their usual associations.
+    Watched,
+}
+
+/// A matching procedure: δ of a pattern assignment. It mentions no `Local` and no outer `Temporary`.
+#[derive(Clone, Debug)]
+pub struct Procedure {
+    pub name: Name,
+    pub origin: OriginId,
+    pub pattern: Pattern,
+    /// It can reach itself through `Pattern::Procedure`.
+    pub recursive: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Routine {
+    /// The function's name, or the label where the segment starts. Not unique.
+    pub name: Name,
+    pub kind: RoutineKind,
+    /// Control never runs off the end, except in main, where that ends the program.
+    pub body: Vec<Statement>,
+}
+
+#[derive(Clone, Debug)]
+pub enum RoutineKind {
+    Main,
+    /// The plain form of a DEFINEd function.
+    Function(Function),
+    /// The general form of a labelled stretch of statements. It ends with a `Transfer`, and a
+    /// driver loop runs one segment after another until one returns. A function that the built-in
+    /// DEFINE makes at run time saves its variables by name and runs that loop from its entry label.
+    Segment {
+        /// The label table maps the routine's name to it.
+        labelled: bool,
+    },
+}
+
+/// Those of its variables that are not `Local` are saved on entry and restored on every return,
+/// without input, output or tracing. The variables are distinct.
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// The DEFINE statement.
+    pub origin: OriginId,
+    pub prototype: String,
+    /// Every `Call` has one argument for each.
+    pub parameters: Vec<VariableId>,
+    pub locals: Vec<VariableId>,
+    /// The variable named after the function; `None` when nothing mentions it.
+    pub result: Option<VariableId>,
+    /// `Null` when it has no result, and `Name` when it returns by NRETURN.
+    pub returns: Repr,
+    pub can_fail: bool,
+    /// It may be active twice at once, so it must check the depth of the stack.
+    pub recursive: bool,
+}
+
+/// The plain form of a DATA type.
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub name: Name,
+    pub origin: OriginId,
+    pub fields: Vec<FieldId>,
+}
+
+/// A field function. Several types may share one, at different positions.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: Name,
+    pub positions: Vec<(RecordId, usize)>,
+}

@@ -1,0 +1,11 @@
+//! snomelt translates SNOBOL4 programs into Icon and Rust.
+
+mod diagnostic;
+mod ir;
+mod options;
+#[doc(hidden)]
+pub mod runtime;
+mod syntax;
+
+pub use options::Options;
+pub use runtime::Dialect;

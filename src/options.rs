@@ -1,0 +1,19 @@
+//! The choices that decide what a program means.
+
+use crate::runtime::Dialect;
+
+/// How to read a program.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Whose meaning to take where CSNOBOL4 and SPITBOL differ.
+    pub dialect: Dialect,
+    /// Start with `&FULLSCAN = 0`, as CSNOBOL4 does.
+    pub quickscan: bool,
+    /// Do not fold names to one case.
+    pub case_sensitive: bool,
+    /// Make the text after END the program's input.
+    pub inline_data: bool,
+    /// Translate every construct in its general form, so that run-time text may redefine anything.
+    pub general: bool,
+}
