@@ -19,7 +19,7 @@ pub enum Pattern {
     Sequence(Vec<Pattern>),
     Alternatives(Vec<Pattern>),
     /// The body mentions no `Local` and no outer `Temporary`. A repetition that matches the null
-    /// string is passed over for the body's next alternative.
+    /// string counts, but no further repetition follows it.
     Arbno(Box<Pattern>),
     /// `FENCE(P)`. The body mentions no `Local` and no outer `Temporary`.
     Once(Box<Pattern>),
