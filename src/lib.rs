@@ -1,6 +1,7 @@
 //! snomelt translates SNOBOL4 programs into Icon and Rust.
 
 mod diagnostic;
+mod emit;
 mod ir;
 mod options;
 #[doc(hidden)]

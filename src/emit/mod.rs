@@ -1,0 +1,3 @@
+//! The back ends, which spell an `ir::Program` in a target language.
+
+mod names;
