@@ -22,3 +22,28 @@ pub struct Diagnostic {
     /// What the user can change.
     pub remedy: String,
 }
+
+impl Diagnostic {
+    pub fn error(
+        code: &'static str,
+        span: Span,
+        message: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
+        let (message, remedy) = (message.into(), remedy.into());
+        Self { code, severity: Severity::Error, span, message, remedy }
+    }
+
+    pub fn warning(
+        code: &'static str,
+        span: Span,
+        message: impl Into<String>,
+        remedy: impl Into<String>,
+    ) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(code, span, message, remedy) }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+}

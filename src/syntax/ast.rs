@@ -66,6 +66,8 @@ pub struct Statement {
     pub on_success: Option<Goto>,
     /// An unconditional goto is stored in both fields.
     pub on_failure: Option<Goto>,
+    /// Failure is SPITBOL's error 35: the statement has no goto and stands under `-NOFAIL`.
+    pub must_succeed: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,0 +1,109 @@
+//! The operators' precedences, and the ways in which the dialects' syntax differs.
+//!
+//! What one system accepts and the other merely rejects is accepted in both, and is not listed here.
+
+use super::ast::Name;
+use crate::runtime::{Builtin, Dialect, Keyword};
+
+/// The text that the two systems read differently.
+#[derive(Debug)]
+pub struct Grammar {
+    /// The operator that binary `!` stands for.
+    pub exclamation: u8,
+    pub at_groups_right: bool,
+    /// `X =1` assigns; otherwise that `=` is a unary operator.
+    pub tight_equals_assigns: bool,
+    /// In `A B ? C` the subject is `A`; otherwise it is `A B`.
+    pub subject_is_one_element: bool,
+    /// What makes a comment of the rest of the line, where a label could start.
+    pub comment_marks: &'static [u8],
+    /// The nothing after a line's last `;` takes a statement number.
+    pub counts_trailing_semicolon: bool,
+    /// `-IN72` cuts every line; otherwise it drops only what looks like a sequence number.
+    pub obeys_margin: bool,
+    pub obeys_nofail: bool,
+    /// `-NOLIST,CASE 0` is two controls.
+    pub has_control_lists: bool,
+    /// With folding off, the built-in names are spelled in lower case.
+    pub lower_case_builtins: bool,
+}
+
+const CSNOBOL4: Grammar = Grammar {
+    exclamation: b'|',
+    at_groups_right: false,
+    tight_equals_assigns: true,
+    subject_is_one_element: true,
+    comment_marks: b"*#!|;",
+    counts_trailing_semicolon: true,
+    obeys_margin: false,
+    obeys_nofail: false,
+    has_control_lists: false,
+    lower_case_builtins: false,
+};
+
+const SPITBOL: Grammar = Grammar {
+    exclamation: b'^',
+    at_groups_right: true,
+    tight_equals_assigns: false,
+    subject_is_one_element: false,
+    comment_marks: b"*#!|",
+    counts_trailing_semicolon: false,
+    obeys_margin: true,
+    obeys_nofail: true,
+    has_control_lists: true,
+    lower_case_builtins: true,
+};
+
+/// The operator that stands for two operands side by side.
+pub const CONCATENATION: u8 = b' ';
+
+/// The binary operators, loosest first.
+const LEVELS: [&[u8]; 14] =
+    [b"=", b"?", b"&", b"|", b" ", b"@", b"+-", b"#", b"/", b"*", b"%", b"^", b"$.", b"~"];
+
+/// How tightly a binary operator binds, from 1. Anything else binds more tightly than all of them.
+pub fn precedence(operator: u8) -> usize {
+    1 + LEVELS.iter().position(|level| level.contains(&operator)).unwrap_or(LEVELS.len())
+}
+
+/// The variables and labels that the systems define.
+const SPECIAL_NAMES: &str = "ABORT ARB BAL CONTINUE END FAIL FENCE FRETURN INPUT NRETURN OUTPUT \
+                             REM RETURN SCONTINUE SUCCEED TERMINAL";
+
+/// Whether a name belongs to a keyword, which has built-in names of its own.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Keyword,
+    Other,
+}
+
+impl Grammar {
+    pub fn of(dialect: Dialect) -> &'static Self {
+        match dialect {
+            Dialect::Csnobol4 => &CSNOBOL4,
+            Dialect::Spitbol => &SPITBOL,
+        }
+    }
+
+    pub fn groups_right(&self, operator: u8) -> bool {
+        matches!(operator, b'=' | b'^' | b'~') || (operator == b'@' && self.at_groups_right)
+    }
+
+    /// The name that a spelling stands for.
+    pub fn name(&self, spelling: &[u8], role: Role, folds_case: bool) -> Name {
+        let upper = spelling.to_ascii_uppercase();
+        let is_built_in = || match role {
+            Role::Keyword => Keyword::named(&upper).is_some(),
+            Role::Other => {
+                Builtin::named(&upper).is_some()
+                    || SPECIAL_NAMES.split(' ').any(|name| name.as_bytes() == upper)
+            }
+        };
+        let is_lower = || !spelling.iter().any(u8::is_ascii_uppercase);
+        if folds_case || (self.lower_case_builtins && is_lower() && is_built_in()) {
+            Name::new(upper)
+        } else {
+            Name::new(spelling)
+        }
+    }
+}

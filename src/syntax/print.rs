@@ -1,0 +1,185 @@
+//! Syntax tree back to SNOBOL4 text that means the same in both dialects.
+
+use super::ast::{Expr, ExprKind, Goto, GotoTarget, Statement};
+use super::grammar::{CONCATENATION, precedence};
+
+/// The column in which a statement's body starts.
+const BODY_COLUMN: usize = 8;
+/// The precedence of an operand that needs no parentheses anywhere.
+const ELEMENT: usize = usize::MAX;
+
+/// An expression, with no more parentheses than it needs.
+pub fn expr(expr: &Expr) -> Vec<u8> {
+    let mut printer = Printer::default();
+    printer.expr(expr, 0);
+    printer.text
+}
+
+/// A statement on one line, without its comments or a line end.
+pub fn statement(statement: &Statement) -> Vec<u8> {
+    let mut printer = Printer::default();
+    printer.put(statement.label.as_ref().map_or(&[][..], |label| label.bytes()));
+    let label_end = printer.text.len();
+    printer.text.resize(BODY_COLUMN.max(label_end + 1), b' ');
+    let body_start = printer.text.len();
+    if let Some(body) = &statement.body {
+        printer.body(body);
+    }
+    let gotos = match (&statement.on_success, &statement.on_failure) {
+        (Some(success), Some(failure)) if success.span == failure.span && success == failure => {
+            vec![("", success)]
+        }
+        (success, failure) => {
+            success.iter().map(|goto| ("S", goto)).chain(failure.iter().map(|g| ("F", g))).collect()
+        }
+    };
+    if !gotos.is_empty() {
+        printer.put(if statement.body.is_some() { "  :" } else { ":" });
+    }
+    for (condition, goto) in gotos {
+        printer.put(condition);
+        printer.goto(goto);
+    }
+    if printer.text.len() == body_start {
+        printer.text.truncate(label_end);
+    }
+    printer.text
+}
+
+fn binding(expr: &Expr) -> usize {
+    match &expr.kind {
+        ExprKind::Assign(..) | ExprKind::Match { replacement: Some(_), .. } => precedence(b'='),
+        ExprKind::Match { .. } => precedence(b'?'),
+        ExprKind::Alternation(_) => precedence(b'|'),
+        ExprKind::Concatenation(_) => precedence(CONCATENATION),
+        ExprKind::Binary(operator, ..) => precedence(*operator),
+        _ => ELEMENT,
+    }
+}
+
+#[derive(Default)]
+struct Printer {
+    text: Vec<u8>,
+}
+
+impl Printer {
+    fn put(&mut self, text: impl AsRef<[u8]>) {
+        self.text.extend_from_slice(text.as_ref());
+    }
+
+    /// At the top of a statement a blank means a match, so a concatenation needs parentheses.
+    fn body(&mut self, body: &Expr) {
+        match &body.kind {
+            ExprKind::Match { subject, pattern, replacement } => {
+                self.expr(subject, ELEMENT);
+                self.put(" ");
+                self.expr(pattern, precedence(b'|'));
+                replacement.iter().for_each(|value| self.assigned(value));
+            }
+            ExprKind::Assign(..) => self.expr(body, 0),
+            _ => self.expr(body, precedence(CONCATENATION) + 1),
+        }
+    }
+
+    fn goto(&mut self, goto: &Goto) {
+        match &goto.target {
+            GotoTarget::Label(label) => self.put([b"(", label.bytes(), b")"].concat()),
+            GotoTarget::Computed(target) => self.list("(", std::slice::from_ref(target), ")"),
+            GotoTarget::Direct(target) => self.list("<", std::slice::from_ref(target), ">"),
+        }
+    }
+
+    /// Prints in parentheses whatever binds more loosely than `loosest`.
+    fn expr(&mut self, expr: &Expr, loosest: usize) {
+        let level = binding(expr);
+        if level < loosest {
+            return self.list("(", std::slice::from_ref(expr), ")");
+        }
+        match &expr.kind {
+            ExprKind::String(text) => self.string(text),
+            ExprKind::Integer(integer) => self.put(integer.to_string()),
+            ExprKind::Real(real) => self.put(format!("{real:?}").replace('e', "E")),
+            ExprKind::Variable(name) => self.put(name.bytes()),
+            ExprKind::Keyword(name) => self.put([b"&", name.bytes()].concat()),
+            ExprKind::Call(name, arguments) => {
+                self.put(name.bytes());
+                self.list("(", arguments, ")");
+            }
+            ExprKind::Index(base, subscripts) => {
+                match base.kind {
+                    ExprKind::Unary(..) | ExprKind::Keyword(_) => {
+                        self.list("(", std::slice::from_ref(base), ")");
+                    }
+                    _ => self.expr(base, ELEMENT),
+                }
+                self.list("<", subscripts, ">");
+            }
+            ExprKind::Unary(operator, operand) => {
+                self.put([*operator]);
+                self.expr(operand, ELEMENT);
+            }
+            ExprKind::Binary(operator, left, right) => {
+                // The dialects group `@` differently, so neither side may go bare.
+                self.expr(left, level + usize::from(b"^~@".contains(operator)));
+                self.put(if *operator == b'^' {
+                    b" ** ".to_vec()
+                } else {
+                    vec![b' ', *operator, b' ']
+                });
+                self.expr(right, level + usize::from(!b"^~".contains(operator)));
+            }
+            ExprKind::Concatenation(operands) => self.separated(operands, " ", level + 1),
+            ExprKind::Alternation(operands) => self.separated(operands, " | ", level + 1),
+            ExprKind::Selection(choices) => self.list("(", choices, ")"),
+            ExprKind::Assign(target, value) => {
+                self.expr(target, precedence(CONCATENATION) + 1);
+                self.assigned(value);
+            }
+            ExprKind::Match { subject, pattern, replacement } => {
+                self.expr(subject, precedence(b'?'));
+                self.put(" ? ");
+                self.expr(pattern, precedence(b'?') + 1);
+                replacement.iter().for_each(|value| self.assigned(value));
+            }
+        }
+    }
+
+    fn assigned(&mut self, value: &Expr) {
+        self.put(" =");
+        if !matches!(&value.kind, ExprKind::String(text) if text.is_empty()) {
+            self.put(" ");
+            self.expr(value, 0);
+        }
+    }
+
+    fn list(&mut self, open: &str, items: &[Expr], close: &str) {
+        self.put(open);
+        self.separated(items, ", ", 0);
+        self.put(close);
+    }
+
+    fn separated(&mut self, items: &[Expr], separator: &str, loosest: usize) {
+        for (index, item) in items.iter().enumerate() {
+            self.put(if index > 0 { separator } else { "" });
+            self.expr(item, loosest);
+        }
+    }
+
+    /// A literal; or, for text that no literal can hold, a concatenation that makes it.
+    fn string(&mut self, text: &[u8]) {
+        let quote = if text.contains(&b'\'') { b'"' } else { b'\'' };
+        let is_awkward = |byte: &u8| *byte == quote || *byte == b'\n';
+        if !text.iter().any(is_awkward) {
+            return self.put([&[quote], text, &[quote]].concat());
+        }
+        self.put("(''");
+        for piece in text.chunk_by(|a, b| !is_awkward(a) && !is_awkward(b)) {
+            self.put(" ");
+            match piece {
+                b"\n" => self.put("CHAR(10)"),
+                _ => self.string(piece),
+            }
+        }
+        self.put(")");
+    }
+}
