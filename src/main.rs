@@ -1,1 +1,5 @@
-fn main() {}
+//! The `snomelt` command.
+
+fn main() -> std::process::ExitCode {
+    snomelt::cli::main()
+}

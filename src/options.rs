@@ -1,5 +1,7 @@
 //! The choices that decide what a program means.
 
+use std::path::PathBuf;
+
 use crate::runtime::Dialect;
 
 /// How to read a program.
@@ -16,4 +18,6 @@ pub struct Options {
     pub inline_data: bool,
     /// Translate every construct in its general form, so that run-time text may redefine anything.
     pub general: bool,
+    /// Folders to search for include files, after the folder of the file that includes them.
+    pub include_dirs: Vec<PathBuf>,
 }

@@ -93,6 +93,25 @@ pub struct Expr {
     pub kind: ExprKind,
 }
 
+impl Expr {
+    /// The expressions directly inside this one, from left to right.
+    pub fn operands(&self) -> Vec<&Expr> {
+        use ExprKind::*;
+        match &self.kind {
+            String(_) | Integer(_) | Real(_) | Variable(_) | Keyword(_) => Vec::new(),
+            Call(_, items) | Concatenation(items) | Alternation(items) | Selection(items) => {
+                items.iter().collect()
+            }
+            Index(base, subscripts) => [&**base].into_iter().chain(subscripts).collect(),
+            Unary(_, operand) => vec![operand],
+            Binary(_, left, right) | Assign(left, right) => vec![left, right],
+            Match { subject, pattern, replacement } => {
+                [&**subject, pattern].into_iter().chain(replacement.as_deref()).collect()
+            }
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum ExprKind {
     /// A string literal. An omitted argument or right-hand side, and `()`, are the null string.

@@ -13,9 +13,7 @@ pub fn decode(bytes: &[u8]) -> Vec<u8> {
     while let Some(rest) = text.strip_prefix(UTF8_MARK) {
         text = rest;
     }
-    while let [rest @ .., 0 | CTRL_Z] = text {
-        text = rest;
-    }
+    text = without_padding(text);
     if is_card_deck(text) {
         return text.chunks(CARD_WIDTH).collect::<Vec<_>>().join(&b'\n');
     }
@@ -41,6 +39,14 @@ fn from_utf16(bytes: &[u8]) -> Option<Vec<u8>> {
     };
     let units = bytes.as_chunks().0.iter().map(|pair| unit(*pair));
     char::decode_utf16(units).collect::<Result<String, _>>().ok().map(String::into_bytes)
+}
+
+/// The text before any closing run of NUL and Ctrl-Z, line ends among them or not.
+fn without_padding(text: &[u8]) -> &[u8] {
+    let is_padding = |byte: &u8| matches!(*byte, 0 | CTRL_Z);
+    let tail = text.iter().rev().take_while(|byte| is_padding(byte) || b"\r\n".contains(byte));
+    let start = text.len() - tail.count();
+    text[start..].iter().position(is_padding).map_or(text, |at| &text[..start + at])
 }
 
 /// Whether the file is 80-column records with nothing between them, one of which is END.

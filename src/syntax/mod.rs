@@ -6,6 +6,7 @@
 pub mod ast;
 mod cards;
 mod control;
+mod damage;
 pub mod decode;
 mod expression;
 mod fault;
@@ -49,5 +50,7 @@ pub struct Parsed {
 
 /// Parses the file called `name`, on a stack of [`limits::STACK_BYTES`] if it may nest deeply.
 pub fn parse(name: &str, bytes: &[u8], options: &Options, includes: &mut dyn Includes) -> Parsed {
-    reader::Reader::new(options, includes).read(name, bytes)
+    let mut parsed = reader::Reader::new(options, includes).read(name, bytes);
+    damage::diagnose(&mut parsed, options);
+    parsed
 }

@@ -1,0 +1,143 @@
+//! The command line: its flags, and the printing of results and errors.
+
+mod run;
+mod translate;
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+
+use crate::diagnostic::{Diagnostic, render};
+use crate::syntax::source::Sources;
+use crate::{Dialect, Error, Options};
+
+const EXAMPLES: &str = "\
+Examples:
+  snomelt run words.sno < book.txt                Interpret a program
+  snomelt check legacy/                           See how well a tree would translate
+  snomelt translate --to icon words.sno           Print its Icon translation
+  snomelt translate --to rust -o words words.sno  Write a Cargo project
+  snomelt build --to rust -o words words.sno      Make an executable
+  snomelt verify words.sno                        Compare the translations with the original
+
+Exit status: 0 done, 1 the program was rejected or a comparison failed, 2 wrong usage or a
+missing tool. `run` exits with the program's &CODE, or 1 after a run-time error.";
+
+const COMPLETION_EXAMPLES: &str = "\
+Examples:
+  snomelt completions bash > ~/.local/share/bash-completion/completions/snomelt
+  snomelt completions fish > ~/.config/fish/completions/snomelt.fish";
+
+#[derive(Parser)]
+#[command(name = "snomelt", version, about, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Translate a program into an Icon file or a Cargo project
+    Translate(translate::TranslateArgs),
+    /// Translate a program and compile it into an executable
+    Build(translate::BuildArgs),
+    /// Interpret a program; this needs no other tool
+    Run(run::RunArgs),
+    /// Print a completion script for a shell
+    #[command(after_help = COMPLETION_EXAMPLES)]
+    Completions { shell: Shell },
+}
+
+/// The flags that say how to read a program.
+#[derive(Args, Clone, Debug)]
+#[command(about = None, long_about = None, next_help_heading = "Reading the program")]
+pub(crate) struct CommonArgs {
+    /// Whose meaning to take where the two systems differ
+    #[arg(long, default_value = "csnobol4", ignore_case = true, value_parser = dialect_parser())]
+    pub dialect: Dialect,
+    /// Start with &FULLSCAN = 0, as CSNOBOL4 does
+    #[arg(long)]
+    pub quickscan: bool,
+    /// Do not fold names to one case
+    #[arg(long)]
+    pub case_sensitive: bool,
+    /// Make the text after END the program's input
+    #[arg(long)]
+    pub inline_data: bool,
+    /// Translate everything in its general form, so that run-time text may redefine anything
+    #[arg(long)]
+    pub general: bool,
+    /// Also look for include files in DIR (may be repeated)
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include_dirs: Vec<PathBuf>,
+}
+
+fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(["csnobol4", "spitbol"]).map(|name| {
+        if name.eq_ignore_ascii_case("spitbol") { Dialect::Spitbol } else { Dialect::Csnobol4 }
+    })
+}
+
+impl CommonArgs {
+    pub fn options(&self) -> Options {
+        let Self { dialect, quickscan, case_sensitive, inline_data, general, include_dirs } =
+            self.clone();
+        Options { dialect, quickscan, case_sensitive, inline_data, general, include_dirs }
+    }
+}
+
+/// Does what the process's arguments ask.
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Translate(args) => translate::translate(&args),
+        Command::Build(args) => translate::build(&args),
+        Command::Run(args) => run::run(&args),
+        Command::Completions { shell } => completions(shell),
+    };
+    outcome.unwrap_or_else(|error| {
+        match &error {
+            Error::Rejected(report) => show(&report.diagnostics, &report.sources),
+            _ => complain(&format!("error: {error}\n")),
+        }
+        error.status().into()
+    })
+}
+
+fn completions(shell: Shell) -> Result<ExitCode, Error> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "snomelt", &mut script);
+    print(&script)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Writes to standard output. A reader that has gone away is no error.
+fn print(bytes: &[u8]) -> Result<(), Error> {
+    let mut stdout = io::stdout().lock();
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::writing(Path::new("standard output"), &cause))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes diagnostics to standard error.
+fn show(diagnostics: &[Diagnostic], sources: &Sources) {
+    complain(&render(diagnostics, sources, wants_colour(&io::stderr())));
+}
+
+fn complain(text: &str) {
+    // If standard error is closed there is nobody left to tell.
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Follows the NO_COLOR and CLICOLOR_FORCE conventions, as the help text does.
+fn wants_colour(stream: &impl IsTerminal) -> bool {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_dumb = std::env::var_os("TERM").is_some_and(|terminal| terminal == "dumb");
+    !is_set("NO_COLOR") && (is_set("CLICOLOR_FORCE") || (stream.is_terminal() && !is_dumb))
+}

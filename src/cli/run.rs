@@ -1,0 +1,37 @@
+//! `snomelt run`
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Args;
+
+use super::{CommonArgs, show};
+use crate::{Error, load};
+
+const EXAMPLES: &str = "\
+Examples:
+  snomelt run words.sno < book.txt
+  snomelt run --dialect spitbol -I lib report.spt -- 1980 summary
+  snomelt run --inline-data deck.sno";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct RunArgs {
+    /// The SNOBOL4 file, or - for standard input
+    program: PathBuf,
+    /// The program's own arguments, which it reads through HOST
+    #[arg(last = true)]
+    args: Vec<OsString>,
+    #[command(flatten)]
+    common: CommonArgs,
+}
+
+pub fn run(args: &RunArgs) -> Result<ExitCode, Error> {
+    let mut options = args.common.options();
+    // What follows END on standard input is all that is left there for the program to read.
+    options.inline_data |= args.program == Path::new(load::STANDARD_STREAM);
+    let parsed = load::accepted(&args.program, &options)?;
+    show(&parsed.diagnostics, &parsed.program.sources);
+    Err(Error::Failed("the interpreter is not supported yet".into()))
+}

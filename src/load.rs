@@ -1,0 +1,115 @@
+//! Finds and reads a program's files for the parser.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use crate::diagnostic::Diagnostic;
+use crate::error::{Error, Report};
+use crate::syntax::{self, Included, Includes, Parsed, limits};
+use crate::{Options, stack};
+
+/// The path that stands for standard input or output.
+pub const STANDARD_STREAM: &str = "-";
+const EXTENSIONS: [&str; 4] = ["sno", "spt", "sbl", "inc"];
+
+/// Whether a file is named as SNOBOL4 source is, in either letter case.
+pub fn is_source(path: &Path) -> bool {
+    path.extension().is_some_and(|given| EXTENSIONS.iter().any(|e| given.eq_ignore_ascii_case(e)))
+}
+
+/// Parses a file, or standard input for `-`. It is an error only if the file cannot be read.
+pub fn load(path: &Path, options: &Options) -> Result<Parsed, Error> {
+    let (name, bytes) = if path == Path::new(STANDARD_STREAM) {
+        ("stdin".into(), read_within_limit(io::stdin()))
+    } else {
+        (path.to_string_lossy(), File::open(path).and_then(read_within_limit))
+    };
+    let bytes = bytes.map_err(|cause| Error::reading(path, &cause))?;
+    let search = || Search { include_dirs: &options.include_dirs, home: folder_of(path) };
+    Ok(stack::deep(|| syntax::parse(&name, &bytes, options, &mut search())))
+}
+
+/// Parses a file, and rejects it if it has a syntax error.
+pub fn accepted(path: &Path, options: &Options) -> Result<Parsed, Error> {
+    match load(path, options)? {
+        Parsed { program, diagnostics } if diagnostics.iter().any(Diagnostic::is_error) => {
+            Err(Error::Rejected(Report { diagnostics, sources: program.sources }))
+        }
+        parsed => Ok(parsed),
+    }
+}
+
+/// Reads one byte past the limit at most, which is enough for the parser to refuse the file.
+fn read_within_limit(source: impl Read) -> io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(limits::BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().unwrap_or(Path::new(""))
+}
+
+/// Looks beside the including file, in the `-I` folders, beside the program, then where we are.
+struct Search<'a> {
+    include_dirs: &'a [PathBuf],
+    home: &'a Path,
+}
+
+impl Includes for Search<'_> {
+    fn read(&mut self, name: &str, from: &str) -> Result<Included, String> {
+        let mut folders = vec![folder_of(Path::new(from))];
+        folders.extend(self.include_dirs.iter().map(PathBuf::as_path));
+        folders.extend([self.home, Path::new("")]);
+        let path = find(name, &folders)?;
+        let bytes = File::open(&path).and_then(read_within_limit).map_err(|e| e.to_string())?;
+        Ok(Included { path: path.to_string_lossy().into_owned(), bytes })
+    }
+}
+
+/// The name as it is written if any folder has it, else as DOS would have understood it.
+fn find(name: &str, folders: &[&Path]) -> Result<PathBuf, String> {
+    if let Some(path) = folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file()) {
+        return Ok(path);
+    }
+    let portable = name.replace('\\', "/");
+    let mut spellings = vec![portable.clone()];
+    if Path::new(&portable).extension().is_none() {
+        spellings.extend(EXTENSIONS.map(|extension| format!("{portable}.{extension}")));
+    }
+    for spelling in &spellings {
+        for folder in folders {
+            match &in_any_case(folder, Path::new(spelling))[..] {
+                [] => {}
+                [path] => return Ok(path.clone()),
+                [one, other, ..] => {
+                    return Err(format!("it may be {} or {}", one.display(), other.display()));
+                }
+            }
+        }
+    }
+    Err("there is no such file".into())
+}
+
+/// The files under a folder whose paths differ from the one wanted in letter case alone.
+fn in_any_case(folder: &Path, wanted: &Path) -> Vec<PathBuf> {
+    let mut found = vec![folder.to_path_buf()];
+    for component in wanted.components() {
+        let step = |folder: &PathBuf| match component {
+            Component::Normal(name) if !folder.join(name).exists() => entries_named(folder, name),
+            _ => vec![folder.join(component)],
+        };
+        found = found.iter().flat_map(step).collect();
+    }
+    found.retain(|path| path.is_file());
+    found.sort();
+    found
+}
+
+fn entries_named(folder: &Path, wanted: &OsStr) -> Vec<PathBuf> {
+    let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+    let names = entries.map(|entry| entry.file_name());
+    names.filter(|name| name.eq_ignore_ascii_case(wanted)).map(|name| folder.join(name)).collect()
+}

@@ -1,0 +1,107 @@
+//! The phases in order: from a syntax tree to a translation, and from that to files or an executable.
+
+use std::path::Path;
+
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::error::{Error, Report};
+use crate::output::{self, Overwrite, stamp};
+use crate::syntax::ast;
+use crate::toolchain::Profile;
+use crate::{Options, stack};
+
+/// A language to translate into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Target {
+    /// One file for Icon 9
+    Icon,
+    /// A Cargo project
+    Rust,
+    /// One file for Unicon 13, which uses its pattern type where that is exact
+    Unicon,
+}
+
+/// A translated program, not yet written anywhere.
+#[derive(Debug)]
+pub struct Translation {
+    emitted: Emitted,
+    pub(crate) warnings: Report,
+}
+
+#[derive(Debug)]
+enum Emitted {
+    Icon { text: String },
+    Rust { main: String, files: Vec<(String, String)> },
+}
+
+/// Translates a tree that has no syntax errors.
+pub fn translate(
+    tree: &ast::Program,
+    options: &Options,
+    target: Target,
+) -> Result<Translation, Error> {
+    stack::deep(|| {
+        // WIRE: let Translated { program, mut diagnostics, .. } = transform::translate(tree, options);
+        let mut diagnostics: Vec<Diagnostic> = Vec::new();
+        diagnostics.retain(|diagnostic| diagnostic.severity > Severity::Note);
+        let warnings = Report { diagnostics, sources: tree.sources.clone() };
+        if warnings.diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(Error::Rejected(warnings));
+        }
+        // WIRE: the emitters. Keep the stamp on Icon text: it is how -o sees a later edit.
+        let emitted = match target {
+            Target::Icon | Target::Unicon => Emitted::Icon { text: stamp::with_stamp("") },
+            Target::Rust => Emitted::Rust { main: String::new(), files: Vec::new() },
+        };
+        Ok(Translation { emitted, warnings })
+    })
+}
+
+impl Translation {
+    /// The Icon file, or the Cargo project's `src/main.rs`.
+    pub fn main_file(&self) -> &str {
+        match &self.emitted {
+            Emitted::Icon { text } => text,
+            Emitted::Rust { main, .. } => main,
+        }
+    }
+
+    /// The places where the program may not do what its author meant.
+    pub fn warnings(&self) -> &Report {
+        &self.warnings
+    }
+
+    /// The program's file and its include files, for `cargo::rerun-if-changed`.
+    pub fn sources(&self) -> impl Iterator<Item = &Path> {
+        self.warnings.sources.files().iter().map(|file| Path::new(&file.name))
+    }
+
+    /// Writes the Icon file, or the Cargo project's folder, as `snomelt translate -o` does.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] if the path holds anything but a translation that nobody has edited, and
+    /// [`Error::Failed`] if it cannot be written.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.write_over(path.as_ref(), self.only_ours())
+    }
+
+    pub(crate) fn only_ours(&self) -> Overwrite<'_> {
+        Overwrite::OnlyOurs(&self.warnings.sources)
+    }
+
+    pub(crate) fn write_over(&self, path: &Path, overwrite: Overwrite) -> Result<(), Error> {
+        match &self.emitted {
+            Emitted::Icon { text, .. } => output::write_file(path, text, overwrite),
+            Emitted::Rust { files, .. } => {
+                let files: Vec<_> = files.iter().map(|(path, text)| (&**path, &**text)).collect();
+                output::write_folder(path, &files, overwrite)
+            }
+        }
+    }
+
+    pub(crate) fn build(&self, executable: &Path, profile: Profile) -> Result<(), Error> {
+        // WIRE: toolchain::icon::build and toolchain::rust::build
+        Err(Error::Failed("building is not supported yet".into()))
+    }
+}

@@ -1,0 +1,167 @@
+//! Names the cause when a file was damaged on its way here, rather than listing the symptoms.
+//!
+//! Some damage leaves a program that parses and means something else, so this runs on every file.
+
+use std::collections::HashSet;
+
+use super::Parsed;
+use super::ast::{Expr, ExprKind, GotoTarget, Name, Program};
+use super::cards::{SEQUENCE_MARGIN, after_column};
+use super::decode::CARD_WIDTH;
+use super::source::{SourceFile, Span};
+use super::token::{is_blank, skip_blanks};
+use crate::Options;
+use crate::diagnostic::Diagnostic;
+
+/// How much of a file is sampled to tell what kind it is.
+const SAMPLE: usize = 4096;
+const EBCDIC_BLANK: u8 = 0x40;
+
+pub fn diagnose(parsed: &mut Parsed, options: &Options) {
+    let Parsed { program, diagnostics } = parsed;
+    for (number, file) in (0..).zip(program.sources.files()) {
+        let is_symptom = |found: &Diagnostic| found.span.file == number && found.is_error();
+        let has = |code| diagnostics.iter().any(|found| is_symptom(found) && found.code == code);
+        let file = File { number, file };
+        let cause = if diagnostics.iter().any(is_symptom) {
+            file.not_text()
+                .or_else(|| file.sequence_numbers())
+                .or_else(|| has("lost-indentation").then(|| file.lost_indentation())?)
+                .or_else(|| has("missing-end").then(|| file.indented_program())?)
+        } else {
+            file.sequence_numbers()
+        };
+        if let Some(cause) = cause {
+            diagnostics.retain(|found| !is_symptom(found));
+            diagnostics.push(cause);
+        }
+    }
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(indented_labels(program));
+        diagnostics.extend(unread_data(program).filter(|_| !options.inline_data));
+    }
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+}
+
+struct File<'a> {
+    number: u32,
+    file: &'a SourceFile,
+}
+
+impl File<'_> {
+    fn span(&self, start: usize, length: usize) -> Span {
+        Span { file: self.number, start: start as u32, end: (start + length) as u32 }
+    }
+
+    /// The offset and text of each line that is neither blank, a comment nor a control.
+    fn code_lines(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        let lines = self.file.text.split(|byte| *byte == b'\n').scan(0, |offset, line| {
+            Some((std::mem::replace(offset, *offset + line.len() + 1), line))
+        });
+        lines.filter(|(_, line)| line.first().is_some_and(|first| !b"*-#!|".contains(first)))
+    }
+
+    fn not_text(&self) -> Option<Diagnostic> {
+        let sample = &self.file.text[..self.file.text.len().min(SAMPLE)];
+        let percent = |test: fn(u8) -> bool| {
+            sample.iter().filter(|byte| test(**byte)).count() * 100 / sample.len().max(1)
+        };
+        let (code, message, remedy) = if percent(|byte| byte == EBCDIC_BLANK) >= 5
+            && percent(|byte| byte == EBCDIC_BLANK || !byte.is_ascii()) >= 50
+        {
+            let remedy = "convert it with `iconv -f IBM037 -t ISO-8859-1 FILE | tr '\\205' '\\n'`";
+            ("ebcdic", "this file is in EBCDIC", remedy)
+        } else if percent(|byte| byte.is_ascii_control() && !is_blank(byte)) >= 4 {
+            let remedy = "give the program's source as plain text, not a save file or an archive";
+            ("binary-file", "this is a binary file, not SNOBOL4 text", remedy)
+        } else {
+            return None;
+        };
+        Some(Diagnostic::error(code, self.span(0, 0), message, remedy))
+    }
+
+    /// Read as code, a sequence number would be concatenated to its statement.
+    fn sequence_numbers(&self) -> Option<Diagnostic> {
+        let field = |(offset, line): (usize, &[u8])| {
+            let start = after_column(line, SEQUENCE_MARGIN);
+            let field = &line[start..];
+            let is_number = field.len() <= CARD_WIDTH - SEQUENCE_MARGIN
+                && field.last().is_some_and(u8::is_ascii_digit)
+                && field.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b' ');
+            is_number.then(|| self.span(offset + start, field.len()))
+        };
+        let numbered: Vec<Span> = self.code_lines().filter_map(field).collect();
+        (numbered.len() >= 2 && numbered.len() * 3 >= self.code_lines().count() * 2).then(|| {
+            let message = "columns 73 to 80 hold sequence numbers, which would be read as code";
+            let remedy = "make `-IN72` the first line, or cut them off with `cut -c1-72`";
+            Diagnostic::error("sequence-numbers", numbered[0], message, remedy)
+        })
+    }
+
+    fn lost_indentation(&self) -> Option<Diagnostic> {
+        if self.code_lines().any(|(_, line)| is_blank(line[0])) {
+            return None;
+        }
+        let (offset, line) = self.code_lines().next()?;
+        let message = "no line is indented, so the first word of each is read as a label";
+        let remedy = "put a blank before every statement that has no label";
+        Some(Diagnostic::error("lost-indentation", self.span(offset, line.len()), message, remedy))
+    }
+
+    fn indented_program(&self) -> Option<Diagnostic> {
+        let is_end = |line| {
+            let mut words = skip_blanks(line).split(|byte| is_blank(*byte));
+            words.next().is_some_and(|word| word.eq_ignore_ascii_case(b"END"))
+                && !line.contains(&b'=')
+        };
+        let (offset, line) = self.code_lines().filter(|(_, line)| is_end(line)).last()?;
+        let span = self.span(offset + line.len() - skip_blanks(line).len(), "END".len());
+        let message = "END is indented, so it is not a label and the program has no end";
+        let remedy = "start END, every other label, and each `*` and `+` line in column one";
+        Some(Diagnostic::error("indented-label", span, message, remedy))
+    }
+}
+
+/// Statements that start with the name of a label which is jumped to but not defined.
+fn indented_labels(program: &Program) -> Vec<Diagnostic> {
+    let statements = &program.statements;
+    let gotos = statements.iter().flat_map(|s| s.on_success.iter().chain(&s.on_failure));
+    let mut missing: HashSet<&Name> = gotos
+        .filter_map(|goto| match &goto.target {
+            GotoTarget::Label(label) => Some(label),
+            _ => None,
+        })
+        .collect();
+    for label in statements.iter().filter_map(|statement| statement.label.as_ref()) {
+        missing.remove(label);
+    }
+    missing.retain(|label| !["RETURN", "FRETURN", "NRETURN"].iter().any(|name| label.is(name)));
+    let unlabelled = statements.iter().filter(|statement| statement.label.is_none());
+    let warning = |body: &Expr| {
+        let first = if let ExprKind::Match { subject, .. } = &body.kind { subject } else { body };
+        let ExprKind::Variable(name) = &first.kind else { return None };
+        missing.remove(name).then(|| {
+            let message = format!("{name} is indented, so it is a variable and not the label");
+            let remedy = "start a label in column one";
+            Diagnostic::warning("indented-label", first.span, message, remedy)
+        })
+    };
+    unlabelled.filter_map(|statement| statement.body.as_ref()).filter_map(warning).collect()
+}
+
+/// Text after END in a program that reads its input.
+fn unread_data(program: &Program) -> Option<Diagnostic> {
+    fn reads_input(expr: &Expr) -> bool {
+        matches!(&expr.kind, ExprKind::Variable(name) | ExprKind::Call(name, _) if name.is("INPUT"))
+            || expr.operands().into_iter().any(reads_input)
+    }
+    let mut lines = program.data.split(|byte| *byte == b'\n').map(skip_blanks);
+    let mut bodies = program.statements.iter().filter_map(|statement| statement.body.as_ref());
+    let end = program.statements.last()?.span;
+    (lines.any(|line| !matches!(line, [] | [b'*', ..] | b"END")) && bodies.any(reads_input)).then(
+        || {
+            let remedy = "give --inline-data if that text is the program's input";
+            Diagnostic::warning("data-after-end", end, "the text after END is ignored", remedy)
+        },
+    )
+}
