@@ -7,11 +7,13 @@ mod expr;
 mod pattern;
 mod statement;
 mod types;
+mod walk;
 
 pub use expr::{Anchor, Arithmetic, Callee, Expr, ExprKind, Literal, Match, Misuse, Place, Target};
 pub use pattern::{Capture, Operand, Pattern, Position, Scan, Timing};
 pub use statement::{Exit, Region, Statement, StatementKind, Transfer};
 pub use types::{Repr, Types};
+pub use walk::Node;
 
 use crate::options::Options;
 use crate::syntax::ast::Name;
