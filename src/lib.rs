@@ -31,6 +31,8 @@ pub mod cli;
 mod diagnostic;
 mod emit;
 mod error;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod ir;
 mod load;
 mod options;

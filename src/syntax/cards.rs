@@ -11,6 +11,7 @@ use super::token::is_blank;
 
 /// The column after which a card holds its sequence number.
 pub const SEQUENCE_MARGIN: usize = 72;
+pub const SEQUENCE_WIDTH: usize = CARD_WIDTH - SEQUENCE_MARGIN;
 
 /// A file that is being read.
 pub struct Deck {
@@ -63,12 +64,18 @@ pub fn after_column(line: &[u8], column: usize) -> usize {
     }
 }
 
+/// Whether text could be what a card has after column 72: a deck's name and a number.
+pub fn is_sequence_field(field: &[u8]) -> bool {
+    field.len() <= SEQUENCE_WIDTH
+        && field.iter().all(|byte| byte.is_ascii_alphanumeric() || b" -./$#@".contains(byte))
+}
+
 /// The part of a line that is left of the margin.
 fn within_margin<'t>(line: &'t [u8], margin: usize, grammar: &Grammar) -> &'t [u8] {
     let (kept, field) = line.split_at(after_column(line, margin));
-    let width = CARD_WIDTH - SEQUENCE_MARGIN;
-    let is_sequence_number = field.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b' ')
-        && (field.len() == width || (field.len() < width && kept.ends_with(b" ")));
+    let is_sequence_number = margin == SEQUENCE_MARGIN
+        && is_sequence_field(field)
+        && (field.len() == SEQUENCE_WIDTH || kept.ends_with(b" "));
     if grammar.obeys_margin || is_sequence_number { trim_end(kept) } else { line }
 }
 

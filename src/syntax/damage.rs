@@ -5,9 +5,8 @@
 use std::collections::HashSet;
 
 use super::Parsed;
-use super::ast::{Expr, ExprKind, GotoTarget, Name, Program};
-use super::cards::{SEQUENCE_MARGIN, after_column};
-use super::decode::CARD_WIDTH;
+use super::ast::{Expr, ExprKind, GotoTarget, Name, Program, Statement};
+use super::cards::{SEQUENCE_MARGIN, SEQUENCE_WIDTH, after_column, is_sequence_field};
 use super::source::{SourceFile, Span};
 use super::token::{is_blank, skip_blanks};
 use crate::Options;
@@ -27,17 +26,19 @@ pub fn diagnose(parsed: &mut Parsed, options: &Options) {
             file.not_text()
                 .or_else(|| file.sequence_numbers())
                 .or_else(|| has("lost-indentation").then(|| file.lost_indentation())?)
+                .or_else(|| has("missing-end").then(|| file.end_in_lower_case())?)
                 .or_else(|| has("missing-end").then(|| file.indented_program())?)
         } else {
             file.sequence_numbers()
         };
-        if let Some(cause) = cause {
+        if cause.as_ref().is_some_and(Diagnostic::is_error) {
             diagnostics.retain(|found| !is_symptom(found));
-            diagnostics.push(cause);
         }
+        diagnostics.extend(cause);
     }
     if !diagnostics.iter().any(Diagnostic::is_error) {
         diagnostics.extend(indented_labels(program));
+        diagnostics.extend(program.statements.iter().filter_map(statement_as_label));
         diagnostics.extend(unread_data(program).filter(|_| !options.inline_data));
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
@@ -80,22 +81,29 @@ impl File<'_> {
         Some(Diagnostic::error(code, self.span(0, 0), message, remedy))
     }
 
-    /// Read as code, a sequence number would be concatenated to its statement.
+    /// Read as code, a sequence number would be concatenated to its statement. It is an error
+    /// when most lines have one, and a warning when only some do.
     fn sequence_numbers(&self) -> Option<Diagnostic> {
         let field = |(offset, line): (usize, &[u8])| {
-            let start = after_column(line, SEQUENCE_MARGIN);
-            let field = &line[start..];
-            let is_number = field.len() <= CARD_WIDTH - SEQUENCE_MARGIN
-                && field.last().is_some_and(u8::is_ascii_digit)
-                && field.iter().all(|byte| byte.is_ascii_alphanumeric() || *byte == b' ');
-            is_number.then(|| self.span(offset + start, field.len()))
+            let (code, field) = line.split_at(after_column(line, SEQUENCE_MARGIN));
+            let stands_apart = field.len() == SEQUENCE_WIDTH && code.ends_with(b"   ");
+            (is_sequence_field(field) && field.last().is_some_and(u8::is_ascii_digit))
+                .then(|| (self.span(offset + code.len(), field.len()), stands_apart))
         };
-        let numbered: Vec<Span> = self.code_lines().filter_map(field).collect();
-        (numbered.len() >= 2 && numbered.len() * 3 >= self.code_lines().count() * 2).then(|| {
-            let message = "columns 73 to 80 hold sequence numbers, which would be read as code";
-            let remedy = "make `-IN72` the first line, or cut them off with `cut -c1-72`";
-            Diagnostic::error("sequence-numbers", numbered[0], message, remedy)
-        })
+        let numbered: Vec<_> = self.code_lines().filter_map(field).collect();
+        let is_deck = numbered.len() >= 2 && numbered.len() * 3 >= self.code_lines().count() * 2;
+        let (span, _) = numbered.into_iter().find(|(_, stands_apart)| is_deck || *stands_apart)?;
+        let message = "columns 73 to 80 hold sequence numbers, which are read as code";
+        let remedy = "make `-IN72` the first line, or cut them off with `cut -c1-72`";
+        let report = if is_deck { Diagnostic::error } else { Diagnostic::warning };
+        Some(report("sequence-numbers", span, message, remedy))
+    }
+
+    fn end_in_lower_case(&self) -> Option<Diagnostic> {
+        let (offset, _) = self.code_lines().find(|(_, line)| line.eq_ignore_ascii_case(b"END"))?;
+        let message = "names are not being folded to one case, so this is not END";
+        let remedy = "write it as END, or do without `-CASE 0` and --case-sensitive";
+        Some(Diagnostic::error("missing-end", self.span(offset, "END".len()), message, remedy))
     }
 
     fn lost_indentation(&self) -> Option<Diagnostic> {
@@ -147,6 +155,16 @@ fn indented_labels(program: &Program) -> Vec<Diagnostic> {
         })
     };
     unlabelled.filter_map(|statement| statement.body.as_ref()).filter_map(warning).collect()
+}
+
+/// A label such as `DEFINE('F(X)')`, which is legal and is never meant.
+fn statement_as_label(statement: &Statement) -> Option<Diagnostic> {
+    let label = statement.label.as_ref()?.bytes();
+    label.windows(2).any(|pair| matches!(pair, [b'(' | b'=', b'\'' | b'"'])).then(|| {
+        let span = Span { end: statement.span.start + label.len() as u32, ..statement.span };
+        let message = "this is read as a label, and does nothing";
+        Diagnostic::warning("lost-indentation", span, message, "put a blank before it")
+    })
 }
 
 /// Text after END in a program that reads its input.

@@ -16,6 +16,8 @@ pub mod print;
 mod reader;
 pub mod source;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod token;
 
 use crate::Options;

@@ -53,6 +53,8 @@ fn binding(expr: &Expr) -> usize {
         ExprKind::Alternation(_) => precedence(b'|'),
         ExprKind::Concatenation(_) => precedence(CONCATENATION),
         ExprKind::Binary(operator, ..) => precedence(*operator),
+        // After a blank, CSNOBOL4 would take this sign for an assignment.
+        ExprKind::Unary(b'=', _) => precedence(b'='),
         _ => ELEMENT,
     }
 }
@@ -167,16 +169,15 @@ impl Printer {
 
     /// A literal; or, for text that no literal can hold, a concatenation that makes it.
     fn string(&mut self, text: &[u8]) {
-        let quote = if text.contains(&b'\'') { b'"' } else { b'\'' };
-        let is_awkward = |byte: &u8| *byte == quote || *byte == b'\n';
-        if !text.iter().any(is_awkward) {
-            return self.put([&[quote], text, &[quote]].concat());
+        let is_awkward = |byte: &u8| b"\"\r\n".contains(byte);
+        let has_line_end = text.iter().any(|byte| b"\r\n".contains(byte));
+        if !has_line_end && let Some(quote) = b"'\"".iter().find(|quote| !text.contains(quote)) {
+            return self.put([&[*quote], text, &[*quote]].concat());
         }
-        self.put("(''");
-        for piece in text.chunk_by(|a, b| !is_awkward(a) && !is_awkward(b)) {
-            self.put(" ");
+        for (index, piece) in text.chunk_by(|a, b| !is_awkward(a) && !is_awkward(b)).enumerate() {
+            self.put(if index == 0 { "(" } else { " " });
             match piece {
-                b"\n" => self.put("CHAR(10)"),
+                [end @ (b'\r' | b'\n')] => self.put(format!("CHAR({end})")),
                 _ => self.string(piece),
             }
         }
