@@ -1,0 +1,152 @@
+//! The functions that make, copy, convert and sort arrays and tables.
+
+use std::cmp::Ordering;
+
+use super::super::dialect::rules;
+use super::super::patterns::Node;
+use super::super::values::{Array, Convert, Number, Record, Table, numeral};
+use super::super::{Fault, Operand, Str, Value, View, join};
+use super::arithmetic::numeric_order;
+
+/// The sizes of a table that was given none, in CSNOBOL4 and in SPITBOL.
+const DEFAULT_SIZE: i64 = 10;
+const DEFAULT_BUCKETS: i64 = 11;
+
+pub fn array(prototype: impl Operand, initial: impl Operand) -> Result<Value, Fault> {
+    let initial = initial.to_value();
+    Array::parse(prototype.str_or(Fault::ARRAY_FIRST)?)?.fill(|_| initial.clone())
+}
+
+pub fn table(size: impl Operand, increment: impl Operand, default: impl Operand) -> Result<Value, Fault> {
+    let or_default = |size| match size {
+        ..0 => Err(Fault::TABLE_NEGATIVE),
+        0 if rules().integer_prototypes => Ok(DEFAULT_BUCKETS),
+        0 => Ok(DEFAULT_SIZE),
+        size => Ok(size),
+    };
+    let size = or_default(size.integer_or(Fault::TABLE_ARGUMENT)?)?;
+    let increment = or_default(increment.integer_or(Fault::TABLE_ARGUMENT)?)?;
+    Ok(Table::new(size, increment, default.to_value()).into_value())
+}
+
+pub fn prototype(aggregate: impl Operand) -> Result<Value, Fault> {
+    let aggregate = aggregate.to_value();
+    let as_integer = rules().integer_prototypes;
+    if let Some(table) = aggregate.body::<Table>().filter(|_| as_integer) {
+        return Ok(table.initial.into());
+    }
+    let prototype = &aggregate.body::<Array>().ok_or(Fault::PROTOTYPE_ARGUMENT)?.prototype;
+    Ok(numeral::parse(prototype).filter(|_| as_integer).map_or_else(|| prototype.into(), Value::from))
+}
+
+/// A new aggregate with the same elements.
+pub fn copy(original: impl Operand) -> Result<Value, Fault> {
+    let original = original.to_value();
+    let slots = original.slots();
+    Ok(if let Some(array) = original.body::<Array>() {
+        array.clone().fill(|index| slots[index].get())?
+    } else if let Some(record) = original.body::<Record>() {
+        record.kind.fill(slots.len(), |index| slots[index].get())
+    } else if let Some(table) = original.body::<Table>() {
+        table.clone().into_value()
+    } else if original.body::<Node>().is_some() {
+        super::super::patterns::sequence(&[original.piece()])?
+    } else {
+        original
+    })
+}
+
+/// An array with a row for each entry that is not null, if there is one.
+pub(super) fn table_to_array(table: &Table) -> Result<Option<Value>, Fault> {
+    let rows = table.rows();
+    if rows.is_empty() {
+        return Ok(None);
+    }
+    let shape = Array::parse(join((rows.len() as i64, ",2")))?;
+    shape.fill(|index| rows[index / 2][index % 2].clone()).map(Some)
+}
+
+/// A table of the rows of an array with two columns.
+pub(super) fn array_to_table(array: &Value) -> Result<Option<Value>, Fault> {
+    let Some((shape, slots)) = array.body_and_slots::<Array>() else { return Ok(None) };
+    if !matches!(*shape.rest, [columns] if columns.length == 2) {
+        return Ok(None);
+    }
+    let table = table(shape.first.length as i64, (), ())?;
+    for [key, value] in slots.as_chunks().0 {
+        table.set(key.get(), value.get())?;
+    }
+    Ok(Some(table))
+}
+
+/// Sorts a vector, or the rows of a matrix or a table, by a column or a field.
+pub fn sort(aggregate: impl Operand, by: impl Operand) -> Result<Option<Value>, Fault> {
+    sorted(aggregate.to_value(), &by.to_value(), false)
+}
+
+/// Likewise in descending order.
+pub fn rsort(aggregate: impl Operand, by: impl Operand) -> Result<Option<Value>, Fault> {
+    sorted(aggregate.to_value(), &by.to_value(), true)
+}
+
+fn sorted(mut aggregate: Value, by: &Value, descending: bool) -> Result<Option<Value>, Fault> {
+    const TOO_MANY_DIMENSIONS: Fault = Fault::SORT_FIRST.in_class(10);
+    if let Some(table) = aggregate.body::<Table>() {
+        let Some(rows) = table_to_array(table)? else { return Ok(None) };
+        aggregate = rows;
+    }
+    let (shape, slots) = aggregate.body_and_slots::<Array>().ok_or(Fault::SORT_FIRST)?;
+    let (width, column, field) = match *shape.rest {
+        [] => (1, 0, sort_field(by)?),
+        [columns] if by.is_null() => (columns.length, 0, None),
+        [columns] => {
+            let column = columns.offset(by.integer_or(Fault::SORT_COLUMN)?);
+            (columns.length, column.ok_or(Fault::SORT_COLUMN)?, None)
+        }
+        _ => return Err(TOO_MANY_DIMENSIONS),
+    };
+    let key = |row: usize| {
+        let element = slots[row * width + column].get();
+        field.as_ref().and_then(|field| field_of(&element, field)).unwrap_or(element)
+    };
+    let rows = slots.len().checked_div(width).unwrap_or_default();
+    let mut keys: Vec<(Value, usize)> = (0..rows).map(|row| (key(row), row)).collect();
+    keys.sort_by(|(left, _), (right, _)| if descending { order(right, left) } else { order(left, right) });
+    shape.clone().fill(|index| slots[keys[index / width].1 * width + index % width].get()).map(Some)
+}
+
+/// The name of the field that a vector of records is sorted by.
+fn sort_field(by: &Value) -> Result<Option<Str>, Fault> {
+    match by.integer_or(Fault::SORT_FIELD) {
+        Ok(column) if column == 1 || by.is_null() || rules().numbers_sort_first => Ok(None),
+        Ok(_) => Err(Fault::SORT_FIELD),
+        Err(fault) => by.str_or(fault).map(Some),
+    }
+}
+
+fn field_of(record: &Value, field: &[u8]) -> Option<Value> {
+    let (body, slots) = record.body_and_slots::<Record>()?;
+    let position = body.kind.field_names().position(|name| name.eq_ignore_ascii_case(field))?;
+    Some(slots.get(position)?.get())
+}
+
+fn order(left: &Value, right: &Value) -> Ordering {
+    let number = |value: &Value| value.as_integer().map(Number::Integer).or(value.as_real().map(Number::Real));
+    if let Some(order) = left.lexical_order(right) {
+        order
+    } else if let (Some(left), Some(right)) = (number(left), number(right)) {
+        numeric_order(left, right)
+    } else {
+        rank(left).cmp(&rank(right))
+    }
+}
+
+/// The order of unlike types.
+fn rank(value: &Value) -> (u8, Str) {
+    match value.view() {
+        View::Integer(_) | View::Real(_) if rules().numbers_sort_first => (0, Str::NULL),
+        View::Text(_) => (1, Str::NULL),
+        View::Integer(_) | View::Real(_) => (2, Str::NULL),
+        _ => (3, value.type_name()),
+    }
+}

@@ -1,0 +1,49 @@
+//! The operators, applied to values: what OPSYN gives another name to.
+
+use super::super::machine::functions::{Want, deliver, only_value};
+use super::super::machine::Expression;
+use super::super::values::Convert;
+use super::super::{Fault, Host, Keyword, Name, Value, concat, patterns};
+use super::arithmetic;
+
+pub(crate) fn unary(host: &mut dyn Host, operator: u8, operand: Value, want: Want) -> Result<Value, Fault> {
+    let result = match operator {
+        b'$' => {
+            let name = host.runtime().name(operand)?;
+            return deliver(host, name, want);
+        }
+        b'&' => {
+            let keyword = Keyword::named(&operand.str_or(Fault::UNKNOWN_KEYWORD)?.folded());
+            return deliver(host, Name::keyword(keyword.ok_or(Fault::UNKNOWN_KEYWORD)?), want);
+        }
+        b'+' => arithmetic::number(operand),
+        b'-' => arithmetic::negate(operand),
+        b'?' => Ok(Value::NULL),
+        b'~' => Err(Fault::FAILURE),
+        b'@' => Ok(patterns::cursor(target(host, operand)?)),
+        _ => Err(Fault::NOT_A_VARIABLE),
+    };
+    only_value(result, want)
+}
+
+pub(crate) fn binary(host: &mut dyn Host, operator: u8, left: Value, right: Value) -> Result<Value, Fault> {
+    match operator {
+        b'+' => arithmetic::add(left, right),
+        b'-' => arithmetic::subtract(left, right),
+        b'*' => arithmetic::multiply(left, right),
+        b'/' => arithmetic::divide(left, right),
+        b'^' => arithmetic::power(left, right),
+        b'|' => patterns::alternate([left, right]),
+        b'.' => patterns::capture(left, target(host, right)?),
+        b'$' => patterns::capture_now(left, target(host, right)?),
+        _ => concat((left, right)),
+    }
+}
+
+/// The target of a capture, when all that there is to go by is a value.
+fn target(host: &mut dyn Host, name: Value) -> Result<Value, Fault> {
+    if name.body::<Expression>().is_some() {
+        return Ok(name);
+    }
+    host.runtime().name_or(&name, Fault::NOT_A_VARIABLE).map(Value::from)
+}

@@ -1,0 +1,102 @@
+//! The built-ins that ask the operating system: HOST, EXIT, TIME and DATE.
+
+use std::env::consts::{ARCH, OS};
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use super::super::dialect::rules;
+use super::super::values::Convert;
+use super::super::{Fault, Keyword, Runtime, Str, Value, join};
+
+fn native(bytes: &[u8]) -> OsString {
+    #[cfg(unix)]
+    return std::os::unix::ffi::OsStringExt::from_vec(bytes.to_vec());
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(bytes).into_owned().into();
+}
+
+pub(crate) fn path(name: &[u8]) -> PathBuf {
+    native(name).into()
+}
+
+pub(crate) fn shell(command: &[u8]) -> Command {
+    let (program, flag) = if cfg!(windows) { ("cmd", "/C") } else { ("/bin/sh", "-c") };
+    let mut shell = Command::new(program);
+    shell.arg(flag).arg(native(command));
+    shell
+}
+
+impl Runtime {
+    pub(crate) fn host(&mut self, request: &Value, argument: &Value) -> Result<Value, Fault> {
+        if request.is_null() {
+            return Ok(join((ARCH, ":", OS, ":snomelt")).into());
+        }
+        let wrong = Fault::HOST_ARGUMENT;
+        let answer = match request.integer_or(wrong)? {
+            0 => Some(self.arguments_from(1).into()),
+            1 => Some(self.run_command(&argument.text_or(wrong)?)?.into()),
+            2 => self.arguments.get(argument.integer_or(wrong)? as usize).map(Value::from),
+            3 => Some(1.into()),
+            4 => std::env::var_os(native(&argument.text_or(wrong)?)).map(|text| text.as_encoded_bytes().into()),
+            2212 => Some(std::path::MAIN_SEPARATOR_STR.into()),
+            2213 => Some(if cfg!(windows) { ";" } else { ":" }.into()),
+            // The bits in an integer, a real, a pointer and a long, and then in a character.
+            2300..=2303 => Some(64.into()),
+            2306 => Some(8.into()),
+            _ => super::outside_domain(wrong)?,
+        };
+        answer.ok_or(Fault::FAILURE)
+    }
+
+    fn run_command(&mut self, command: &[u8]) -> Result<i64, Fault> {
+        self.files.flush_all()?;
+        let status = shell(command).status().or(Err(Fault::FAILURE))?;
+        Ok(status.code().unwrap_or(-1).into())
+    }
+
+    /// EXIT runs a command in the program's place. It gives the signal or error to end with.
+    pub(crate) fn exit(&mut self, command: &Value) -> Fault {
+        let Some(command) = command.as_bytes().filter(|_| command.integer_or(Fault::FAILURE).is_err()) else {
+            return Fault::EXIT_UNAVAILABLE.because("a save file cannot be written; build the program instead");
+        };
+        self.handler = None;
+        self.run_command(command).map(|status| self[Keyword::Code] = status).err().unwrap_or(Fault::END)
+    }
+
+    /// The time since the program started.
+    pub(crate) fn time(&mut self) -> Value {
+        self.used_clock = true;
+        let elapsed = self.started.elapsed();
+        if rules().short_clock { (elapsed.as_nanos() as i64).into() } else { (elapsed.as_micros() as f64 / 1e3).into() }
+    }
+
+    /// The date and time in UTC.
+    pub(crate) fn date(&mut self) -> Str {
+        self.used_clock = true;
+        let seconds = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
+        let (year, month, day) = civil_date(seconds / 86_400);
+        let year = if rules().short_clock { year % 100 } else { year };
+        let (hour, minute, second) = (seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
+        format!("{month:02}/{day:02}/{year:02} {hour:02}:{minute:02}:{second:02}").as_str().into()
+    }
+}
+
+/// The year, month and day that is so many days into 1970.
+fn civil_date(mut days: u64) -> (u64, u64, u64) {
+    let (mut year, mut month) = (1970, 1);
+    loop {
+        let length = match month {
+            2 if year % 4 == 0 && (year % 100 != 0 || year % 400 == 0) => 29,
+            2 => 28,
+            4 | 6 | 9 | 11 => 30,
+            _ => 31,
+        };
+        if days < length {
+            return (year, month, days + 1);
+        }
+        days -= length;
+        (year, month) = if month == 12 { (year + 1, 1) } else { (year, month + 1) };
+    }
+}

@@ -1,0 +1,1 @@
+//! Runs text that is compiled at run time.

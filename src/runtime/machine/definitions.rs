@@ -1,0 +1,164 @@
+//! The built-ins that change or read the function table: DEFINE, DATA, OPSYN and their kin.
+
+use std::rc::Rc;
+
+use super::super::dialect::{rules, shown};
+use super::super::values::Convert;
+use super::super::{Fault, RecordType, Runtime, Str, Value, join};
+use super::functions::{Function, Prototype};
+use super::symbols::Symbol;
+
+/// The names in `NAME(A,B)C,D`.
+struct Names {
+    name: Str,
+    inside: Vec<Str>,
+    after: Vec<Str>,
+}
+
+impl Runtime {
+    /// The faults are for a null prototype, no `(`, no name and no `)`.
+    fn split_prototype(&self, prototype: &[u8], faults: [Fault; 4]) -> Result<Names, Fault> {
+        let [null, unopened, unnamed, unclosed] = faults;
+        let text: Vec<u8> = prototype.iter().copied().filter(|byte| !matches!(byte, b' ' | b'\t')).collect();
+        let find = |wanted| text.iter().position(|&byte| byte == wanted);
+        let open = find(b'(').ok_or(if text.is_empty() { null } else { unopened })?;
+        if open == 0 {
+            return Err(unnamed);
+        }
+        let close = find(b')').filter(|&close| close > open).ok_or(unclosed)?;
+        let list = |names: &[u8]| {
+            let names = names.split(|&byte| byte == b',').filter(|name| !name.is_empty());
+            names.map(|name| self.fold(name.into())).collect()
+        };
+        let name = self.fold(text[..open].into());
+        Ok(Names { name, inside: list(&text[open + 1..close]), after: list(&text[close + 1..]) })
+    }
+
+    pub(crate) fn parse_prototype(&mut self, prototype: &[u8]) -> Result<Prototype, Fault> {
+        let faults =
+            [Fault::DEFINE_NULL, Fault::DEFINE_LEFT_PARENTHESIS, Fault::DEFINE_NAME, Fault::DEFINE_RIGHT_PARENTHESIS];
+        let Names { name, inside, after } = self.split_prototype(prototype, faults)?;
+        let mut symbols = |names: Vec<Str>| names.iter().map(|name| self.symbol(name).clone()).collect();
+        Ok(Prototype { parameters: symbols(inside), locals: symbols(after), name: self.symbol(&name).clone() })
+    }
+
+    pub(crate) fn define_function(&mut self, prototype: &Value, entry: &Value) -> Result<(), Fault> {
+        let prototype = self.parse_prototype(&prototype.text_or(Fault::DEFINE_FIRST)?)?;
+        let name = prototype.name.clone();
+        let entry = if entry.is_null() { &name } else { self.symbol_for(entry, Fault::DEFINE_SECOND)? };
+        name.redefine(Some(Rc::new(Function::Defined(prototype, entry.clone()))))
+    }
+
+    pub(crate) fn define_data(&mut self, prototype: &Value) -> Result<(), Fault> {
+        let faults = [Fault::DATA_NULL, Fault::DATA_LEFT_PARENTHESIS, Fault::DATA_NAME, Fault::DATA_RIGHT_PARENTHESIS];
+        let Names { name, inside: fields, .. } =
+            self.split_prototype(&prototype.text_or(Fault::DATA_ARGUMENT)?, faults)?;
+        if fields.is_empty() {
+            return Err(Fault::DATA_FIELD);
+        }
+        let is_same = |kind: &&RecordType| *kind.name == *name && kind.field_names().eq(fields.iter().map(Str::as_ref));
+        let kind = self.record_types.iter().copied().find(is_same);
+        let kind = kind.unwrap_or_else(|| RecordType::leak(&name, fields.iter().map(|field| field.to_vec()).collect()));
+        self.enter_record(kind, Symbol::redefine)
+    }
+
+    /// Enters a plain record type and its fields in the function table.
+    pub fn declare(&mut self, kind: &'static RecordType) {
+        let entered = self.enter_record(kind, |symbol, function| {
+            symbol.enter(function);
+            Ok(())
+        });
+        debug_assert!(entered.is_ok());
+    }
+
+    fn enter_record(
+        &mut self,
+        kind: &'static RecordType,
+        enter: fn(&Symbol, Option<Rc<Function>>) -> Result<(), Fault>,
+    ) -> Result<(), Fault> {
+        let is_other = |other: &&RecordType| !std::ptr::eq(*other, kind);
+        if self.record_types.iter().all(is_other) {
+            self.record_types.push(kind);
+        }
+        let constructor = Function::Constructor(kind, kind.field_names().count());
+        enter(self.symbol(&kind.name.into()), Some(Rc::new(constructor)))?;
+        for (position, field) in kind.field_names().enumerate() {
+            let symbol = self.symbol(&field.into());
+            let mut positions = vec![(kind, position)];
+            if let Some(Function::Field(others)) = symbol.definition().as_deref() {
+                positions.extend(others.iter().filter(|(other, _)| is_other(other)));
+            }
+            enter(symbol, Some(Rc::new(Function::Field(positions))))?;
+        }
+        Ok(())
+    }
+
+    /// The function table's entry for an operator.
+    pub(crate) fn operator(&mut self, arity: i64, operator: u8) -> &Rc<Symbol> {
+        self.symbol(&join((if arity == 1 { "unary " } else { "binary " }, [operator])))
+    }
+
+    /// The operator or function that an argument of OPSYN names, and whether it is an operator.
+    fn operator_or_function(&mut self, name: &Value, arity: i64, fault: Fault) -> Result<(Rc<Symbol>, bool), Fault> {
+        let operator = match (arity, name.as_bytes()) {
+            (2, Some(b"**")) => Some(b'^'),
+            (2, Some(b"!")) => Some(if rules().spitbol_operators { b'^' } else { b'|' }),
+            (1 | 2, Some(b"\\")) => Some(b'~'),
+            (1 | 2, Some(&[operator])) if b"~?$.*+-@!%/#&|=^ ".contains(&operator) => Some(operator),
+            _ => None,
+        };
+        Ok(match operator {
+            Some(operator) => (self.operator(arity, operator).clone(), true),
+            None => (self.symbol_for(name, fault)?.clone(), false),
+        })
+    }
+
+    pub(crate) fn opsyn(&mut self, new: &Value, old: &Value, arity: &Value) -> Result<(), Fault> {
+        let arity = arity.integer_or(Fault::OPSYN_THIRD)?;
+        if !(0..=2).contains(&arity) {
+            return Err(if arity < 0 { Fault::OPSYN_ARITY } else { Fault::OPSYN_OPERATOR });
+        }
+        let (old, _) = self.operator_or_function(old, arity, Fault::OPSYN_SECOND)?;
+        let (new, is_operator) = self.operator_or_function(new, arity, Fault::OPSYN_FIRST)?;
+        let is_spare = is_operator && Function::of_operator(&new.name).is_none();
+        if arity > 0 && !is_spare && rules().protects_builtins {
+            return Err(Fault::OPSYN_OPERATOR);
+        }
+        new.redefine(old.definition())
+    }
+
+    /// ARG, LOCAL or FIELD: the name at a position, counted from 1, in one of a function's lists.
+    pub(crate) fn name_in_list(
+        &mut self,
+        [function, position]: [&Value; 2],
+        faults: [Fault; 2],
+        list: fn(&Function) -> Option<Vec<Str>>,
+    ) -> Result<Value, Fault> {
+        let position = position.integer_or(faults[1])?;
+        let function = self.symbol_for(function, faults[0])?.definition();
+        let names = function.as_deref().and_then(list).ok_or(faults[0])?;
+        names.get(position.wrapping_sub(1) as usize).map(|name| shown(name).into()).ok_or(Fault::FAILURE)
+    }
+}
+
+impl Function {
+    fn prototype(&self) -> Option<&Prototype> {
+        match self {
+            Self::Defined(prototype, _) | Self::Translated(prototype, ..) => Some(prototype),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn parameter_names(&self) -> Option<Vec<Str>> {
+        Some(self.prototype()?.parameters.iter().map(|symbol| symbol.name.clone()).collect())
+    }
+
+    pub(crate) fn local_names(&self) -> Option<Vec<Str>> {
+        Some(self.prototype()?.locals.iter().map(|symbol| symbol.name.clone()).collect())
+    }
+
+    pub(crate) fn field_names(&self) -> Option<Vec<Str>> {
+        let Self::Constructor(kind, _) = self else { return None };
+        Some(kind.field_names().map(Str::from).collect())
+    }
+}

@@ -1,0 +1,142 @@
+//! The general forms, as methods of every translated program.
+
+use std::rc::Rc;
+
+use super::super::fault::{optional, required};
+use super::super::values::Referent;
+use super::super::{Builtin, Error, Fault, Host, Keyword, Name, Result, Runtime, Value, builtins};
+use super::control::{self, Code, Destination, Exit, Jump, Segments};
+use super::functions::{Body, Function, Want};
+use super::trapping::{self, Resumption};
+use super::{Goto, Segment, Site, symbols};
+
+/// How a statement goes on after an error.
+pub enum Resume<P> {
+    Fail,
+    Succeed,
+    /// The handler returned from the function.
+    Leave(Goto<P>),
+}
+
+/// What a translation does where it could not prove a plainer form exact.
+pub trait Dynamic: Host + Sized {
+    /// Reads a place. Input may fail.
+    #[inline]
+    fn fetch(&mut self, name: &Name) -> Result<Option<Value>, Fault> {
+        optional(symbols::fetch(self, name))
+    }
+
+    #[inline]
+    fn store(&mut self, name: &Name, value: impl Into<Value>) -> Result<(), Fault> {
+        symbols::store(self, name, value.into())
+    }
+
+    /// Exchanges a variable's value with no input, output or trace, as a call and a return do.
+    #[inline]
+    fn swap(&mut self, name: &Name, value: impl Into<Value>) -> Value {
+        let Referent::Variable(index) = name.referent() else { return value.into() };
+        self.runtime().symbol_at(index).clone().swap(self, value.into())
+    }
+
+    fn builtin(&mut self, builtin: Builtin, mut arguments: impl AsMut<[Value]>) -> Result<Option<Value>, Fault> {
+        optional(builtins::call(self, builtin, arguments.as_mut(), Want::Value))
+    }
+
+    /// Calls whatever function has this name now. Operators have names such as `binary #`.
+    #[inline]
+    fn call(&mut self, function: impl AsRef<[u8]>, mut arguments: impl AsMut<[Value]>) -> Result<Option<Value>, Fault> {
+        call_named(self, function.as_ref(), arguments.as_mut(), Want::Value)
+    }
+
+    /// Likewise for the place that it gives.
+    #[inline]
+    fn call_for_name(
+        &mut self,
+        function: impl AsRef<[u8]>,
+        mut arguments: impl AsMut<[Value]>,
+    ) -> Result<Option<Name>, Fault> {
+        Ok(call_named(self, function.as_ref(), arguments.as_mut(), Want::Name)?.map(Name))
+    }
+
+    /// Begins a statement of the program's own file.
+    #[inline]
+    fn step(&mut self, number: u32, line: u32) -> Result<(), Fault> {
+        self.step_in(0, number, line)
+    }
+
+    /// Begins a statement of the file at this index among the settings' `files`.
+    #[inline]
+    fn step_in(&mut self, file: u32, number: u32, line: u32) -> Result<(), Fault> {
+        if self.runtime().begin(Site { number, line, file }) { control::check_step(self) } else { Ok(()) }
+    }
+
+    /// Counts an error against `&ERRLIMIT`, after which the expression fails, or gives it back.
+    fn trap(&mut self, error: Error) -> Result<(), Fault> {
+        trapping::trap(self, error.into())
+    }
+
+    /// Likewise for a whole statement, running the SETEXIT handler if there is one.
+    fn handle(&mut self, error: Error) -> Result<Resume<Self>, Fault> {
+        Ok(match run_handler(self, error.into())? {
+            Exit::Scontinue => Resume::Succeed,
+            Exit::Return => Resume::Leave(Goto::Return),
+            Exit::Freturn => Resume::Leave(Goto::Freturn),
+            Exit::Nreturn => Resume::Leave(Goto::Nreturn),
+            Exit::Continue | Exit::Abort => Resume::Fail,
+        })
+    }
+
+    /// Enters a plain function in the function table. It will be given exactly its arguments.
+    fn define(&mut self, prototype: impl AsRef<[u8]>, body: fn(&mut Self, &[Value]) -> Result<Option<Value>>) {
+        let body = move |host: &mut dyn Host, arguments: &[Value]| required(body(host.downcast(), arguments));
+        self.runtime().enter_translated(prototype.as_ref(), Want::Value, Box::new(body));
+    }
+
+    /// Likewise for one that returns by NRETURN.
+    fn define_name(&mut self, prototype: impl AsRef<[u8]>, body: fn(&mut Self, &[Value]) -> Result<Option<Name>>) {
+        let body = move |host: &mut dyn Host, arguments: &[Value]| {
+            required(body(host.downcast(), arguments)).map(Value::from)
+        };
+        self.runtime().enter_translated(prototype.as_ref(), Want::Name, Box::new(body));
+    }
+
+    /// Fills the label table.
+    fn labels(&mut self, labels: &[(impl AsRef<[u8]>, Segment<Self>)]) {
+        let block = Rc::new(Segments(labels.iter().map(|&(_, segment)| segment).collect()));
+        for (index, (name, _)) in labels.iter().enumerate() {
+            let start = Jump::To(Code { block: block.clone(), index });
+            self.runtime().symbol(&name.as_ref().into()).label.replace(Destination::At(start));
+        }
+    }
+
+    /// Runs the rest of the main program, as segments.
+    fn drive(&mut self, start: Goto<Self>) -> Result<(), Fault> {
+        let jump = start.follow(self)?;
+        control::drive_main(self, jump)
+    }
+}
+
+impl<P: Host> Dynamic for P {}
+
+fn call_named(host: &mut dyn Host, name: &[u8], arguments: &mut [Value], want: Want) -> Result<Option<Value>, Fault> {
+    optional(host.runtime().symbol(&name.into()).clone().call(host, arguments, want))
+}
+
+fn run_handler(host: &mut dyn Host, fault: Fault) -> Result<Exit, Fault> {
+    let level = host.runtime()[Keyword::Fnclevel];
+    match trapping::intercept(host, fault, Resumption::Caller(level))? {
+        Some(handler) => {
+            super::super::check_stack().map_err(Fault::untrappable)?;
+            control::drive(host, handler)
+        }
+        None => Ok(Exit::Continue),
+    }
+}
+
+impl Runtime {
+    fn enter_translated(&mut self, prototype: &[u8], gives: Want, body: Box<Body>) {
+        if let Ok(prototype) = self.parse_prototype(prototype) {
+            prototype.name.clone().enter(Some(Rc::new(Function::Translated(prototype, gives, body))));
+        }
+    }
+}

@@ -1,0 +1,265 @@
+//! Calls through the function table.
+
+use std::cell::Cell;
+use std::mem;
+use std::rc::Rc;
+
+use super::super::dialect::rules;
+use super::super::fault::required;
+use super::super::{Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, RecordType, Value, builtins, check_stack};
+use super::control::{Exit, Jump, drive};
+use super::state::unforeseen;
+use super::symbols::{SEALED_FUNCTION, Symbol, fetch};
+use super::trace;
+
+/// What a name does when it is called.
+pub(crate) enum Function {
+    Builtin(Builtin),
+    Unary(u8),
+    Binary(u8),
+    /// Made by DEFINE at run time: it runs from its entry label.
+    Defined(Prototype, Rc<Symbol>),
+    /// A plain function of the translation's. It is given exactly its arguments.
+    Translated(Prototype, Want, Box<Body>),
+    Constructor(&'static RecordType, usize),
+    Field(Vec<(&'static RecordType, usize)>),
+}
+
+pub(crate) type Body = dyn Fn(&mut dyn Host, &[Value]) -> Result<Value, Fault>;
+
+pub(crate) struct Prototype {
+    pub name: Rc<Symbol>,
+    pub parameters: Vec<Rc<Symbol>>,
+    pub locals: Vec<Rc<Symbol>>,
+}
+
+/// What a call is for. A name comes back as a bare [`Name`] in a value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Want {
+    Value,
+    Name,
+}
+
+thread_local! {
+    static REDEFINED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Whether some built-in function or operator has been given another meaning.
+#[inline(always)]
+pub(crate) fn is_anything_redefined() -> bool {
+    REDEFINED.get()
+}
+
+impl Function {
+    /// The meaning that the operator with this key, such as `binary +`, starts with.
+    pub(super) fn of_operator(key: &[u8]) -> Option<Self> {
+        match (key.strip_prefix(b"unary "), key.strip_prefix(b"binary ")) {
+            (Some(&[operator]), _) if b"~?$.*+-@&".contains(&operator) => Some(Self::Unary(operator)),
+            (_, Some(&[operator])) if b"+-*/^$.| ".contains(&operator) => Some(Self::Binary(operator)),
+            _ => None,
+        }
+    }
+}
+
+impl Symbol {
+    pub(crate) fn definition(&self) -> Option<Rc<Function>> {
+        let builtin = || self.builtin.get().map(|builtin| Rc::new(Function::Builtin(builtin)));
+        self.function.borrow().clone().or_else(builtin)
+    }
+
+    pub(crate) fn is_function(&self) -> bool {
+        self.definition().is_some()
+    }
+
+    /// Gives the name another function, or none, as the program asks at run time.
+    pub(crate) fn redefine(&self, function: Option<Rc<Function>>) -> Result<(), Fault> {
+        let is_own = Builtin::named(&self.name).is_some_and(|builtin| {
+            builtin.signature().only_in != Some(Dialect::Csnobol4)
+        });
+        if is_own && rules().protects_builtins {
+            return Err(Fault::PROTECTED_FUNCTION);
+        }
+        if self.has(SEALED_FUNCTION) {
+            return Err(unforeseen(format_args!("{} is redefined", self.name)));
+        }
+        self.enter(function);
+        Ok(())
+    }
+
+    pub(crate) fn enter(&self, function: Option<Rc<Function>>) {
+        if self.builtin.get().is_some() || Function::of_operator(&self.name).is_some() {
+            REDEFINED.set(true);
+        }
+        self.builtin.set(match function.as_deref() {
+            Some(&Function::Builtin(builtin)) => Some(builtin),
+            _ => None,
+        });
+        self.function.replace(function);
+    }
+
+    /// Calls the function. It may take the arguments, leaving other values in their places.
+    #[inline]
+    pub(crate) fn call(&self, host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Result<Value, Fault> {
+        if let Some(builtin) = self.builtin.get() {
+            return builtins::call(host, builtin, arguments, want);
+        }
+        let function = self.function.borrow().clone();
+        function.ok_or_else(|| self.undefined())?.call(host, arguments, want)
+    }
+
+    #[cold]
+    pub(crate) fn undefined(&self) -> Fault {
+        let is_operator = self.name.starts_with(b"unary ") || self.name.starts_with(b"binary ");
+        let fault = if is_operator { Fault::UNDEFINED_OPERATOR } else { Fault::UNDEFINED_FUNCTION };
+        fault.because(format_args!("{} is not defined", self.name))
+    }
+}
+
+impl Function {
+    #[inline]
+    pub(crate) fn call(&self, host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Result<Value, Fault> {
+        let null = Value::NULL;
+        match self {
+            Self::Defined(prototype, entry) => call_defined(host, prototype, entry, arguments, want),
+            Self::Field(positions) => {
+                let (field, record) = (Field::new(positions), arguments.first().unwrap_or(&null));
+                if want == Want::Name { field.element(record).map(Value::from) } else { field.get(record) }
+            }
+            _ => self.call_other(host, arguments, want),
+        }
+    }
+
+    fn call_other(&self, host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Result<Value, Fault> {
+        let mut take = |index: usize| arguments.get_mut(index).map(mem::take).unwrap_or_default();
+        match *self {
+            Self::Builtin(builtin) => builtins::call(host, builtin, arguments, want),
+            Self::Unary(operator) => builtins::operators::unary(host, operator, take(0), want),
+            Self::Binary(operator) => only_value(builtins::operators::binary(host, operator, take(0), take(1)), want),
+            Self::Constructor(kind, fields) => only_value(Ok(kind.fill(fields, take)), want),
+            Self::Translated(ref prototype, gives, ref body) => {
+                check_stack()?;
+                let result = with_values(prototype.parameters.len(), |exact| {
+                    exact.iter_mut().enumerate().for_each(|(index, argument)| *argument = take(index));
+                    body(host, exact)
+                });
+                if gives == Want::Name { deliver(host, Name(result?), want) } else { only_value(result, want) }
+            }
+            Self::Defined(..) | Self::Field(_) => self.call(host, arguments, want),
+        }
+    }
+}
+
+/// Lends so many null values, from the stack if they are few.
+#[inline(always)]
+pub(crate) fn with_values<T>(count: usize, work: impl FnOnce(&mut [Value]) -> T) -> T {
+    let (mut few, mut many);
+    work(if count <= 4 {
+        few = [Value::NULL; 4];
+        &mut few[..count]
+    } else {
+        many = vec![Value::NULL; count];
+        &mut many
+    })
+}
+
+/// The result of something that gives a value and has no name.
+#[inline(always)]
+pub(crate) fn only_value(result: Result<Value, Fault>, want: Want) -> Result<Value, Fault> {
+    if want == Want::Name { result.and(Err(Fault::NOT_A_NAME_RESULT)) } else { result }
+}
+
+/// The result of something that gives a place.
+#[inline]
+pub(crate) fn deliver(host: &mut dyn Host, name: Name, want: Want) -> Result<Value, Fault> {
+    if want == Want::Name { Ok(name.into()) } else { fetch(host, &name) }
+}
+
+/// Calls a function with dynamic scope: its variables are saved, and restored when it returns.
+fn call_defined(
+    host: &mut dyn Host,
+    prototype: &Prototype,
+    entry: &Symbol,
+    arguments: &mut [Value],
+    want: Want,
+) -> Result<Value, Fault> {
+    check_stack()?;
+    let start = entry.jump_or(Fault::UNDEFINED_ENTRY)?;
+    if matches!(start, Jump::Exit(_)) && !rules().returns_are_entries {
+        return Err(Fault::UNDEFINED_ENTRY);
+    }
+    let Prototype { name, parameters, locals } = prototype;
+    let (given, omitted) = parameters.split_at(arguments.len().min(parameters.len()));
+    let (exit, result) = with_values(omitted.len() + locals.len(), |saved| {
+        let outer_result = name.swap(host, Value::NULL);
+        for (parameter, argument) in given.iter().zip(&mut *arguments) {
+            *argument = parameter.swap(host, mem::take(argument));
+        }
+        for (local, outer) in omitted.iter().chain(locals).zip(&mut *saved) {
+            *outer = local.swap(host, Value::NULL);
+        }
+        let exit = run_body(host, prototype, start);
+        let result = name.peek(host);
+        for (local, outer) in omitted.iter().chain(locals).rev().zip(saved.iter_mut().rev()) {
+            local.swap(host, mem::take(outer));
+        }
+        for (parameter, outer) in given.iter().zip(arguments).rev() {
+            parameter.swap(host, mem::take(outer));
+        }
+        name.swap(host, outer_result);
+        (exit, result)
+    });
+    match exit? {
+        Exit::Return => only_value(Ok(result), want),
+        Exit::Nreturn => {
+            let name = host.runtime().name_or(&result, Fault::NRETURN_RESULT)?;
+            deliver(host, name, want)
+        }
+        _ => Err(Fault::FAILURE),
+    }
+}
+
+#[inline(always)]
+fn run_body(host: &mut dyn Host, prototype: &Prototype, start: Jump) -> Result<Exit, Fault> {
+    let rt = host.runtime();
+    let caller = rt.site;
+    if rt.is_tracing_calls() {
+        trace::enter(host, prototype)?;
+    } else {
+        rt[Keyword::Fnclevel] += 1;
+    }
+    let exit = drive(host, start)?;
+    let rt = host.runtime();
+    rt.return_type = match exit {
+        Exit::Return => "RETURN",
+        Exit::Nreturn => "NRETURN",
+        _ => "FRETURN",
+    };
+    if rt.is_tracing_calls() {
+        trace::leave(host, prototype)?;
+        host.runtime().return_to(caller);
+    } else {
+        rt[Keyword::Fnclevel] -= 1;
+        rt.return_to(caller);
+    }
+    Ok(exit)
+}
+
+/// APPLY.
+pub(crate) fn apply(host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Result<Value, Fault> {
+    check_stack()?;
+    let (name, arguments) = arguments.split_first_mut().ok_or(Fault::APPLY_FIRST)?;
+    host.runtime().symbol_for(name, Fault::APPLY_FIRST)?.clone().call(host, arguments, want)
+}
+
+/// ITEM.
+pub(crate) fn item(arguments: &[Value], want: Want) -> Result<Value, Fault> {
+    let (aggregate, subscripts) = arguments.split_first().ok_or(Fault::NOT_SUBSCRIPTABLE)?;
+    let mut subscripts: Vec<_> = subscripts.iter().map(Piece::Value).collect();
+    if subscripts.is_empty() {
+        subscripts.push(Piece::Bytes(&[]));
+    }
+    match want {
+        Want::Value => required(aggregate.get_at(&subscripts)),
+        Want::Name => required(aggregate.element_at(&subscripts)).map(Value::from),
+    }
+}

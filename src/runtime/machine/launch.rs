@@ -1,0 +1,198 @@
+//! Starting a program, and ending it with a status or a report.
+
+use std::io::{Cursor, Write};
+use std::panic::{self, AssertUnwindSafe, Location};
+use std::process::ExitCode;
+
+use super::super::dialect::{self, rules};
+use super::super::stack::with_large_stack;
+use super::super::{Dialect, Fault, Host, Keyword, Kind, Result, Runtime, Str, patterns};
+use super::control::{Destination, drive_main};
+use super::stream::{Device, Stream};
+use super::symbols::{FIELD, PROTECTED, SEALED_FUNCTION, WATCH_WRITES};
+use super::{dump, trapping};
+
+/// What the runtime must know of a program. Start from [`Settings::DEFAULT`], since fields may be added.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    pub dialect: Dialect,
+    /// The program's own source file, then the others.
+    pub files: &'static [&'static str],
+    /// The SNOBOL4 file and line that a place in the Rust source came from.
+    pub locate: fn(&Location) -> Option<(&'static str, u32)>,
+    /// `&FULLSCAN` starts at 0.
+    pub quickscan: bool,
+    /// What `&CASE` starts as.
+    pub folds_case: bool,
+    /// What `&COMPNO` starts as: the number of the END statement.
+    pub statements: u32,
+    /// The program's input, in place of standard input.
+    pub inline_data: Option<&'static [u8]>,
+    /// The variables that [`Host::variable`] gives, by slot.
+    pub fields: &'static [&'static str],
+    /// The variables that the runtime holds, and the program refers to by number.
+    pub watched: &'static [&'static str],
+    /// Labels that cannot be reached by name.
+    pub sealed_labels: &'static [&'static str],
+    /// Functions that the program calls directly, and so must not be redefined.
+    pub sealed_functions: &'static [&'static str],
+    /// The program begins each statement with a step.
+    pub counts_statements: bool,
+    /// The program allows for TRACE and `&FTRACE`.
+    pub traces: bool,
+    /// The program allows for `&ERRLIMIT`.
+    pub traps_errors: bool,
+    /// The program allows for SETEXIT.
+    pub handles_errors: bool,
+}
+
+impl Settings {
+    pub const DEFAULT: Self = Self {
+        dialect: Dialect::Csnobol4,
+        files: &[],
+        locate: |_| None,
+        quickscan: false,
+        folds_case: true,
+        statements: 0,
+        inline_data: None,
+        fields: &[],
+        watched: &[],
+        sealed_labels: &[],
+        sealed_functions: &[],
+        counts_statements: false,
+        traces: false,
+        traps_errors: false,
+        handles_errors: false,
+    };
+}
+
+/// What a program is connected to. A stream that is left out is the process's own.
+#[derive(Default)]
+#[non_exhaustive]
+pub struct Environment {
+    /// The program's name, then its arguments.
+    pub arguments: Vec<Vec<u8>>,
+    pub input: Option<Vec<u8>>,
+    /// It is given each line as it is written.
+    pub output: Option<Box<dyn Write + Send>>,
+    pub errors: Option<Box<dyn Write + Send>>,
+    /// Report each step of each match of a pattern value on standard error.
+    pub traces_matches: bool,
+}
+
+/// How a program ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Ending {
+    /// `&CODE`, or 1 after an error.
+    pub status: u8,
+    /// It was stopped by a run-time error.
+    pub failed: bool,
+    /// It called TIME or DATE.
+    pub used_clock: bool,
+}
+
+/// Runs a translated program as this process.
+pub fn run<P: Host + Default>(settings: Settings, main: fn(&mut P) -> Result<()>) -> ExitCode {
+    run_in(settings, Environment::of_process(), main).status.into()
+}
+
+/// Runs a program on a thread of its own, and reports the error that stops it, if one does.
+pub fn run_in<P: Host + Default>(
+    settings: Settings,
+    environment: Environment,
+    main: impl FnOnce(&mut P) -> Result<()> + Send,
+) -> Ending {
+    let make = || Box::new(P::default()) as Box<dyn Host>;
+    launch(settings, environment, make, Box::new(|host| main(host.downcast())))
+}
+
+type Main<'a> = Box<dyn FnOnce(&mut dyn Host) -> Result<()> + Send + 'a>;
+
+fn launch(settings: Settings, environment: Environment, make: fn() -> Box<dyn Host>, main: Main) -> Ending {
+    let ending = with_large_stack(|| {
+        dialect::adopt(settings.dialect, settings.folds_case);
+        // Taking a large heap apart would only delay the end of the process.
+        let host = Box::leak(make());
+        start(host, settings, environment);
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
+            let fault = main(host).err().map_or(Fault::END, Fault::from);
+            let handler = (fault == Fault::END).then(|| trapping::handler_at_end(host.runtime())).flatten();
+            handler.and_then(|handler| drive_main(host, handler).err()).unwrap_or(fault)
+        }));
+        let fault = outcome.unwrap_or_else(|payload| match payload.downcast() {
+            Ok(fault) => *fault,
+            Err(payload) => panic::resume_unwind(payload),
+        });
+        finish(host, fault)
+    });
+    ending.unwrap_or_else(|| {
+        eprintln!("error: there is not enough memory to start the program");
+        Ending { status: 1, failed: true, used_clock: false }
+    })
+}
+
+impl Environment {
+    fn of_process() -> Self {
+        let arguments = std::env::args_os().map(|argument| argument.into_encoded_bytes()).collect();
+        Self { arguments, ..Self::default() }
+    }
+}
+
+fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
+    let rt = host.runtime();
+    rt.settings = settings;
+    rt.sources = settings.files.iter().map(|&name| name.into()).collect();
+    rt.arguments = environment.arguments.iter().map(|argument| argument[..].into()).collect();
+    rt.traces_matches = environment.traces_matches;
+    rt.start_keywords();
+
+    let mut symbol = |name: &&str| rt.symbol(&Str::from(*name)).clone();
+    settings.fields.iter().for_each(|name| symbol(name).raise(FIELD));
+    settings.watched.iter().for_each(|name| drop(symbol(name)));
+    settings.sealed_functions.iter().for_each(|name| symbol(name).raise(SEALED_FUNCTION));
+    settings.sealed_labels.iter().for_each(|name| drop(symbol(name).label.replace(Destination::Sealed)));
+
+    let input = settings.inline_data.map(<[u8]>::to_vec).or(environment.input);
+    let sink = |sink| Stream::unbuffered(Device::Sink(sink));
+    rt.start_files(
+        Stream::new(input.map_or_else(Device::standard_input, |bytes| Device::Memory(Cursor::new(bytes)))),
+        environment.output.map_or_else(Stream::standard_output, sink),
+        sink(environment.errors.unwrap_or_else(|| Box::new(std::io::stderr()))),
+    );
+
+    for &keyword in Keyword::ALL.iter().filter(|keyword| keyword.kind() == Kind::Pattern) {
+        let variable = host.runtime().symbol(&keyword.name().into()).clone();
+        variable.swap(host, patterns::of_keyword(keyword));
+        if rules().protects_builtins {
+            variable.raise(PROTECTED | WATCH_WRITES);
+        }
+    }
+}
+
+fn finish(host: &mut dyn Host, mut fault: Fault) -> Ending {
+    let wants_dump = host.runtime()[Keyword::Dump] != 0 && fault != Fault::CLOSED_PIPE;
+    let dumped = if wants_dump { dump::at_end(host) } else { Ok(()) };
+    let rt = host.runtime();
+    if let (true, Err(late)) = (fault == Fault::END, dumped.and(rt.files.close_all())) {
+        fault = late;
+    }
+    let failed = fault != Fault::END && fault != Fault::CLOSED_PIPE;
+    if failed {
+        // If standard error is gone too, the status is all that is left to report with.
+        let _ = rt.terminal(rt.report(fault).as_str());
+    }
+    Ending { status: if failed { 1 } else { rt[Keyword::Code] as u8 }, failed, used_clock: rt.used_clock }
+}
+
+impl Runtime {
+    fn report(&self, fault: Fault) -> String {
+        let place = match fault.place().and_then(self.settings.locate) {
+            Some((file, line)) => format!("{file}:{line}"),
+            None if self.site.line > 0 => format!("{}:{}", self.source(self.site), self.site.line),
+            None => self.source(self.site).to_string(),
+        };
+        let explanation = fault.explanation().map(|text| format!(": {text}")).unwrap_or_default();
+        format!("{place}: error {}: {}{explanation}", fault.number(), fault.text())
+    }
+}

@@ -1,0 +1,27 @@
+//! What a running program shares: its names, keywords, files, functions and labels.
+//!
+//! This is compiled once for all programs, and reaches each one through [`Host`].
+
+pub(crate) mod control;
+pub(crate) mod definitions;
+pub(crate) mod dump;
+mod dynamic;
+mod expression;
+pub(crate) mod files;
+pub(crate) mod functions;
+mod keywords;
+mod launch;
+mod state;
+pub(crate) mod stream;
+pub(crate) mod symbols;
+pub(crate) mod trace;
+pub(crate) mod trapping;
+
+pub(crate) use control::Code;
+pub use control::{Goto, Label, Segment};
+pub use dynamic::{Dynamic, Resume};
+pub(crate) use expression::{Evaluate, Expression, assign_target};
+pub use expression::{defer, deferred_name};
+pub use launch::{Ending, Environment, Settings, run, run_in};
+pub use state::{Host, Runtime};
+pub(crate) use state::{Compiler, Site};

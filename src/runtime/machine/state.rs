@@ -1,0 +1,130 @@
+//! The state of a running program.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::time::Instant;
+
+use super::super::values::Index;
+use super::super::{Fault, Keyword, RecordType, Str, Value};
+use super::Settings;
+use super::files::Files;
+use super::symbols::Symbol;
+use super::trace::Trace;
+use super::trapping::Interruption;
+
+/// A program, as the runtime sees it.
+pub trait Host: Any {
+    fn runtime(&mut self) -> &mut Runtime;
+
+    /// The variable at this index among the settings' `fields`.
+    fn variable(&mut self, slot: usize) -> &mut Value {
+        unreachable!("the settings list a field {slot} that the program does not give")
+    }
+}
+
+impl dyn Host {
+    /// The program as its own type.
+    ///
+    /// # Panics
+    /// If it is of another type.
+    #[inline(always)]
+    pub fn downcast<P: Host>(&mut self) -> &mut P {
+        (self as &mut dyn Any).downcast_mut().expect("a runtime serves one program")
+    }
+}
+
+/// Where a statement is.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Site {
+    pub number: u32,
+    pub line: u32,
+    /// An index into the runtime's `sources`.
+    pub file: u32,
+}
+
+/// The evaluator's entry points. Nothing else refers to it, so it can be left out.
+pub(crate) struct Compiler {
+    pub evaluate: fn(&mut dyn Host, &[u8]) -> Result<Value, Fault>,
+    pub expression: fn(&mut Runtime, &[u8]) -> Result<Value, Fault>,
+    pub code: fn(&mut Runtime, &[u8]) -> Result<Value, Fault>,
+}
+
+/// Everything that a program has besides its own variables.
+pub struct Runtime {
+    pub(crate) settings: Settings,
+    pub(crate) symbols: Index<Rc<Symbol>>,
+    /// SPITBOL's NAME of each variable that has been asked for one, by symbol.
+    pub(crate) variable_names: RefCell<Vec<Value>>,
+    /// The integer keywords, by [`Keyword`].
+    pub(crate) keywords: [i64; Keyword::ALL.len()],
+    pub(crate) error_text: Str,
+    pub(crate) return_type: &'static str,
+    pub(crate) fill: Str,
+    pub(crate) site: Site,
+    pub(crate) last_site: Site,
+    pub(crate) sources: Vec<Str>,
+    pub(crate) files: Files,
+    pub(crate) record_types: Vec<&'static RecordType>,
+    pub(crate) traces: Vec<Trace>,
+    /// The label that SETEXIT named.
+    pub(crate) handler: Option<Rc<Symbol>>,
+    pub(crate) interruption: Option<Interruption>,
+    pub(crate) compiler: Option<&'static Compiler>,
+    /// The program's name, then its arguments.
+    pub(crate) arguments: Vec<Str>,
+    pub(crate) started: Instant,
+    pub(crate) used_clock: bool,
+    pub(crate) traces_matches: bool,
+}
+
+impl Default for Runtime {
+    fn default() -> Self {
+        Self {
+            settings: Settings::DEFAULT,
+            symbols: Index::new(),
+            variable_names: RefCell::default(),
+            keywords: [0; Keyword::ALL.len()],
+            error_text: Str::NULL,
+            return_type: "",
+            fill: " ".into(),
+            site: Site::default(),
+            last_site: Site::default(),
+            sources: Vec::new(),
+            files: Files::default(),
+            record_types: Vec::new(),
+            traces: Vec::new(),
+            handler: None,
+            interruption: None,
+            compiler: None,
+            arguments: Vec::new(),
+            started: Instant::now(),
+            used_clock: false,
+            traces_matches: false,
+        }
+    }
+}
+
+/// A program that is all interpreted has no variables of its own.
+impl Host for Runtime {
+    fn runtime(&mut self) -> &mut Runtime {
+        self
+    }
+}
+
+impl Runtime {
+    pub(crate) fn compiler(&self) -> Result<&'static Compiler, Fault> {
+        self.compiler.ok_or_else(|| unforeseen("text is compiled at run time"))
+    }
+
+    pub(crate) fn source(&self, site: Site) -> Str {
+        self.sources.get(site.file as usize).cloned().unwrap_or_default()
+    }
+}
+
+/// The error for something that the translation was made on the assumption of never happening.
+#[cold]
+pub(crate) fn unforeseen(event: impl std::fmt::Display) -> Fault {
+    let explanation = format!("{event}, which this translation does not allow for; translate with --general");
+    Fault::UNFORESEEN.because(explanation).untrappable()
+}

@@ -1,0 +1,202 @@
+//! TRACE, STOPTR and `&FTRACE`.
+
+use std::rc::Rc;
+
+use super::super::dialect::{rules, shown, shown_word};
+use super::super::fault::optional;
+use super::super::values::{Convert, Referent, join_pieces};
+use super::super::{Fault, Host, Keyword, Name, Operand, Runtime, Str, Value, join};
+use super::dump::quoted;
+use super::functions::{Prototype, Want};
+use super::state::unforeseen;
+use super::symbols::{Symbol, WATCH_READS, WATCH_WRITES, peek};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Event {
+    Value,
+    Access,
+    Keyword,
+    Label,
+    Call,
+    Return,
+}
+
+#[derive(Clone)]
+pub(crate) struct Trace {
+    event: Event,
+    /// A keyword, label or function goes by the name of the variable that is spelled the same.
+    name: Name,
+    tag: Value,
+    /// Called in place of printing.
+    function: Option<Rc<Symbol>>,
+}
+
+impl Trace {
+    fn is_for(&self, event: Event, name: &Name) -> bool {
+        self.event == event && self.name.0.is_identical(&name.0)
+    }
+}
+
+impl Runtime {
+    #[inline(always)]
+    pub(crate) fn is_tracing(&self) -> bool {
+        self[Keyword::Trace] > 0
+    }
+
+    #[inline(always)]
+    pub(super) fn is_tracing_calls(&self) -> bool {
+        self[Keyword::Trace] > 0 || self[Keyword::Ftrace] > 0
+    }
+
+    fn events(&self, kind: &Value, fault: Fault) -> Result<&'static [Event], Fault> {
+        Ok(match &kind.str_or(fault)?.folded()[..] {
+            b"" | b"V" | b"VALUE" => &[Event::Value],
+            b"A" | b"ACCESS" => &[Event::Access],
+            b"K" | b"KEYWORD" => &[Event::Keyword],
+            b"L" | b"LABEL" => &[Event::Label],
+            b"C" | b"CALL" => &[Event::Call],
+            b"R" | b"RETURN" => &[Event::Return],
+            b"F" | b"FUNCTION" => &[Event::Call, Event::Return],
+            _ => return Err(fault),
+        })
+    }
+
+    pub(crate) fn start_trace(&mut self, [name, kind, tag, function]: [&Value; 4]) -> Result<(), Fault> {
+        if !self.settings.traces {
+            return Err(unforeseen("TRACE is called"));
+        }
+        let name = self.name_or(name, Fault::TRACE_FIRST)?;
+        let events = self.events(kind, Fault::TRACE_SECOND)?;
+        let function = if function.is_null() { None } else { Some(self.symbol_for(function, Fault::TRACE_FOURTH)?.clone()) };
+        if let (Referent::Variable(index), [Event::Value | Event::Access]) = (name.referent(), events) {
+            self.symbol_at(index).watch(WATCH_READS | WATCH_WRITES)?;
+        }
+        for &event in events {
+            self.traces.retain(|trace| !trace.is_for(event, &name));
+            self.traces.push(Trace { event, name: name.clone(), tag: tag.clone(), function: function.clone() });
+        }
+        Ok(())
+    }
+
+    pub(crate) fn stop_trace(&mut self, name: &Value, kind: &Value) -> Result<(), Fault> {
+        let name = self.name_or(name, Fault::STOPTR_FIRST)?;
+        for &event in self.events(kind, Fault::STOPTR_SECOND)? {
+            match self.traces.iter().position(|trace| trace.is_for(event, &name)) {
+                Some(position) => drop(self.traces.remove(position)),
+                None if rules().starred_traces => {}
+                None => return Err(Fault::FAILURE),
+            }
+        }
+        Ok(())
+    }
+
+    /// Prints a line of trace, with where and when it happened.
+    fn print_trace(&mut self, message: &Str) -> Result<(), Fault> {
+        let site = self.site;
+        if rules().starred_traces {
+            let depth = "i".repeat(self[Keyword::Fnclevel] as usize);
+            return self.output((format!("****{:*<8} {depth} ", site.number).as_str(), message));
+        }
+        let place = format!("{}:{} stmt {}: ", self.source(site), site.line, site.number);
+        let time = self.time();
+        self.output((place.as_str(), message, ", time = ", time))
+    }
+}
+
+/// Runs the trace of this event, if there is one and `&TRACE` allows it.
+pub(crate) fn notify(host: &mut dyn Host, event: Event, name: &Name) -> Result<(), Fault> {
+    notify_with(host, event, name, &|host, trace| describe(host, trace))
+}
+
+pub(crate) fn notify_keyword(host: &mut dyn Host, keyword: Keyword) -> Result<(), Fault> {
+    let rt = host.runtime();
+    if !rt.is_tracing() {
+        return Ok(());
+    }
+    let name = Name::variable(rt.symbol(&keyword.name().into()).index);
+    let message = join(("&", shown_word(keyword.name().as_bytes()), " = ", rt.integer(keyword)));
+    notify_with(host, Event::Keyword, &name, &|_, _| Ok(message.clone()))
+}
+
+type Describe<'a> = &'a dyn Fn(&mut dyn Host, &Trace) -> Result<Str, Fault>;
+
+fn notify_with(host: &mut dyn Host, event: Event, name: &Name, describe: Describe) -> Result<(), Fault> {
+    let rt = host.runtime();
+    let Some(trace) = rt.traces.iter().find(|trace| rt.is_tracing() && trace.is_for(event, name)).cloned() else {
+        return Ok(());
+    };
+    rt[Keyword::Trace] -= 1;
+    let Some(function) = &trace.function else {
+        let message = describe(host, &trace)?;
+        return host.runtime().print_trace(&message);
+    };
+    let saved = (rt[Keyword::Trace], rt[Keyword::Ftrace], rt.last_site, rt.return_type);
+    (rt[Keyword::Trace], rt[Keyword::Ftrace]) = (0, 0);
+    let mut arguments = [name.to_value(rt), trace.tag.clone()];
+    let result = optional(function.call(host, &mut arguments, Want::Value));
+    let rt = host.runtime();
+    (rt[Keyword::Trace], rt[Keyword::Ftrace], rt.last_site, rt.return_type) = saved;
+    result.map(drop)
+}
+
+fn describe(host: &mut dyn Host, trace: &Trace) -> Result<Str, Fault> {
+    let name = match trace.name.referent() {
+        Referent::Variable(index) => shown(&host.runtime().symbol_at(index).name),
+        _ => trace.tag.printed(),
+    };
+    Ok(match trace.event {
+        Event::Label if rules().starred_traces => join((":(", name, ")")),
+        Event::Label => join(("transfer to ", name)),
+        _ => join((name, " = ", quoted(&peek(host, &trace.name)?))),
+    })
+}
+
+/// Traces a call or a return, by `&FTRACE` and by TRACE.
+fn function_event(host: &mut dyn Host, event: Event, function: &Symbol, message: &Str) -> Result<(), Fault> {
+    let rt = host.runtime();
+    if rt[Keyword::Ftrace] > 0 {
+        rt[Keyword::Ftrace] -= 1;
+        rt.print_trace(message)?;
+    }
+    notify_with(host, event, &Name::variable(function.index), &|_, _| Ok(message.clone()))
+}
+
+fn change_level(host: &mut dyn Host, change: i64) -> Result<(), Fault> {
+    host.runtime()[Keyword::Fnclevel] += change;
+    notify_keyword(host, Keyword::Fnclevel)
+}
+
+/// Traces a call, and counts it in `&FNCLEVEL`.
+#[cold]
+pub(super) fn enter(host: &mut dyn Host, prototype: &Prototype) -> Result<(), Fault> {
+    let level = host.runtime()[Keyword::Fnclevel];
+    let lead = if rules().starred_traces { Str::NULL } else { join(("level ", level, " call of ")) };
+    let mut parts = vec![join((lead, shown(&prototype.name.name), "("))];
+    for (index, parameter) in prototype.parameters.iter().enumerate() {
+        parts.push(join((if index > 0 { "," } else { "" }, quoted(&parameter.peek(host)))));
+    }
+    let message = join((join_pieces(&parts.iter().map(Str::piece).collect::<Vec<_>>()), ")"));
+    function_event(host, Event::Call, &prototype.name, &message)?;
+    change_level(host, 1)
+}
+
+/// Traces a return, and counts it in `&FNCLEVEL`.
+#[cold]
+pub(super) fn leave(host: &mut dyn Host, prototype: &Prototype) -> Result<(), Fault> {
+    let result = join((" = ", quoted(&prototype.name.peek(host))));
+    let rt = host.runtime();
+    let result = if rt.return_type == "FRETURN" { Str::NULL } else { result };
+    let (exit, name) = (rt.text(Keyword::Rtntype), shown(&prototype.name.name));
+    let message = if rules().starred_traces {
+        join((exit, " ", name, result))
+    } else {
+        join(("level ", rt[Keyword::Fnclevel] - 1, " ", exit, " of ", name, result))
+    };
+    if rules().traces_return_inside {
+        function_event(host, Event::Return, &prototype.name, &message)?;
+        change_level(host, -1)
+    } else {
+        change_level(host, -1)?;
+        function_event(host, Event::Return, &prototype.name, &message)
+    }
+}

@@ -1,0 +1,135 @@
+//! `&ERRLIMIT` and SETEXIT.
+
+use std::rc::Rc;
+
+use super::super::dialect::{rules, shown};
+use super::super::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, Fault, Host, Keyword, Runtime, Value};
+use super::Site;
+use super::control::{Code, Exit, Jump};
+use super::state::unforeseen;
+use super::symbols::Symbol;
+use super::trace;
+
+/// The error that a handler is dealing with.
+pub(crate) struct Interruption {
+    fault: Fault,
+    sites: [Site; 2],
+    resumption: Resumption,
+}
+
+/// How CONTINUE gets back to the statement that raised an error.
+pub(crate) enum Resumption {
+    /// By taking the goto of this interpreted statement.
+    At(Code),
+    /// By returning to translated code, which waits at this function level.
+    Caller(i64),
+    /// It cannot: the error was in a goto.
+    Impossible,
+}
+
+/// Counts an error against the limits, or gives it back if they do not allow it.
+fn absorb(host: &mut dyn Host, fault: Fault) -> Result<(), Fault> {
+    let rt = host.runtime();
+    let by_class = !rules().errors_by_operation;
+    let is_limited = by_class && CSNOBOL4_LIMITED.contains(&fault.class());
+    if !fault.is_trappable()
+        || rt[Keyword::Errlimit] <= 0
+        || by_class && CSNOBOL4_FATAL.contains(&fault.class())
+        || is_limited && rt[Keyword::Fatallimit] <= 0
+    {
+        return Err(fault.untrappable());
+    }
+    rt[Keyword::Errlimit] -= 1;
+    rt[Keyword::Fatallimit] -= i64::from(is_limited);
+    rt[Keyword::Fatal] = is_limited.into();
+    rt[Keyword::Errtype] = fault.number().into();
+    rt.error_text = fault.text().into();
+    trace::notify_keyword(host, Keyword::Errtype)
+}
+
+/// Turns an error in a part of a statement into that part's failure, if `&ERRLIMIT` allows.
+/// While there is a handler, the error is left for the statement to deal with.
+#[cold]
+pub(crate) fn trap(host: &mut dyn Host, fault: Fault) -> Result<(), Fault> {
+    if host.runtime().handler.is_some() { Err(fault) } else { absorb(host, fault) }
+}
+
+/// Whether the result is a success. An error that can be trapped counts as failure.
+#[inline]
+pub(crate) fn succeeded<T>(host: &mut dyn Host, result: Result<T, Fault>) -> Result<Option<T>, Fault> {
+    match result {
+        Ok(value) => Ok(Some(value)),
+        Err(fault) if fault == Fault::FAILURE => Ok(None),
+        Err(fault) => trap(host, fault).map(|()| None),
+    }
+}
+
+/// Deals with an error in a statement: gives the way to the handler, or `None` for failure.
+#[cold]
+pub(crate) fn intercept(host: &mut dyn Host, fault: Fault, resumption: Resumption) -> Result<Option<Jump>, Fault> {
+    absorb(host, fault)?;
+    let rt = host.runtime();
+    let Some(handler) = rt.handler.take() else { return Ok(None) };
+    rt.interruption = Some(Interruption { fault, sites: [rt.site, rt.last_site], resumption });
+    rt.last_site = rt.site;
+    handler.jump_or(Fault::UNDEFINED_LABEL).map(Some)
+}
+
+/// Deals with an error in a goto, after which only a handler can go on.
+#[cold]
+pub(crate) fn divert(host: &mut dyn Host, fault: Fault) -> Result<Jump, Fault> {
+    let jump = match host.runtime().handler {
+        Some(_) => intercept(host, fault, Resumption::Impossible)?,
+        None => None,
+    };
+    jump.ok_or(fault.untrappable())
+}
+
+/// CONTINUE, SCONTINUE or ABORT. It gives `None` when translated code waits to be returned to.
+#[cold]
+pub(super) fn leave_handler(host: &mut dyn Host, exit: Exit) -> Result<Option<Jump>, Fault> {
+    let rt = host.runtime();
+    let misplaced = match exit {
+        Exit::Abort => Fault::ABORT_WITHOUT_ERROR,
+        Exit::Scontinue => Fault::SCONTINUE_WITHOUT_ERROR,
+        _ => Fault::CONTINUE_WITHOUT_ERROR,
+    };
+    let Some(Interruption { fault, sites, resumption }) = rt.interruption.take() else {
+        return divert(host, misplaced).map(Some);
+    };
+    [rt.site, rt.last_site] = sites;
+    match resumption {
+        _ if exit == Exit::Abort || fault == Fault::END => Err(fault.untrappable()),
+        _ if rt[Keyword::Fatal] != 0 => Err(Fault::CONTINUE_AFTER_FATAL.untrappable()),
+        Resumption::At(Code { block, index }) => block.resume(host, index, exit == Exit::Scontinue).map(Some),
+        Resumption::Caller(level) if level == rt[Keyword::Fnclevel] => Ok(None),
+        _ => Err(misplaced.untrappable()),
+    }
+}
+
+/// The way to the handler that CSNOBOL4 runs on reaching END.
+pub(super) fn handler_at_end(rt: &mut Runtime) -> Option<Jump> {
+    let handler = rt.handler.take().filter(|_| rules().end_runs_handler && rt[Keyword::Errlimit] > 0)?;
+    rt[Keyword::Errlimit] -= 1;
+    rt[Keyword::Errtype] = 0;
+    let sites = [rt.site, rt.last_site];
+    rt.interruption = Some(Interruption { fault: Fault::END, sites, resumption: Resumption::Impossible });
+    handler.jump_or(Fault::UNDEFINED_LABEL).ok()
+}
+
+/// SETEXIT. It gives the previous handler's name.
+pub(crate) fn set_exit(rt: &mut Runtime, label: &Value) -> Result<Value, Fault> {
+    let mut handler: Option<Rc<Symbol>> = None;
+    if !label.is_null() {
+        if !rt.settings.handles_errors {
+            return Err(unforeseen("SETEXIT is called"));
+        }
+        let symbol = rt.symbol_for(label, Fault::SETEXIT_ARGUMENT)?;
+        if !symbol.is_label() && (!rules().returns_are_entries || symbol.jump_or(Fault::FAILURE).is_err()) {
+            return Err(Fault::SETEXIT_ARGUMENT);
+        }
+        handler = Some(symbol.clone());
+    }
+    let previous = std::mem::replace(&mut rt.handler, handler);
+    Ok(previous.map(|symbol| shown(&symbol.name).into()).unwrap_or_default())
+}

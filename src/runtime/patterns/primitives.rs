@@ -1,0 +1,148 @@
+//! The primitive patterns that take an argument, and the scans that they are made of.
+
+use super::super::{Builtin, Fault, Str, Value};
+use super::arguments::{checked_count, checked_text};
+
+/// A set of bytes that is cheap to make and to unite.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Bits([u64; 4]);
+
+impl Bits {
+    pub(super) const NONE: Self = Self([0; 4]);
+    pub(super) const ALL: Self = Self([u64::MAX; 4]);
+
+    #[inline]
+    pub(super) fn of(bytes: &[u8]) -> Self {
+        let mut bits = Self::NONE;
+        bytes.iter().for_each(|&byte| bits.0[usize::from(byte / 64)] |= 1 << (byte % 64));
+        bits
+    }
+
+    #[inline(always)]
+    pub(super) fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte / 64)] >> (byte % 64) & 1 != 0
+    }
+
+    pub(super) fn union(self, other: Self) -> Self {
+        Self(std::array::from_fn(|index| self.0[index] | other.0[index]))
+    }
+
+    fn complement(self) -> Self {
+        Self(self.0.map(|word| !word))
+    }
+}
+
+/// The first place of a byte, searching eight at a time.
+#[inline]
+pub(crate) fn find_byte(bytes: &[u8], wanted: u8) -> Option<usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(wanted));
+        let zeros = difference.wrapping_sub(ONES) & !difference & (ONES << 7);
+        if zeros != 0 {
+            return Some(8 * index + zeros.trailing_zeros() as usize / 8);
+        }
+    }
+    rest.iter().position(|&byte| byte == wanted).map(|at| 8 * words.len() + at)
+}
+
+/// A primitive with its argument.
+pub(super) enum Primitive {
+    Len(usize),
+    Pos(usize),
+    Rpos(usize),
+    Tab(usize),
+    Rtab(usize),
+    Any(Set),
+    NotAny(Set),
+    Span(Set),
+    Break(Set),
+    BreakX(Set),
+}
+
+pub(super) struct Set {
+    bits: Bits,
+    pub text: Str,
+}
+
+impl Primitive {
+    pub(super) fn new(builtin: Builtin, argument: &Value, is_deferred: bool) -> Result<Self, Fault> {
+        let count = || checked_count(builtin, argument, is_deferred).map(|count| count as usize);
+        let set = || checked_text(builtin, argument, is_deferred).map(|text| Set { bits: Bits::of(&text), text });
+        Ok(match builtin {
+            Builtin::Len => Self::Len(count()?),
+            Builtin::Pos => Self::Pos(count()?),
+            Builtin::Rpos => Self::Rpos(count()?),
+            Builtin::Tab => Self::Tab(count()?),
+            Builtin::Rtab => Self::Rtab(count()?),
+            Builtin::Any => Self::Any(set()?),
+            Builtin::Notany => Self::NotAny(set()?),
+            Builtin::Span => Self::Span(set()?),
+            Builtin::Break => Self::Break(set()?),
+            _ => Self::BreakX(set()?),
+        })
+    }
+
+    /// The bytes that a match can begin with, if it must begin with one.
+    pub(super) fn first(&self) -> Option<Bits> {
+        match self {
+            Self::Any(set) | Self::Span(set) => Some(set.bits),
+            Self::NotAny(set) => Some(set.bits.complement()),
+            Self::Len(1..) => Some(Bits::ALL),
+            _ => None,
+        }
+    }
+
+    /// Where the first match from the cursor ends.
+    #[inline(always)]
+    pub(super) fn advance(&self, bytes: &[u8], at: usize) -> Option<usize> {
+        let rest = bytes.get(at..)?;
+        match *self {
+            Self::Len(count) => (count <= rest.len()).then(|| at + count),
+            Self::Pos(position) => (position == at).then_some(at),
+            Self::Rpos(left) => (left == rest.len()).then_some(at),
+            Self::Tab(position) => (at..=bytes.len()).contains(&position).then_some(position),
+            Self::Rtab(left) => (left <= rest.len()).then(|| bytes.len() - left),
+            Self::Any(ref set) => set.bits.contains(*rest.first()?).then_some(at + 1),
+            Self::NotAny(ref set) => (!set.bits.contains(*rest.first()?)).then_some(at + 1),
+            Self::Span(ref set) => {
+                let length = rest.iter().position(|&byte| !set.bits.contains(byte)).unwrap_or(rest.len());
+                (length > 0).then_some(at + length)
+            }
+            Self::Break(ref set) | Self::BreakX(ref set) => match *set.text {
+                [only] => find_byte(rest, only),
+                _ => rest.iter().position(|&byte| set.bits.contains(byte)),
+            }
+            .map(|length| at + length),
+        }
+    }
+}
+
+/// Where the shortest balanced string from the cursor ends.
+pub(super) fn balanced(bytes: &[u8], at: usize) -> Option<usize> {
+    let mut depth = 0usize;
+    for (end, byte) in (at + 1..).zip(bytes.get(at..)?) {
+        match byte {
+            b'(' => depth += 1,
+            b')' => depth = depth.checked_sub(1)?,
+            _ => {}
+        }
+        if depth == 0 {
+            return Some(end);
+        }
+    }
+    None
+}
+
+/// Where a string ends, if it is there at the cursor.
+#[inline(always)]
+pub(super) fn literal(bytes: &[u8], at: usize, text: &[u8]) -> Option<usize> {
+    let there = bytes.get(at..at + text.len())?;
+    let is_there = match text {
+        [] => true,
+        [only] => there[0] == *only,
+        [first, ..] => there[0] == *first && there == text,
+    };
+    is_there.then_some(at + text.len())
+}

@@ -1,0 +1,32 @@
+//! SNOBOL4's values: strings, numbers, names, arrays, tables and records.
+
+mod array;
+pub(crate) mod collector;
+mod cset;
+mod element;
+mod join;
+mod name;
+pub(crate) mod numeral;
+mod operand;
+pub(crate) mod raw;
+mod record;
+mod table;
+mod text;
+mod value;
+
+pub(crate) use array::Array;
+pub use cset::{ALPHABET, Cset, DIGITS, LCASE, UCASE};
+pub use element::Element;
+pub use join::{concat, join};
+pub(crate) use join::{concat_pieces, join_pieces};
+pub use name::Name;
+pub(crate) use name::{Referent, Variable};
+pub(crate) use numeral::Number;
+pub(crate) use operand::Convert;
+pub use operand::{Operand, Parts, Piece, subject, to_integer};
+pub use raw::Value;
+pub(crate) use record::Record;
+pub use record::{Field, RecordType};
+pub(crate) use table::{Index, Table};
+pub use text::Str;
+pub use value::View;
