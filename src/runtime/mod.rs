@@ -21,21 +21,25 @@ mod values;
 
 pub use builtins::aggregates::{array, copy, prototype, rsort, sort, table};
 pub use builtins::arithmetic::{
-    add, atan, chop, cos, divide, eq, exp, ge, gt, integer, is_integer, le, ln, log, lt, multiply, ne, negate, number, power, real, remdr, sin, sqrt, subtract, tan,
+    add, atan, chop, cos, divide, eq, exp, ge, gt, integer, is_integer, le, ln, log, lt, multiply,
+    ne, negate, number, power, real, remdr, sin, sqrt, subtract, tan,
 };
 pub use builtins::strings::{
-    char, datatype, differ, dupl, dupl_text, ident, leq, lge, lgt, lle, llt, lne, lpad, ord, replace, reverse, rpad, size, substr, trim, vdiffer,
+    char, datatype, differ, dupl, dupl_text, ident, leq, lge, lgt, lle, llt, lne, lpad, ord,
+    replace, reverse, rpad, size, substr, trim, vdiffer,
 };
 pub use dialect::{Dialect, Rules};
 pub use errors::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, ERRORS, ErrorRow};
 pub use fault::{Error, Fault, Result};
 pub use machine::{
-    Dynamic, Ending, Environment, Goto, Host, Label, Resume, Runtime, Segment, Settings, defer, deferred_name, run, run_in,
+    Dynamic, Ending, Environment, Goto, Host, Label, Resume, Runtime, Segment, Settings, defer,
+    deferred_name, run, run_in,
 };
 pub use patterns::{characters, count, deferred_characters, deferred_count};
 pub use scanner::{Next, Scanner, Setter};
 pub use signature::{Builtin, Effect, Keyword, Kind, Signature};
 pub use stack::{check_pattern_stack, check_stack};
 pub use values::{
-    ALPHABET, Cset, DIGITS, Element, Field, LCASE, Name, Operand, Parts, Piece, RecordType, Str, UCASE, Value, View, concat, join, subject, to_integer,
+    ALPHABET, Cset, DIGITS, Element, Field, LCASE, Name, Operand, Parts, Piece, RecordType, Str,
+    UCASE, Value, View, concat, join, subject, to_integer,
 };

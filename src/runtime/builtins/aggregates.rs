@@ -17,7 +17,11 @@ pub fn array(prototype: impl Operand, initial: impl Operand) -> Result<Value, Fa
     Array::parse(prototype.str_or(Fault::ARRAY_FIRST)?)?.fill(|_| initial.clone())
 }
 
-pub fn table(size: impl Operand, increment: impl Operand, default: impl Operand) -> Result<Value, Fault> {
+pub fn table(
+    size: impl Operand,
+    increment: impl Operand,
+    default: impl Operand,
+) -> Result<Value, Fault> {
     let or_default = |size| match size {
         ..0 => Err(Fault::TABLE_NEGATIVE),
         0 if rules().integer_prototypes => Ok(DEFAULT_BUCKETS),
@@ -36,7 +40,9 @@ pub fn prototype(aggregate: impl Operand) -> Result<Value, Fault> {
         return Ok(table.initial.into());
     }
     let prototype = &aggregate.body::<Array>().ok_or(Fault::PROTOTYPE_ARGUMENT)?.prototype;
-    Ok(numeral::parse(prototype).filter(|_| as_integer).map_or_else(|| prototype.into(), Value::from))
+    Ok(numeral::parse(prototype)
+        .filter(|_| as_integer)
+        .map_or_else(|| prototype.into(), Value::from))
 }
 
 /// A new aggregate with the same elements.
@@ -111,7 +117,9 @@ fn sorted(mut aggregate: Value, by: &Value, descending: bool) -> Result<Option<V
     };
     let rows = slots.len().checked_div(width).unwrap_or_default();
     let mut keys: Vec<(Value, usize)> = (0..rows).map(|row| (key(row), row)).collect();
-    keys.sort_by(|(left, _), (right, _)| if descending { order(right, left) } else { order(left, right) });
+    keys.sort_by(
+        |(left, _), (right, _)| if descending { order(right, left) } else { order(left, right) },
+    );
     shape.clone().fill(|index| slots[keys[index / width].1 * width + index % width].get()).map(Some)
 }
 
@@ -131,7 +139,9 @@ fn field_of(record: &Value, field: &[u8]) -> Option<Value> {
 }
 
 fn order(left: &Value, right: &Value) -> Ordering {
-    let number = |value: &Value| value.as_integer().map(Number::Integer).or(value.as_real().map(Number::Real));
+    let number = |value: &Value| {
+        value.as_integer().map(Number::Integer).or(value.as_real().map(Number::Real))
+    };
     if let Some(order) = left.lexical_order(right) {
         order
     } else if let (Some(left), Some(right)) = (number(left), number(right)) {

@@ -115,7 +115,10 @@ pub mod real {
             return if exponent == 0.0 { Err(Fault::POWER_UNDEFINED) } else { Ok(0.0) };
         }
         let result = base.powf(exponent);
-        finite(result, if result.is_nan() { Fault::POWER_OF_NEGATIVE } else { Fault::POWER_REAL_OVERFLOW })
+        finite(
+            result,
+            if result.is_nan() { Fault::POWER_OF_NEGATIVE } else { Fault::POWER_REAL_OVERFLOW },
+        )
     }
 }
 
@@ -155,7 +158,9 @@ operators! {
 /// Binary `**`.
 pub fn power(base: impl Operand, exponent: impl Operand) -> Result<Value, Fault> {
     match (base.number_or(Fault::POWER_LEFT)?, exponent.number_or(Fault::POWER_RIGHT)?) {
-        (Number::Integer(base), Number::Integer(exponent)) if exponent >= 0 || !rules().real_powers => {
+        (Number::Integer(base), Number::Integer(exponent))
+            if exponent >= 0 || !rules().real_powers =>
+        {
             integer::power(base, exponent).map(Value::from)
         }
         (base, exponent) => real::power(base.real(), exponent.real()).map(Value::from),
@@ -252,5 +257,9 @@ pub fn log(operand: impl Operand) -> Result<f64, Fault> {
 #[inline]
 pub fn sqrt(operand: impl Operand) -> Result<Option<f64>, Fault> {
     let operand = operand.number_or(Fault::SQRT_ARGUMENT)?.real();
-    if operand < 0.0 { super::outside_domain(Fault::SQRT_NEGATIVE) } else { Ok(Some(operand.sqrt())) }
+    if operand < 0.0 {
+        super::outside_domain(Fault::SQRT_NEGATIVE)
+    } else {
+        Ok(Some(operand.sqrt()))
+    }
 }

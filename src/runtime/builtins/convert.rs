@@ -14,7 +14,8 @@ pub(super) fn convert(rt: &mut Runtime, value: &Value, target: &Value) -> Result
         return Ok(value.clone());
     }
     let freely = rules().converts_freely;
-    let text = || value.try_text().filter(|_| freely || value.as_bytes().is_some()).ok_or(Fault::FAILURE);
+    let text =
+        || value.try_text().filter(|_| freely || value.as_bytes().is_some()).ok_or(Fault::FAILURE);
     let number = || match value.as_bytes() {
         Some(bytes) => numeral::parse_strictly(bytes).ok_or(Fault::FAILURE),
         None => value.number_or(Fault::FAILURE),
@@ -31,14 +32,20 @@ pub(super) fn convert(rt: &mut Runtime, value: &Value, target: &Value) -> Result
         b"EXPRESSION" => text().and_then(|text| (rt.compiler()?.expression)(rt, &text)),
         b"CODE" => text().and_then(|text| (rt.compiler()?.code)(rt, &text)),
         b"PATTERN" if freely => patterns::sequence(&[Piece::Value(value)]).or(Err(Fault::FAILURE)),
-        b"NAME" if freely && !value.is_null() => Ok(rt.name_or(value, Fault::FAILURE)?.to_value(rt)),
+        b"NAME" if freely && !value.is_null() => {
+            Ok(rt.name_or(value, Fault::FAILURE)?.to_value(rt))
+        }
         _ => Err(Fault::FAILURE),
     }
 }
 
 pub(super) fn eval(host: &mut dyn Host, argument: &Value, want: Want) -> Result<Value, Fault> {
     if let Some(Expression(code)) = argument.body() {
-        return if want == Want::Name { code.name(host).map(Value::from) } else { code.value(host) };
+        return if want == Want::Name {
+            code.name(host).map(Value::from)
+        } else {
+            code.value(host)
+        };
     }
     if argument.is_null() || matches!(argument.view(), View::Integer(_) | View::Real(_)) {
         return only_value(Ok(argument.clone()), want);

@@ -51,20 +51,28 @@ pub(crate) fn call_common(builtin: Builtin, a: &Value, b: &Value) -> Option<Resu
 }
 
 /// Calls a built-in. Missing arguments are null, and extra ones are passed over.
-pub(crate) fn call(host: &mut dyn Host, builtin: Builtin, arguments: &mut [Value], want: Want) -> Result<Value, Fault> {
+pub(crate) fn call(
+    host: &mut dyn Host,
+    builtin: Builtin,
+    arguments: &mut [Value],
+    want: Want,
+) -> Result<Value, Fault> {
     match builtin {
         Builtin::Apply => return functions::apply(host, arguments, want),
         Builtin::Item => return functions::item(arguments, want),
         _ => {}
     }
     let null = Value::NULL;
-    let arguments @ [a, b, c, _] = std::array::from_fn(|index| arguments.get(index).unwrap_or(&null));
+    let arguments @ [a, b, c, _] =
+        std::array::from_fn(|index| arguments.get(index).unwrap_or(&null));
     let result = match builtin {
         Builtin::Eval => return convert::eval(host, a, want),
-        Builtin::Dupl | Builtin::Lpad | Builtin::Rpad => {
-            call_pure(builtin, a, b, c).unwrap_or(Ok(Value::NULL)).and_then(|made| host.runtime().within_max_length(made))
+        Builtin::Dupl | Builtin::Lpad | Builtin::Rpad => call_pure(builtin, a, b, c)
+            .unwrap_or(Ok(Value::NULL))
+            .and_then(|made| host.runtime().within_max_length(made)),
+        _ => {
+            call_pure(builtin, a, b, c).unwrap_or_else(|| call_on_machine(host, builtin, arguments))
         }
-        _ => call_pure(builtin, a, b, c).unwrap_or_else(|| call_on_machine(host, builtin, arguments)),
     };
     only_value(result, want)
 }
@@ -73,7 +81,9 @@ pub(crate) fn call(host: &mut dyn Host, builtin: Builtin, arguments: &mut [Value
 fn call_pure(builtin: Builtin, a: &Value, b: &Value, c: &Value) -> Option<Result<Value, Fault>> {
     use Builtin as B;
     Some(match builtin {
-        B::Any | B::Arbno | B::Break | B::Breakx | B::Fence | B::Notany | B::Span => patterns::primitive(builtin, a),
+        B::Any | B::Arbno | B::Break | B::Breakx | B::Fence | B::Notany | B::Span => {
+            patterns::primitive(builtin, a)
+        }
         B::Len | B::Pos | B::Rpos | B::Rtab | B::Tab => patterns::primitive(builtin, a),
         B::Array => aggregates::array(a, b),
         B::Atan => value(arithmetic::atan(a)),
@@ -111,7 +121,11 @@ fn call_pure(builtin: Builtin, a: &Value, b: &Value, c: &Value) -> Option<Result
 }
 
 #[inline(never)]
-fn call_on_machine(host: &mut dyn Host, builtin: Builtin, arguments: [&Value; 4]) -> Result<Value, Fault> {
+fn call_on_machine(
+    host: &mut dyn Host,
+    builtin: Builtin,
+    arguments: [&Value; 4],
+) -> Result<Value, Fault> {
     /// What COLLECT reports as free. Memory is limited only by the system.
     const FREE_WORDS: i64 = 1 << 30;
     use Builtin as B;
@@ -119,7 +133,11 @@ fn call_on_machine(host: &mut dyn Host, builtin: Builtin, arguments: [&Value; 4]
     let rt = host.runtime();
     let wrong = Fault::WRONG_TYPE;
     match builtin {
-        B::Arg => rt.name_in_list([a, b], [Fault::ARG_FIRST, Fault::ARG_SECOND], Function::parameter_names),
+        B::Arg => rt.name_in_list(
+            [a, b],
+            [Fault::ARG_FIRST, Fault::ARG_SECOND],
+            Function::parameter_names,
+        ),
         B::Backspace => value(rt.backspace(a)),
         B::Clear => value(dump::clear(host, a)),
         B::Code => (rt.compiler()?.code)(rt, &a.text_or(Fault::EVAL_ARGUMENT)?),
@@ -139,9 +157,15 @@ fn call_on_machine(host: &mut dyn Host, builtin: Builtin, arguments: [&Value; 4]
         B::Eject => value(rt.eject(a)),
         B::Endfile => value(rt.end_file(a)),
         B::Exit => Err(rt.exit(a)),
-        B::Field => rt.name_in_list([a, b], [Fault::FIELD_FIRST, Fault::FIELD_SECOND], Function::field_names),
+        B::Field => rt.name_in_list(
+            [a, b],
+            [Fault::FIELD_FIRST, Fault::FIELD_SECOND],
+            Function::field_names,
+        ),
         B::File => test(system::path(&a.text_or(wrong)?).exists()),
-        B::Freeze | B::Thaw => value(a.body::<Table>().map(|table| table.frozen.set(builtin == B::Freeze)).ok_or(wrong)),
+        B::Freeze | B::Thaw => value(
+            a.body::<Table>().map(|table| table.frozen.set(builtin == B::Freeze)).ok_or(wrong),
+        ),
         B::Function => test(!a.is_null() && rt.symbol_for(a, wrong)?.is_function()),
         B::Host => rt.host(a, b),
         B::Input => value(rt.associate(arguments, false)),
@@ -152,11 +176,19 @@ fn call_on_machine(host: &mut dyn Host, builtin: Builtin, arguments: [&Value; 4]
             Err(fault) if fault == Fault::UNFORESEEN => Err(fault),
             _ => Err(Fault::FAILURE),
         },
-        B::Load => Err(Fault::LOAD_UNAVAILABLE.because("foreign code cannot be loaded; DEFINE the function instead")),
-        B::Local => rt.name_in_list([a, b], [Fault::LOCAL_FIRST, Fault::LOCAL_SECOND], Function::local_names),
+        B::Load => Err(Fault::LOAD_UNAVAILABLE
+            .because("foreign code cannot be loaded; DEFINE the function instead")),
+        B::Local => rt.name_in_list(
+            [a, b],
+            [Fault::LOCAL_FIRST, Fault::LOCAL_SECOND],
+            Function::local_names,
+        ),
         B::Opsyn => value(rt.opsyn(a, b, c)),
         B::Output => value(rt.associate(arguments, true)),
-        B::Rename => test(std::fs::rename(system::path(&b.text_or(wrong)?), system::path(&a.text_or(wrong)?)).is_ok()),
+        B::Rename => test(
+            std::fs::rename(system::path(&b.text_or(wrong)?), system::path(&a.text_or(wrong)?))
+                .is_ok(),
+        ),
         B::Rewind => value(rt.rewind(a)),
         B::Set => value(rt.seek([a, b, c])),
         B::Setexit => trapping::set_exit(rt, a),

@@ -1,12 +1,17 @@
 //! The operators, applied to values: what OPSYN gives another name to.
 
-use super::super::machine::functions::{Want, deliver, only_value};
 use super::super::machine::Expression;
+use super::super::machine::functions::{Want, deliver, only_value};
 use super::super::values::Convert;
 use super::super::{Fault, Host, Keyword, Name, Value, concat, patterns};
 use super::arithmetic;
 
-pub(crate) fn unary(host: &mut dyn Host, operator: u8, operand: Value, want: Want) -> Result<Value, Fault> {
+pub(crate) fn unary(
+    host: &mut dyn Host,
+    operator: u8,
+    operand: Value,
+    want: Want,
+) -> Result<Value, Fault> {
     let result = match operator {
         b'$' => {
             let name = host.runtime().name(operand)?;
@@ -26,7 +31,12 @@ pub(crate) fn unary(host: &mut dyn Host, operator: u8, operand: Value, want: Wan
     only_value(result, want)
 }
 
-pub(crate) fn binary(host: &mut dyn Host, operator: u8, left: Value, right: Value) -> Result<Value, Fault> {
+pub(crate) fn binary(
+    host: &mut dyn Host,
+    operator: u8,
+    left: Value,
+    right: Value,
+) -> Result<Value, Fault> {
     match operator {
         b'+' => arithmetic::add(left, right),
         b'-' => arithmetic::subtract(left, right),

@@ -14,7 +14,11 @@ pub fn size(text: impl Operand) -> Result<i64, Fault> {
 
 /// Counts from 1. A length of 0 takes the rest.
 #[inline]
-pub fn substr(text: impl Operand, start: impl Operand, length: impl Operand) -> Result<Option<Str>, Fault> {
+pub fn substr(
+    text: impl Operand,
+    start: impl Operand,
+    length: impl Operand,
+) -> Result<Option<Str>, Fault> {
     let text = text.str_or(Fault::SUBSTR_FIRST)?;
     let start = start.integer_or(Fault::SUBSTR_SECOND)?.wrapping_sub(1) as usize;
     let length = length.integer_or(Fault::SUBSTR_THIRD)? as usize;
@@ -38,13 +42,19 @@ pub fn reverse(text: impl Operand) -> Result<Str, Fault> {
     let text = text.str_or(Fault::REVERSE_ARGUMENT)?;
     Ok(match text.0.as_short() {
         Some((_, 0)) => text,
-        Some((bytes, length)) => Str(Value::short(bytes.swap_bytes() >> (128 - 8 * length), length)),
+        Some((bytes, length)) => {
+            Str(Value::short(bytes.swap_bytes() >> (128 - 8 * length), length))
+        }
         None => text.iter().rev().copied().collect::<Vec<u8>>()[..].into(),
     })
 }
 
 #[inline]
-pub fn replace(text: impl Operand, from: impl Operand, to: impl Operand) -> Result<Option<Str>, Fault> {
+pub fn replace(
+    text: impl Operand,
+    from: impl Operand,
+    to: impl Operand,
+) -> Result<Option<Str>, Fault> {
     let text = text.text_or(Fault::REPLACE_FIRST)?;
     translate(&text, &from.text_or(Fault::REPLACE_SECOND)?, &to.text_or(Fault::REPLACE_THIRD)?)
 }
@@ -63,7 +73,9 @@ thread_local! {
 
 fn translate(text: &[u8], from: &[u8], to: &[u8]) -> Result<Option<Str>, Fault> {
     if from.len() != to.len() || from.is_empty() {
-        return Ok(super::outside_domain(Fault::REPLACE_LENGTHS)?.or(text.is_empty().then_some(Str::NULL)));
+        return Ok(
+            super::outside_domain(Fault::REPLACE_LENGTHS)?.or(text.is_empty().then_some(Str::NULL))
+        );
     }
     Ok(Some(TRANSLATION.with_borrow_mut(|last| {
         if last.from != from || last.to != to {
@@ -113,11 +125,15 @@ pub fn dupl_text(text: impl Operand, times: impl Operand) -> Result<Option<Str>,
 /// DUPL of a string, a number or a pattern.
 pub fn dupl(repeated: impl Operand, times: impl Operand) -> Result<Option<Value>, Fault> {
     let repeated = repeated.to_value();
-    if repeated.as_bytes().is_some() || !matches!(repeated.view(), View::Pattern | View::Expression) {
+    if repeated.as_bytes().is_some() || !matches!(repeated.view(), View::Pattern | View::Expression)
+    {
         return Ok(dupl_text(repeated, times)?.map(Value::from));
     }
     let times = u32::try_from(times.integer_or(Fault::DUPL_SECOND)?);
-    times.ok().map(|times| patterns::sequence(&vec![Piece::Value(&repeated); times as usize])).transpose()
+    times
+        .ok()
+        .map(|times| patterns::sequence(&vec![Piece::Value(&repeated); times as usize]))
+        .transpose()
 }
 
 /// The text, and the filling that brings it to the width.

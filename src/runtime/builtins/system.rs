@@ -39,7 +39,8 @@ impl Runtime {
             1 => Some(self.run_command(&argument.text_or(wrong)?)?.into()),
             2 => self.arguments.get(argument.integer_or(wrong)? as usize).map(Value::from),
             3 => Some(1.into()),
-            4 => std::env::var_os(native(&argument.text_or(wrong)?)).map(|text| text.as_encoded_bytes().into()),
+            4 => std::env::var_os(native(&argument.text_or(wrong)?))
+                .map(|text| text.as_encoded_bytes().into()),
             2212 => Some(std::path::MAIN_SEPARATOR_STR.into()),
             2213 => Some(if cfg!(windows) { ";" } else { ":" }.into()),
             // The bits in an integer, a real, a pointer and a long, and then in a character.
@@ -58,24 +59,35 @@ impl Runtime {
 
     /// EXIT runs a command in the program's place. It gives the signal or error to end with.
     pub(crate) fn exit(&mut self, command: &Value) -> Fault {
-        let Some(command) = command.as_bytes().filter(|_| command.integer_or(Fault::FAILURE).is_err()) else {
-            return Fault::EXIT_UNAVAILABLE.because("a save file cannot be written; build the program instead");
+        let Some(command) =
+            command.as_bytes().filter(|_| command.integer_or(Fault::FAILURE).is_err())
+        else {
+            return Fault::EXIT_UNAVAILABLE
+                .because("a save file cannot be written; build the program instead");
         };
         self.handler = None;
-        self.run_command(command).map(|status| self[Keyword::Code] = status).err().unwrap_or(Fault::END)
+        self.run_command(command)
+            .map(|status| self[Keyword::Code] = status)
+            .err()
+            .unwrap_or(Fault::END)
     }
 
     /// The time since the program started.
     pub(crate) fn time(&mut self) -> Value {
         self.used_clock = true;
         let elapsed = self.started.elapsed();
-        if rules().short_clock { (elapsed.as_nanos() as i64).into() } else { (elapsed.as_micros() as f64 / 1e3).into() }
+        if rules().short_clock {
+            (elapsed.as_nanos() as i64).into()
+        } else {
+            (elapsed.as_micros() as f64 / 1e3).into()
+        }
     }
 
     /// The date and time in UTC.
     pub(crate) fn date(&mut self) -> Str {
         self.used_clock = true;
-        let seconds = SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
+        let seconds =
+            SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
         let (year, month, day) = civil_date(seconds / 86_400);
         let year = if rules().short_clock { year % 100 } else { year };
         let (hour, minute, second) = (seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);

@@ -28,7 +28,12 @@ pub(crate) trait Block {
     fn run(self: Rc<Self>, host: &mut dyn Host, index: usize) -> Result<Jump, Fault>;
 
     /// Takes a statement's goto as if it had just succeeded or failed.
-    fn resume(self: Rc<Self>, _host: &mut dyn Host, _index: usize, _succeeded: bool) -> Result<Jump, Fault> {
+    fn resume(
+        self: Rc<Self>,
+        _host: &mut dyn Host,
+        _index: usize,
+        _succeeded: bool,
+    ) -> Result<Jump, Fault> {
         Err(Fault::CONTINUE_WITHOUT_ERROR)
     }
 }
@@ -88,7 +93,9 @@ impl Symbol {
         match &*self.label.borrow() {
             Destination::At(jump) => Ok(jump.clone()),
             Destination::End => Err(Fault::END),
-            Destination::Undefined => Err(undefined.because(format_args!("there is no label {}", self.name))),
+            Destination::Undefined => {
+                Err(undefined.because(format_args!("there is no label {}", self.name)))
+            }
             Destination::Sealed => Err(self.sealed_label()),
         }
     }
@@ -205,7 +212,11 @@ impl Runtime {
     /// `:<X>`, given the value of X unless it failed.
     pub fn direct<P>(&self, code: Option<Value>) -> Result<Goto<P>, Fault> {
         let code = code.ok_or(Fault::GOTO_FAILED)?;
-        if code.body::<Code>().is_some() { Ok(Goto::Label(Label(code))) } else { Err(Fault::GOTO_NOT_CODE) }
+        if code.body::<Code>().is_some() {
+            Ok(Goto::Label(Label(code)))
+        } else {
+            Err(Fault::GOTO_NOT_CODE)
+        }
     }
 }
 

@@ -19,7 +19,8 @@ impl Runtime {
     /// The faults are for a null prototype, no `(`, no name and no `)`.
     fn split_prototype(&self, prototype: &[u8], faults: [Fault; 4]) -> Result<Names, Fault> {
         let [null, unopened, unnamed, unclosed] = faults;
-        let text: Vec<u8> = prototype.iter().copied().filter(|byte| !matches!(byte, b' ' | b'\t')).collect();
+        let text: Vec<u8> =
+            prototype.iter().copied().filter(|byte| !matches!(byte, b' ' | b'\t')).collect();
         let find = |wanted| text.iter().position(|&byte| byte == wanted);
         let open = find(b'(').ok_or(if text.is_empty() { null } else { unopened })?;
         if open == 0 {
@@ -35,30 +36,53 @@ impl Runtime {
     }
 
     pub(crate) fn parse_prototype(&mut self, prototype: &[u8]) -> Result<Prototype, Fault> {
-        let faults =
-            [Fault::DEFINE_NULL, Fault::DEFINE_LEFT_PARENTHESIS, Fault::DEFINE_NAME, Fault::DEFINE_RIGHT_PARENTHESIS];
+        let faults = [
+            Fault::DEFINE_NULL,
+            Fault::DEFINE_LEFT_PARENTHESIS,
+            Fault::DEFINE_NAME,
+            Fault::DEFINE_RIGHT_PARENTHESIS,
+        ];
         let Names { name, inside, after } = self.split_prototype(prototype, faults)?;
-        let mut symbols = |names: Vec<Str>| names.iter().map(|name| self.symbol(name).clone()).collect();
-        Ok(Prototype { parameters: symbols(inside), locals: symbols(after), name: self.symbol(&name).clone() })
+        let mut symbols =
+            |names: Vec<Str>| names.iter().map(|name| self.symbol(name).clone()).collect();
+        Ok(Prototype {
+            parameters: symbols(inside),
+            locals: symbols(after),
+            name: self.symbol(&name).clone(),
+        })
     }
 
-    pub(crate) fn define_function(&mut self, prototype: &Value, entry: &Value) -> Result<(), Fault> {
+    pub(crate) fn define_function(
+        &mut self,
+        prototype: &Value,
+        entry: &Value,
+    ) -> Result<(), Fault> {
         let prototype = self.parse_prototype(&prototype.text_or(Fault::DEFINE_FIRST)?)?;
         let name = prototype.name.clone();
-        let entry = if entry.is_null() { &name } else { self.symbol_for(entry, Fault::DEFINE_SECOND)? };
+        let entry =
+            if entry.is_null() { &name } else { self.symbol_for(entry, Fault::DEFINE_SECOND)? };
         name.redefine(Some(Rc::new(Function::Defined(prototype, entry.clone()))))
     }
 
     pub(crate) fn define_data(&mut self, prototype: &Value) -> Result<(), Fault> {
-        let faults = [Fault::DATA_NULL, Fault::DATA_LEFT_PARENTHESIS, Fault::DATA_NAME, Fault::DATA_RIGHT_PARENTHESIS];
+        let faults = [
+            Fault::DATA_NULL,
+            Fault::DATA_LEFT_PARENTHESIS,
+            Fault::DATA_NAME,
+            Fault::DATA_RIGHT_PARENTHESIS,
+        ];
         let Names { name, inside: fields, .. } =
             self.split_prototype(&prototype.text_or(Fault::DATA_ARGUMENT)?, faults)?;
         if fields.is_empty() {
             return Err(Fault::DATA_FIELD);
         }
-        let is_same = |kind: &&RecordType| *kind.name == *name && kind.field_names().eq(fields.iter().map(Str::as_ref));
+        let is_same = |kind: &&RecordType| {
+            *kind.name == *name && kind.field_names().eq(fields.iter().map(Str::as_ref))
+        };
         let kind = self.record_types.iter().copied().find(is_same);
-        let kind = kind.unwrap_or_else(|| RecordType::leak(&name, fields.iter().map(|field| field.to_vec()).collect()));
+        let kind = kind.unwrap_or_else(|| {
+            RecordType::leak(&name, fields.iter().map(|field| field.to_vec()).collect())
+        });
         self.enter_record(kind, Symbol::redefine)
     }
 
@@ -99,12 +123,19 @@ impl Runtime {
     }
 
     /// The operator or function that an argument of OPSYN names, and whether it is an operator.
-    fn operator_or_function(&mut self, name: &Value, arity: i64, fault: Fault) -> Result<(Rc<Symbol>, bool), Fault> {
+    fn operator_or_function(
+        &mut self,
+        name: &Value,
+        arity: i64,
+        fault: Fault,
+    ) -> Result<(Rc<Symbol>, bool), Fault> {
         let operator = match (arity, name.as_bytes()) {
             (2, Some(b"**")) => Some(b'^'),
             (2, Some(b"!")) => Some(if rules().spitbol_operators { b'^' } else { b'|' }),
             (1 | 2, Some(b"\\")) => Some(b'~'),
-            (1 | 2, Some(&[operator])) if b"~?$.*+-@!%/#&|=^ ".contains(&operator) => Some(operator),
+            (1 | 2, Some(&[operator])) if b"~?$.*+-@!%/#&|=^ ".contains(&operator) => {
+                Some(operator)
+            }
             _ => None,
         };
         Ok(match operator {
@@ -137,7 +168,10 @@ impl Runtime {
         let position = position.integer_or(faults[1])?;
         let function = self.symbol_for(function, faults[0])?.definition();
         let names = function.as_deref().and_then(list).ok_or(faults[0])?;
-        names.get(position.wrapping_sub(1) as usize).map(|name| shown(name).into()).ok_or(Fault::FAILURE)
+        names
+            .get(position.wrapping_sub(1) as usize)
+            .map(|name| shown(name).into())
+            .ok_or(Fault::FAILURE)
     }
 }
 

@@ -48,7 +48,12 @@ fn variables(host: &mut dyn Host) -> Result<(), Fault> {
 fn keywords(host: &mut dyn Host, names: &str) -> Result<(), Fault> {
     let rt = host.runtime();
     for keyword in names.split(' ').filter_map(|name| Keyword::named(name.as_bytes())) {
-        rt.output(("&", shown_word(keyword.name().as_bytes()), " = ", quoted(&rt.keyword(keyword))))?;
+        rt.output((
+            "&",
+            shown_word(keyword.name().as_bytes()),
+            " = ",
+            quoted(&rt.keyword(keyword)),
+        ))?;
     }
     Ok(())
 }

@@ -38,13 +38,21 @@ pub trait Dynamic: Host + Sized {
         self.runtime().symbol_at(index).clone().swap(self, value.into())
     }
 
-    fn builtin(&mut self, builtin: Builtin, mut arguments: impl AsMut<[Value]>) -> Result<Option<Value>, Fault> {
+    fn builtin(
+        &mut self,
+        builtin: Builtin,
+        mut arguments: impl AsMut<[Value]>,
+    ) -> Result<Option<Value>, Fault> {
         optional(builtins::call(self, builtin, arguments.as_mut(), Want::Value))
     }
 
     /// Calls whatever function has this name now. Operators have names such as `binary #`.
     #[inline]
-    fn call(&mut self, function: impl AsRef<[u8]>, mut arguments: impl AsMut<[Value]>) -> Result<Option<Value>, Fault> {
+    fn call(
+        &mut self,
+        function: impl AsRef<[u8]>,
+        mut arguments: impl AsMut<[Value]>,
+    ) -> Result<Option<Value>, Fault> {
         call_named(self, function.as_ref(), arguments.as_mut(), Want::Value)
     }
 
@@ -67,7 +75,11 @@ pub trait Dynamic: Host + Sized {
     /// Begins a statement of the file at this index among the settings' `files`.
     #[inline]
     fn step_in(&mut self, file: u32, number: u32, line: u32) -> Result<(), Fault> {
-        if self.runtime().begin(Site { number, line, file }) { control::check_step(self) } else { Ok(()) }
+        if self.runtime().begin(Site { number, line, file }) {
+            control::check_step(self)
+        } else {
+            Ok(())
+        }
     }
 
     /// Counts an error against `&ERRLIMIT`, after which the expression fails, or gives it back.
@@ -87,13 +99,23 @@ pub trait Dynamic: Host + Sized {
     }
 
     /// Enters a plain function in the function table. It will be given exactly its arguments.
-    fn define(&mut self, prototype: impl AsRef<[u8]>, body: fn(&mut Self, &[Value]) -> Result<Option<Value>>) {
-        let body = move |host: &mut dyn Host, arguments: &[Value]| required(body(host.downcast(), arguments));
+    fn define(
+        &mut self,
+        prototype: impl AsRef<[u8]>,
+        body: fn(&mut Self, &[Value]) -> Result<Option<Value>>,
+    ) {
+        let body = move |host: &mut dyn Host, arguments: &[Value]| {
+            required(body(host.downcast(), arguments))
+        };
         self.runtime().enter_translated(prototype.as_ref(), Want::Value, Box::new(body));
     }
 
     /// Likewise for one that returns by NRETURN.
-    fn define_name(&mut self, prototype: impl AsRef<[u8]>, body: fn(&mut Self, &[Value]) -> Result<Option<Name>>) {
+    fn define_name(
+        &mut self,
+        prototype: impl AsRef<[u8]>,
+        body: fn(&mut Self, &[Value]) -> Result<Option<Name>>,
+    ) {
         let body = move |host: &mut dyn Host, arguments: &[Value]| {
             required(body(host.downcast(), arguments)).map(Value::from)
         };
@@ -118,7 +140,12 @@ pub trait Dynamic: Host + Sized {
 
 impl<P: Host> Dynamic for P {}
 
-fn call_named(host: &mut dyn Host, name: &[u8], arguments: &mut [Value], want: Want) -> Result<Option<Value>, Fault> {
+fn call_named(
+    host: &mut dyn Host,
+    name: &[u8],
+    arguments: &mut [Value],
+    want: Want,
+) -> Result<Option<Value>, Fault> {
     optional(host.runtime().symbol(&name.into()).clone().call(host, arguments, want))
 }
 
@@ -136,7 +163,10 @@ fn run_handler(host: &mut dyn Host, fault: Fault) -> Result<Exit, Fault> {
 impl Runtime {
     fn enter_translated(&mut self, prototype: &[u8], gives: Want, body: Box<Body>) {
         if let Ok(prototype) = self.parse_prototype(prototype) {
-            prototype.name.clone().enter(Some(Rc::new(Function::Translated(prototype, gives, body))));
+            prototype
+                .name
+                .clone()
+                .enter(Some(Rc::new(Function::Translated(prototype, gives, body))));
         }
     }
 }

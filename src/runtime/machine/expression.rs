@@ -61,7 +61,11 @@ pub fn deferred_name<P: Host>(find: fn(&mut P) -> Result<Option<Name>>) -> Value
 
 /// Assigns to the target of a pattern, which is a bare name or an expression that gives one.
 #[inline]
-pub(crate) fn assign_target(host: &mut dyn Host, target: &Value, value: Value) -> Result<(), Fault> {
+pub(crate) fn assign_target(
+    host: &mut dyn Host,
+    target: &Value,
+    value: Value,
+) -> Result<(), Fault> {
     let name = match target.body::<Expression>() {
         Some(expression) => expression.0.name(host)?,
         None => Name(target.clone()),

@@ -87,8 +87,10 @@ impl Mode {
             let length = command.iter().position(|byte| byte == delimiter).unwrap_or(command.len());
             return (&text[..2 + length], mode);
         }
-        let starts_options = |at: usize| text[at] == b'[' || text[at] == b'-' && (at == 0 || text[at - 1] == b' ');
-        let (name, options) = text.split_at((0..text.len()).find(|&at| starts_options(at)).unwrap_or(text.len()));
+        let starts_options =
+            |at: usize| text[at] == b'[' || text[at] == b'-' && (at == 0 || text[at - 1] == b' ');
+        let (name, options) =
+            text.split_at((0..text.len()).find(|&at| starts_options(at)).unwrap_or(text.len()));
         let mut name = name.trim_ascii();
         for option in options.split(|&byte| byte == b'-').filter_map(<[u8]>::split_first) {
             match (option.0.to_ascii_lowercase(), leading_number(option.1)) {
@@ -135,7 +137,11 @@ fn leading_number(text: &[u8]) -> Option<u32> {
 
 #[cold]
 fn write_fault(error: io::Error) -> Fault {
-    if error.kind() == ErrorKind::BrokenPipe { Fault::CLOSED_PIPE } else { Fault::WRITE_FAILED.because(error) }
+    if error.kind() == ErrorKind::BrokenPipe {
+        Fault::CLOSED_PIPE
+    } else {
+        Fault::WRITE_FAILED.because(error)
+    }
 }
 
 #[cold]
@@ -178,7 +184,8 @@ impl Files {
 
     pub(super) fn close_all(&mut self) -> Result<(), Fault> {
         let flushed = self.flush_output();
-        let closed: Vec<_> = self.units.iter_mut().map(|unit| unit.own.close().map_err(write_fault)).collect();
+        let closed: Vec<_> =
+            self.units.iter_mut().map(|unit| unit.own.close().map_err(write_fault)).collect();
         closed.into_iter().fold(flushed, Result::and)
     }
 }
@@ -190,8 +197,14 @@ impl Runtime {
             let key = (FIRST_UNIT + standard as i64).into();
             self.files.units.push(Unit { key, standard: Some(standard), own: Stream::default() });
         }
-        let association = |unit: Option<usize>| unit.map(|unit| Association { unit: unit as u32, length: DEFAULT_RECORD });
-        let variables = [("INPUT", Some(INPUT), None), ("OUTPUT", None, Some(OUTPUT)), ("TERMINAL", Some(KEYBOARD), Some(ERRORS))];
+        let association = |unit: Option<usize>| {
+            unit.map(|unit| Association { unit: unit as u32, length: DEFAULT_RECORD })
+        };
+        let variables = [
+            ("INPUT", Some(INPUT), None),
+            ("OUTPUT", None, Some(OUTPUT)),
+            ("TERMINAL", Some(KEYBOARD), Some(ERRORS)),
+        ];
         for (name, input, output) in variables {
             let symbol = self.symbol(&name.into());
             if !symbol.has(FIELD) {
@@ -240,7 +253,10 @@ impl Runtime {
     }
 
     /// Reads for an associated variable. It gives `None` while `&INPUT` is off.
-    pub(super) fn read_record(&mut self, Association { unit, length }: Association) -> Result<Option<Str>, Fault> {
+    pub(super) fn read_record(
+        &mut self,
+        Association { unit, length }: Association,
+    ) -> Result<Option<Str>, Fault> {
         if self[Keyword::Input] == 0 {
             return Ok(None);
         }
@@ -248,7 +264,8 @@ impl Runtime {
         let standard = self.files.units[unit].standard;
         if standard == Some(KEYBOARD) && self.files.standard[KEYBOARD].is_closed() {
             let terminal = std::fs::File::open("/dev/tty");
-            self.files.standard[KEYBOARD] = Stream::new(terminal.map_or(Device::Closed, Device::File));
+            self.files.standard[KEYBOARD] =
+                Stream::new(terminal.map_or(Device::Closed, Device::File));
         }
         let record = if standard == Some(INPUT) && !self.files.standard[INPUT].is_binary {
             self.standard_line(trim)?
@@ -257,12 +274,17 @@ impl Runtime {
                 self.files.flush_output()?;
             }
             let stream = self.files.stream(unit);
-            if stream.is_binary { stream.record(length as usize) } else { stream.line(trim) }.map_err(read_fault)?
+            if stream.is_binary { stream.record(length as usize) } else { stream.line(trim) }
+                .map_err(read_fault)?
         };
         self.within_max_length(record.ok_or(Fault::FAILURE)?).map(Some)
     }
 
-    pub(super) fn write_record(&mut self, association: Association, value: &Value) -> Result<(), Fault> {
+    pub(super) fn write_record(
+        &mut self,
+        association: Association,
+        value: &Value,
+    ) -> Result<(), Fault> {
         if self[Keyword::Output] == 0 {
             return Ok(());
         }
@@ -285,7 +307,11 @@ impl Runtime {
     }
 
     /// INPUT, or OUTPUT if it `writes`.
-    pub(crate) fn associate(&mut self, [variable, unit, third, fourth]: [&Value; 4], writes: bool) -> Result<(), Fault> {
+    pub(crate) fn associate(
+        &mut self,
+        [variable, unit, third, fourth]: [&Value; 4],
+        writes: bool,
+    ) -> Result<(), Fault> {
         let [bad_variable, bad_unit, bad_third, no_file] = if writes {
             [Fault::OUTPUT_FIRST, Fault::OUTPUT_SECOND, Fault::OUTPUT_THIRD, Fault::OUTPUT_FILE]
         } else {
@@ -304,7 +330,9 @@ impl Runtime {
         let unit = match key.as_integer() {
             Some(0) if name.is_empty() => usize::from(writes),
             Some(0) => self.files.find_or_add((-1 - symbol as i64).into()),
-            Some(number) if number > LAST_UNIT && !rules().file_name_third => return Err(Fault::FAILURE),
+            Some(number) if number > LAST_UNIT && !rules().file_name_third => {
+                return Err(Fault::FAILURE);
+            }
             _ => self.files.find_or_add(key),
         };
         if !name.is_empty() {
@@ -317,7 +345,8 @@ impl Runtime {
         let length = mode.length.filter(|&length| length > 0).unwrap_or(DEFAULT_RECORD);
         let symbol = self.symbol_at(symbol);
         symbol.watch(WATCH_READS | WATCH_WRITES)?;
-        if writes { &symbol.output } else { &symbol.input }.set(Some(Association { unit: unit as u32, length }));
+        if writes { &symbol.output } else { &symbol.input }
+            .set(Some(Association { unit: unit as u32, length }));
         Ok(())
     }
 
@@ -350,7 +379,9 @@ impl Runtime {
     }
 
     pub(crate) fn detach(&mut self, variable: &Value) -> Result<(), Fault> {
-        if let Referent::Variable(symbol) = self.name_or(variable, Fault::DETACH_ARGUMENT)?.referent() {
+        if let Referent::Variable(symbol) =
+            self.name_or(variable, Fault::DETACH_ARGUMENT)?.referent()
+        {
             self.symbol_at(symbol).input.set(None);
             self.symbol_at(symbol).output.set(None);
         }
@@ -358,7 +389,11 @@ impl Runtime {
     }
 
     /// The open unit that an argument names. CSNOBOL4 passes over one that is not open.
-    fn open_unit(&self, unit: &Value, [bad, null, missing]: [Fault; 3]) -> Result<Option<usize>, Fault> {
+    fn open_unit(
+        &self,
+        unit: &Value,
+        [bad, null, missing]: [Fault; 3],
+    ) -> Result<Option<usize>, Fault> {
         let key = self.unit_key(unit, bad)?;
         match self.files.find(&key).filter(|&unit| self.files.is_open(unit)) {
             _ if key.as_integer() == Some(0) => Err(null),
@@ -371,8 +406,14 @@ impl Runtime {
         let faults = [Fault::ENDFILE_ARGUMENT, Fault::ENDFILE_NULL, Fault::ENDFILE_NO_FILE];
         let Some(unit) = self.open_unit(unit, faults)? else { return Ok(()) };
         if rules().file_name_third {
-            let ties = self.symbols.entries().iter().flat_map(|(_, symbol)| [&symbol.input, &symbol.output]);
-            ties.for_each(|tie| tie.set(tie.get().filter(|association| association.unit as usize != unit)));
+            let ties = self
+                .symbols
+                .entries()
+                .iter()
+                .flat_map(|(_, symbol)| [&symbol.input, &symbol.output]);
+            ties.for_each(|tie| {
+                tie.set(tie.get().filter(|association| association.unit as usize != unit))
+            });
         }
         self.files.flush_output()?;
         self.files.units[unit].standard = None;
@@ -390,20 +431,23 @@ impl Runtime {
     }
 
     pub(crate) fn backspace(&mut self, unit: &Value) -> Result<(), Fault> {
-        let faults = [Fault::BACKSPACE_ARGUMENT, Fault::BACKSPACE_ARGUMENT, Fault::BACKSPACE_NO_FILE];
+        let faults =
+            [Fault::BACKSPACE_ARGUMENT, Fault::BACKSPACE_ARGUMENT, Fault::BACKSPACE_NO_FILE];
         let unit = self.open_unit(unit, faults)?.ok_or(Fault::FAILURE)?;
         self.files.stream(unit).backspace().or(Err(Fault::FAILURE))
     }
 
     /// SET. It gives the new position.
     pub(crate) fn seek(&mut self, [unit, offset, whence]: [&Value; 3]) -> Result<i64, Fault> {
-        let unit = self.open_unit(unit, [Fault::SET_FIRST, Fault::SET_FIRST, Fault::SET_NO_FILE])?;
-        let target = match (offset.integer_or(Fault::SET_SECOND)?, whence.integer_or(Fault::SET_THIRD)?) {
-            (offset @ 0.., 0) => SeekFrom::Start(offset as u64),
-            (offset, 1) => SeekFrom::Current(offset),
-            (offset, 2) => SeekFrom::End(offset),
-            _ => return Err(Fault::FAILURE),
-        };
+        let unit =
+            self.open_unit(unit, [Fault::SET_FIRST, Fault::SET_FIRST, Fault::SET_NO_FILE])?;
+        let target =
+            match (offset.integer_or(Fault::SET_SECOND)?, whence.integer_or(Fault::SET_THIRD)?) {
+                (offset @ 0.., 0) => SeekFrom::Start(offset as u64),
+                (offset, 1) => SeekFrom::Current(offset),
+                (offset, 2) => SeekFrom::End(offset),
+                _ => return Err(Fault::FAILURE),
+            };
         let position = self.files.stream(unit.ok_or(Fault::FAILURE)?).seek(target);
         position.map(|position| position as i64).or(Err(Fault::FAILURE))
     }
@@ -412,12 +456,16 @@ impl Runtime {
         let faults = [Fault::EJECT_ARGUMENT, Fault::EJECT_ARGUMENT, Fault::EJECT_NO_FILE];
         let unit = if unit.is_null() { Some(OUTPUT) } else { self.open_unit(unit, faults)? };
         let page = rules().new_page.as_bytes();
-        unit.map_or(Ok(()), |unit| write_pieces(self.files.stream(unit), &[Piece::Bytes(page)], false))
+        unit.map_or(Ok(()), |unit| {
+            write_pieces(self.files.stream(unit), &[Piece::Bytes(page)], false)
+        })
     }
 
     /// The highest unit number that is not in use.
     pub(crate) fn free_unit(&self) -> Option<i64> {
-        let is_free = |&number: &i64| self.files.find(&number.into()).is_none_or(|unit| !self.files.is_open(unit));
+        let is_free = |&number: &i64| {
+            self.files.find(&number.into()).is_none_or(|unit| !self.files.is_open(unit))
+        };
         (20..=LAST_UNIT).rev().find(is_free)
     }
 }

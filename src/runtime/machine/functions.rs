@@ -6,7 +6,10 @@ use std::rc::Rc;
 
 use super::super::dialect::rules;
 use super::super::fault::required;
-use super::super::{Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, RecordType, Value, builtins, check_stack};
+use super::super::{
+    Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, RecordType, Value, builtins,
+    check_stack,
+};
 use super::control::{Exit, Jump, drive};
 use super::state::unforeseen;
 use super::symbols::{SEALED_FUNCTION, Symbol, fetch};
@@ -54,8 +57,12 @@ impl Function {
     /// The meaning that the operator with this key, such as `binary +`, starts with.
     pub(super) fn of_operator(key: &[u8]) -> Option<Self> {
         match (key.strip_prefix(b"unary "), key.strip_prefix(b"binary ")) {
-            (Some(&[operator]), _) if b"~?$.*+-@&".contains(&operator) => Some(Self::Unary(operator)),
-            (_, Some(&[operator])) if b"+-*/^$.| ".contains(&operator) => Some(Self::Binary(operator)),
+            (Some(&[operator]), _) if b"~?$.*+-@&".contains(&operator) => {
+                Some(Self::Unary(operator))
+            }
+            (_, Some(&[operator])) if b"+-*/^$.| ".contains(&operator) => {
+                Some(Self::Binary(operator))
+            }
             _ => None,
         }
     }
@@ -73,9 +80,8 @@ impl Symbol {
 
     /// Gives the name another function, or none, as the program asks at run time.
     pub(crate) fn redefine(&self, function: Option<Rc<Function>>) -> Result<(), Fault> {
-        let is_own = Builtin::named(&self.name).is_some_and(|builtin| {
-            builtin.signature().only_in != Some(Dialect::Csnobol4)
-        });
+        let is_own = Builtin::named(&self.name)
+            .is_some_and(|builtin| builtin.signature().only_in != Some(Dialect::Csnobol4));
         if is_own && rules().protects_builtins {
             return Err(Fault::PROTECTED_FUNCTION);
         }
@@ -99,7 +105,12 @@ impl Symbol {
 
     /// Calls the function. It may take the arguments, leaving other values in their places.
     #[inline]
-    pub(crate) fn call(&self, host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Result<Value, Fault> {
+    pub(crate) fn call(
+        &self,
+        host: &mut dyn Host,
+        arguments: &mut [Value],
+        want: Want,
+    ) -> Result<Value, Fault> {
         if let Some(builtin) = self.builtin.get() {
             return builtins::call(host, builtin, arguments, want);
         }
@@ -117,32 +128,57 @@ impl Symbol {
 
 impl Function {
     #[inline]
-    pub(crate) fn call(&self, host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Result<Value, Fault> {
+    pub(crate) fn call(
+        &self,
+        host: &mut dyn Host,
+        arguments: &mut [Value],
+        want: Want,
+    ) -> Result<Value, Fault> {
         let null = Value::NULL;
         match self {
-            Self::Defined(prototype, entry) => call_defined(host, prototype, entry, arguments, want),
+            Self::Defined(prototype, entry) => {
+                call_defined(host, prototype, entry, arguments, want)
+            }
             Self::Field(positions) => {
                 let (field, record) = (Field::new(positions), arguments.first().unwrap_or(&null));
-                if want == Want::Name { field.element(record).map(Value::from) } else { field.get(record) }
+                if want == Want::Name {
+                    field.element(record).map(Value::from)
+                } else {
+                    field.get(record)
+                }
             }
             _ => self.call_other(host, arguments, want),
         }
     }
 
-    fn call_other(&self, host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Result<Value, Fault> {
+    fn call_other(
+        &self,
+        host: &mut dyn Host,
+        arguments: &mut [Value],
+        want: Want,
+    ) -> Result<Value, Fault> {
         let mut take = |index: usize| arguments.get_mut(index).map(mem::take).unwrap_or_default();
         match *self {
             Self::Builtin(builtin) => builtins::call(host, builtin, arguments, want),
             Self::Unary(operator) => builtins::operators::unary(host, operator, take(0), want),
-            Self::Binary(operator) => only_value(builtins::operators::binary(host, operator, take(0), take(1)), want),
+            Self::Binary(operator) => {
+                only_value(builtins::operators::binary(host, operator, take(0), take(1)), want)
+            }
             Self::Constructor(kind, fields) => only_value(Ok(kind.fill(fields, take)), want),
             Self::Translated(ref prototype, gives, ref body) => {
                 check_stack()?;
                 let result = with_values(prototype.parameters.len(), |exact| {
-                    exact.iter_mut().enumerate().for_each(|(index, argument)| *argument = take(index));
+                    exact
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(index, argument)| *argument = take(index));
                     body(host, exact)
                 });
-                if gives == Want::Name { deliver(host, Name(result?), want) } else { only_value(result, want) }
+                if gives == Want::Name {
+                    deliver(host, Name(result?), want)
+                } else {
+                    only_value(result, want)
+                }
             }
             Self::Defined(..) | Self::Field(_) => self.call(host, arguments, want),
         }
@@ -245,7 +281,11 @@ fn run_body(host: &mut dyn Host, prototype: &Prototype, start: Jump) -> Result<E
 }
 
 /// APPLY.
-pub(crate) fn apply(host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Result<Value, Fault> {
+pub(crate) fn apply(
+    host: &mut dyn Host,
+    arguments: &mut [Value],
+    want: Want,
+) -> Result<Value, Fault> {
     check_stack()?;
     let (name, arguments) = arguments.split_first_mut().ok_or(Fault::APPLY_FIRST)?;
     host.runtime().symbol_for(name, Fault::APPLY_FIRST)?.clone().call(host, arguments, want)

@@ -4,7 +4,10 @@ use std::ops::{Index, IndexMut};
 
 use super::super::dialect::{rules, shown_word};
 use super::super::values::Convert;
-use super::super::{ALPHABET, DIGITS, ERRORS, Fault, Keyword, Kind, LCASE, Operand, Runtime, Str, UCASE, Value, patterns};
+use super::super::{
+    ALPHABET, DIGITS, ERRORS, Fault, Keyword, Kind, LCASE, Operand, Runtime, Str, UCASE, Value,
+    patterns,
+};
 
 /// The least `&MAXLNGTH` that SPITBOL takes.
 const LEAST_MAXLNGTH: i64 = 1024;
@@ -132,7 +135,11 @@ impl Runtime {
 
     #[inline(always)]
     pub(crate) fn check_length(&self, length: usize) -> Result<(), Fault> {
-        if length as u64 > self[Keyword::Maxlngth] as u64 { Err(Fault::STRING_TOO_LONG) } else { Ok(()) }
+        if length as u64 > self[Keyword::Maxlngth] as u64 {
+            Err(Fault::STRING_TOO_LONG)
+        } else {
+            Ok(())
+        }
     }
 
     /// The command line from this argument on, with blanks between.

@@ -109,7 +109,12 @@ pub fn run_in<P: Host + Default>(
 
 type Main<'a> = Box<dyn FnOnce(&mut dyn Host) -> Result<()> + Send + 'a>;
 
-fn launch(settings: Settings, environment: Environment, make: fn() -> Box<dyn Host>, main: Main) -> Ending {
+fn launch(
+    settings: Settings,
+    environment: Environment,
+    make: fn() -> Box<dyn Host>,
+    main: Main,
+) -> Ending {
     let ending = with_large_stack(|| {
         dialect::adopt(settings.dialect, settings.folds_case);
         // Taking a large heap apart would only delay the end of the process.
@@ -117,7 +122,8 @@ fn launch(settings: Settings, environment: Environment, make: fn() -> Box<dyn Ho
         start(host, settings, environment);
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
             let fault = main(host).err().map_or(Fault::END, Fault::from);
-            let handler = (fault == Fault::END).then(|| trapping::handler_at_end(host.runtime())).flatten();
+            let handler =
+                (fault == Fault::END).then(|| trapping::handler_at_end(host.runtime())).flatten();
             handler.and_then(|handler| drive_main(host, handler).err()).unwrap_or(fault)
         }));
         let fault = outcome.unwrap_or_else(|payload| match payload.downcast() {
@@ -151,12 +157,17 @@ fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
     settings.fields.iter().for_each(|name| symbol(name).raise(FIELD));
     settings.watched.iter().for_each(|name| drop(symbol(name)));
     settings.sealed_functions.iter().for_each(|name| symbol(name).raise(SEALED_FUNCTION));
-    settings.sealed_labels.iter().for_each(|name| drop(symbol(name).label.replace(Destination::Sealed)));
+    settings
+        .sealed_labels
+        .iter()
+        .for_each(|name| drop(symbol(name).label.replace(Destination::Sealed)));
 
     let input = settings.inline_data.map(<[u8]>::to_vec).or(environment.input);
     let sink = |sink| Stream::unbuffered(Device::Sink(sink));
     rt.start_files(
-        Stream::new(input.map_or_else(Device::standard_input, |bytes| Device::Memory(Cursor::new(bytes)))),
+        Stream::new(
+            input.map_or_else(Device::standard_input, |bytes| Device::Memory(Cursor::new(bytes))),
+        ),
         environment.output.map_or_else(Stream::standard_output, sink),
         sink(environment.errors.unwrap_or_else(|| Box::new(std::io::stderr()))),
     );
@@ -182,7 +193,11 @@ fn finish(host: &mut dyn Host, mut fault: Fault) -> Ending {
         // If standard error is gone too, the status is all that is left to report with.
         let _ = rt.terminal(rt.report(fault).as_str());
     }
-    Ending { status: if failed { 1 } else { rt[Keyword::Code] as u8 }, failed, used_clock: rt.used_clock }
+    Ending {
+        status: if failed { 1 } else { rt[Keyword::Code] as u8 },
+        failed,
+        used_clock: rt.used_clock,
+    }
 }
 
 impl Runtime {

@@ -125,6 +125,7 @@ impl Runtime {
 /// The error for something that the translation was made on the assumption of never happening.
 #[cold]
 pub(crate) fn unforeseen(event: impl std::fmt::Display) -> Fault {
-    let explanation = format!("{event}, which this translation does not allow for; translate with --general");
+    let explanation =
+        format!("{event}, which this translation does not allow for; translate with --general");
     Fault::UNFORESEEN.because(explanation).untrappable()
 }

@@ -66,7 +66,11 @@ impl Symbol {
     /// Exchanges the value, with no output or trace.
     #[inline(always)]
     pub(crate) fn swap(&self, host: &mut dyn Host, value: Value) -> Value {
-        if self.has(FIELD) { mem::replace(host.variable(self.index), value) } else { self.value.replace(value) }
+        if self.has(FIELD) {
+            mem::replace(host.variable(self.index), value)
+        } else {
+            self.value.replace(value)
+        }
     }
 
     #[inline(always)]
@@ -168,7 +172,8 @@ impl Runtime {
     #[inline]
     pub(crate) fn symbol_for(&mut self, name: &Value, fault: Fault) -> Result<&Rc<Symbol>, Fault> {
         if name.as_bytes().is_none()
-            && let Some(Referent::Variable(index)) = Name::held_by(name).as_ref().map(Name::referent)
+            && let Some(Referent::Variable(index)) =
+                Name::held_by(name).as_ref().map(Name::referent)
         {
             return Ok(self.symbol_at(index));
         }

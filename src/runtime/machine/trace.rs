@@ -61,19 +61,33 @@ impl Runtime {
         })
     }
 
-    pub(crate) fn start_trace(&mut self, [name, kind, tag, function]: [&Value; 4]) -> Result<(), Fault> {
+    pub(crate) fn start_trace(
+        &mut self,
+        [name, kind, tag, function]: [&Value; 4],
+    ) -> Result<(), Fault> {
         if !self.settings.traces {
             return Err(unforeseen("TRACE is called"));
         }
         let name = self.name_or(name, Fault::TRACE_FIRST)?;
         let events = self.events(kind, Fault::TRACE_SECOND)?;
-        let function = if function.is_null() { None } else { Some(self.symbol_for(function, Fault::TRACE_FOURTH)?.clone()) };
-        if let (Referent::Variable(index), [Event::Value | Event::Access]) = (name.referent(), events) {
+        let function = if function.is_null() {
+            None
+        } else {
+            Some(self.symbol_for(function, Fault::TRACE_FOURTH)?.clone())
+        };
+        if let (Referent::Variable(index), [Event::Value | Event::Access]) =
+            (name.referent(), events)
+        {
             self.symbol_at(index).watch(WATCH_READS | WATCH_WRITES)?;
         }
         for &event in events {
             self.traces.retain(|trace| !trace.is_for(event, &name));
-            self.traces.push(Trace { event, name: name.clone(), tag: tag.clone(), function: function.clone() });
+            self.traces.push(Trace {
+                event,
+                name: name.clone(),
+                tag: tag.clone(),
+                function: function.clone(),
+            });
         }
         Ok(())
     }
@@ -120,9 +134,16 @@ pub(crate) fn notify_keyword(host: &mut dyn Host, keyword: Keyword) -> Result<()
 
 type Describe<'a> = &'a dyn Fn(&mut dyn Host, &Trace) -> Result<Str, Fault>;
 
-fn notify_with(host: &mut dyn Host, event: Event, name: &Name, describe: Describe) -> Result<(), Fault> {
+fn notify_with(
+    host: &mut dyn Host,
+    event: Event,
+    name: &Name,
+    describe: Describe,
+) -> Result<(), Fault> {
     let rt = host.runtime();
-    let Some(trace) = rt.traces.iter().find(|trace| rt.is_tracing() && trace.is_for(event, name)).cloned() else {
+    let Some(trace) =
+        rt.traces.iter().find(|trace| rt.is_tracing() && trace.is_for(event, name)).cloned()
+    else {
         return Ok(());
     };
     rt[Keyword::Trace] -= 1;
@@ -152,7 +173,12 @@ fn describe(host: &mut dyn Host, trace: &Trace) -> Result<Str, Fault> {
 }
 
 /// Traces a call or a return, by `&FTRACE` and by TRACE.
-fn function_event(host: &mut dyn Host, event: Event, function: &Symbol, message: &Str) -> Result<(), Fault> {
+fn function_event(
+    host: &mut dyn Host,
+    event: Event,
+    function: &Symbol,
+    message: &Str,
+) -> Result<(), Fault> {
     let rt = host.runtime();
     if rt[Keyword::Ftrace] > 0 {
         rt[Keyword::Ftrace] -= 1;
@@ -170,7 +196,8 @@ fn change_level(host: &mut dyn Host, change: i64) -> Result<(), Fault> {
 #[cold]
 pub(super) fn enter(host: &mut dyn Host, prototype: &Prototype) -> Result<(), Fault> {
     let level = host.runtime()[Keyword::Fnclevel];
-    let lead = if rules().starred_traces { Str::NULL } else { join(("level ", level, " call of ")) };
+    let lead =
+        if rules().starred_traces { Str::NULL } else { join(("level ", level, " call of ")) };
     let mut parts = vec![join((lead, shown(&prototype.name.name), "("))];
     for (index, parameter) in prototype.parameters.iter().enumerate() {
         parts.push(join((if index > 0 { "," } else { "" }, quoted(&parameter.peek(host)))));

@@ -56,7 +56,10 @@ pub(crate) fn trap(host: &mut dyn Host, fault: Fault) -> Result<(), Fault> {
 
 /// Whether the result is a success. An error that can be trapped counts as failure.
 #[inline]
-pub(crate) fn succeeded<T>(host: &mut dyn Host, result: Result<T, Fault>) -> Result<Option<T>, Fault> {
+pub(crate) fn succeeded<T>(
+    host: &mut dyn Host,
+    result: Result<T, Fault>,
+) -> Result<Option<T>, Fault> {
     match result {
         Ok(value) => Ok(Some(value)),
         Err(fault) if fault == Fault::FAILURE => Ok(None),
@@ -66,7 +69,11 @@ pub(crate) fn succeeded<T>(host: &mut dyn Host, result: Result<T, Fault>) -> Res
 
 /// Deals with an error in a statement: gives the way to the handler, or `None` for failure.
 #[cold]
-pub(crate) fn intercept(host: &mut dyn Host, fault: Fault, resumption: Resumption) -> Result<Option<Jump>, Fault> {
+pub(crate) fn intercept(
+    host: &mut dyn Host,
+    fault: Fault,
+    resumption: Resumption,
+) -> Result<Option<Jump>, Fault> {
     absorb(host, fault)?;
     let rt = host.runtime();
     let Some(handler) = rt.handler.take() else { return Ok(None) };
@@ -101,7 +108,9 @@ pub(super) fn leave_handler(host: &mut dyn Host, exit: Exit) -> Result<Option<Ju
     match resumption {
         _ if exit == Exit::Abort || fault == Fault::END => Err(fault.untrappable()),
         _ if rt[Keyword::Fatal] != 0 => Err(Fault::CONTINUE_AFTER_FATAL.untrappable()),
-        Resumption::At(Code { block, index }) => block.resume(host, index, exit == Exit::Scontinue).map(Some),
+        Resumption::At(Code { block, index }) => {
+            block.resume(host, index, exit == Exit::Scontinue).map(Some)
+        }
         Resumption::Caller(level) if level == rt[Keyword::Fnclevel] => Ok(None),
         _ => Err(misplaced.untrappable()),
     }
@@ -109,11 +118,13 @@ pub(super) fn leave_handler(host: &mut dyn Host, exit: Exit) -> Result<Option<Ju
 
 /// The way to the handler that CSNOBOL4 runs on reaching END.
 pub(super) fn handler_at_end(rt: &mut Runtime) -> Option<Jump> {
-    let handler = rt.handler.take().filter(|_| rules().end_runs_handler && rt[Keyword::Errlimit] > 0)?;
+    let handler =
+        rt.handler.take().filter(|_| rules().end_runs_handler && rt[Keyword::Errlimit] > 0)?;
     rt[Keyword::Errlimit] -= 1;
     rt[Keyword::Errtype] = 0;
     let sites = [rt.site, rt.last_site];
-    rt.interruption = Some(Interruption { fault: Fault::END, sites, resumption: Resumption::Impossible });
+    rt.interruption =
+        Some(Interruption { fault: Fault::END, sites, resumption: Resumption::Impossible });
     handler.jump_or(Fault::UNDEFINED_LABEL).ok()
 }
 
@@ -125,7 +136,9 @@ pub(crate) fn set_exit(rt: &mut Runtime, label: &Value) -> Result<Value, Fault> 
             return Err(unforeseen("SETEXIT is called"));
         }
         let symbol = rt.symbol_for(label, Fault::SETEXIT_ARGUMENT)?;
-        if !symbol.is_label() && (!rules().returns_are_entries || symbol.jump_or(Fault::FAILURE).is_err()) {
+        if !symbol.is_label()
+            && (!rules().returns_are_entries || symbol.jump_or(Fault::FAILURE).is_err())
+        {
             return Err(Fault::SETEXIT_ARGUMENT);
         }
         handler = Some(symbol.clone());

@@ -8,11 +8,21 @@ use super::super::{Builtin, Cset, Fault, Operand, Str};
 fn faults(primitive: Builtin, is_deferred: bool) -> [Fault; 2] {
     use Fault as F;
     let [built, matched] = match primitive {
-        Builtin::Len => [[F::LEN_ARGUMENT, F::LEN_NEGATIVE], [F::LEN_DEFERRED, F::LEN_DEFERRED_NEGATIVE]],
-        Builtin::Pos => [[F::POS_ARGUMENT, F::POS_NEGATIVE], [F::POS_DEFERRED, F::POS_DEFERRED_NEGATIVE]],
-        Builtin::Rpos => [[F::RPOS_ARGUMENT, F::RPOS_NEGATIVE], [F::RPOS_DEFERRED, F::RPOS_DEFERRED_NEGATIVE]],
-        Builtin::Tab => [[F::TAB_ARGUMENT, F::TAB_NEGATIVE], [F::TAB_DEFERRED, F::TAB_DEFERRED_NEGATIVE]],
-        Builtin::Rtab => [[F::RTAB_ARGUMENT, F::RTAB_NEGATIVE], [F::RTAB_DEFERRED, F::RTAB_DEFERRED_NEGATIVE]],
+        Builtin::Len => {
+            [[F::LEN_ARGUMENT, F::LEN_NEGATIVE], [F::LEN_DEFERRED, F::LEN_DEFERRED_NEGATIVE]]
+        }
+        Builtin::Pos => {
+            [[F::POS_ARGUMENT, F::POS_NEGATIVE], [F::POS_DEFERRED, F::POS_DEFERRED_NEGATIVE]]
+        }
+        Builtin::Rpos => {
+            [[F::RPOS_ARGUMENT, F::RPOS_NEGATIVE], [F::RPOS_DEFERRED, F::RPOS_DEFERRED_NEGATIVE]]
+        }
+        Builtin::Tab => {
+            [[F::TAB_ARGUMENT, F::TAB_NEGATIVE], [F::TAB_DEFERRED, F::TAB_DEFERRED_NEGATIVE]]
+        }
+        Builtin::Rtab => {
+            [[F::RTAB_ARGUMENT, F::RTAB_NEGATIVE], [F::RTAB_DEFERRED, F::RTAB_DEFERRED_NEGATIVE]]
+        }
         Builtin::Any => [[F::ANY_ARGUMENT; 2], [F::ANY_DEFERRED; 2]],
         Builtin::Notany => [[F::NOTANY_ARGUMENT; 2], [F::NOTANY_DEFERRED; 2]],
         Builtin::Break => [[F::BREAK_ARGUMENT; 2], [F::BREAK_DEFERRED; 2]],
@@ -23,14 +33,22 @@ fn faults(primitive: Builtin, is_deferred: bool) -> [Fault; 2] {
 }
 
 #[inline(always)]
-pub(super) fn checked_count(primitive: Builtin, argument: impl Operand, is_deferred: bool) -> Result<i64, Fault> {
+pub(super) fn checked_count(
+    primitive: Builtin,
+    argument: impl Operand,
+    is_deferred: bool,
+) -> Result<i64, Fault> {
     let [wrong, negative] = faults(primitive, is_deferred);
     let count = argument.integer_or(wrong)?;
     if count < 0 { Err(negative) } else { Ok(count) }
 }
 
 #[inline]
-pub(super) fn checked_text(primitive: Builtin, argument: impl Operand, is_deferred: bool) -> Result<Str, Fault> {
+pub(super) fn checked_text(
+    primitive: Builtin,
+    argument: impl Operand,
+    is_deferred: bool,
+) -> Result<Str, Fault> {
     let [wrong, _] = faults(primitive, is_deferred);
     let text = argument.str_or(wrong)?;
     if text.is_empty() { Err(wrong.for_null()) } else { Ok(text) }

@@ -27,7 +27,10 @@ pub(super) fn part(operand: impl Operand, fault: Fault) -> Result<Value, Fault> 
 pub(crate) fn sequence(pieces: &[Piece]) -> Result<Value, Fault> {
     let mut parts = Vec::with_capacity(pieces.len());
     for piece in pieces {
-        let part = part(piece, if parts.is_empty() { Fault::CONCATENATE_LEFT } else { Fault::CONCATENATE_RIGHT })?;
+        let part = part(
+            piece,
+            if parts.is_empty() { Fault::CONCATENATE_LEFT } else { Fault::CONCATENATE_RIGHT },
+        )?;
         match part.body::<Node>().map(|node| &node.kind) {
             Some(Kind::Sequence(inner)) if inner.len() <= COPIED => parts.extend_from_slice(inner),
             _ if part.is_null() => {}
@@ -42,9 +45,14 @@ pub fn alternate(operands: impl AsRef<[Value]>) -> Result<Value, Fault> {
     fn build(operands: &[Value]) -> Result<Value, Fault> {
         let mut parts = Vec::with_capacity(operands.len());
         for operand in operands {
-            let part = part(operand, if parts.is_empty() { Fault::ALTERNATE_LEFT } else { Fault::ALTERNATE_RIGHT })?;
+            let part = part(
+                operand,
+                if parts.is_empty() { Fault::ALTERNATE_LEFT } else { Fault::ALTERNATE_RIGHT },
+            )?;
             match part.body::<Node>().map(|node| &node.kind) {
-                Some(Kind::Alternatives(inner)) if inner.len() <= COPIED => parts.extend_from_slice(inner),
+                Some(Kind::Alternatives(inner)) if inner.len() <= COPIED => {
+                    parts.extend_from_slice(inner)
+                }
                 _ => parts.push(part),
             }
         }
@@ -86,7 +94,9 @@ pub fn primitive(builtin: Builtin, argument: impl Operand) -> Result<Value, Faul
         let kind = match builtin {
             Builtin::Arbno => Kind::Arbno(part(argument, Fault::ARBNO_ARGUMENT)?),
             Builtin::Fence => Kind::Once(part(argument, Fault::FENCE_ARGUMENT)?),
-            _ if argument.body::<Expression>().is_some() => Kind::Deferred(builtin, argument.clone()),
+            _ if argument.body::<Expression>().is_some() => {
+                Kind::Deferred(builtin, argument.clone())
+            }
             _ => Kind::Primitive(Primitive::new(builtin, argument, false)?),
         };
         Ok(kind.into_value())
@@ -94,8 +104,15 @@ pub fn primitive(builtin: Builtin, argument: impl Operand) -> Result<Value, Faul
     argument.with_value(|argument| build(builtin, argument))
 }
 
-const KEYWORDS: [Keyword; 7] =
-    [Keyword::Abort, Keyword::Arb, Keyword::Bal, Keyword::Fail, Keyword::Fence, Keyword::Rem, Keyword::Succeed];
+const KEYWORDS: [Keyword; 7] = [
+    Keyword::Abort,
+    Keyword::Arb,
+    Keyword::Bal,
+    Keyword::Fail,
+    Keyword::Fence,
+    Keyword::Rem,
+    Keyword::Succeed,
+];
 
 thread_local! {
     /// Made once, so that `IDENT(ARB, &ARB)` holds.

@@ -63,7 +63,9 @@ pub(super) fn find(
     let mut matcher = Matcher { host, scanner, mode, end: 0 };
     for start in 0..=if anchored { 0 } else { limit } {
         matcher.trace("start", &String::new, start..start)?;
-        match matcher.attempt(|matcher| matcher.run(pattern, start, Room { limit, residual: 0 }, &stop)) {
+        match matcher
+            .attempt(|matcher| matcher.run(pattern, start, Room { limit, residual: 0 }, &stop))
+        {
             Ok(Outcome::Matched) => {
                 matcher.trace("success", &String::new, start..matcher.end)?;
                 return Ok(Some(start..matcher.end));
@@ -84,7 +86,10 @@ fn stop(matcher: &mut Matcher, end: usize) -> Result<Outcome, Fault> {
 }
 
 impl Matcher<'_, '_> {
-    fn attempt(&mut self, way: impl FnOnce(&mut Self) -> Result<Outcome, Fault>) -> Result<Outcome, Fault> {
+    fn attempt(
+        &mut self,
+        way: impl FnOnce(&mut Self) -> Result<Outcome, Fault>,
+    ) -> Result<Outcome, Fault> {
         let mark = self.scanner.mark();
         let outcome = way(self)?;
         if outcome != Outcome::Matched {
@@ -93,49 +98,73 @@ impl Matcher<'_, '_> {
         Ok(outcome)
     }
 
-    fn run(&mut self, pattern: &Value, at: usize, room: Room, rest: Rest) -> Result<Outcome, Fault> {
+    fn run(
+        &mut self,
+        pattern: &Value,
+        at: usize,
+        room: Room,
+        rest: Rest,
+    ) -> Result<Outcome, Fault> {
         check_pattern_stack()?;
-        if self.mode.quickscan && least(pattern).saturating_add(at).saturating_add(room.residual) > room.limit {
+        if self.mode.quickscan
+            && least(pattern).saturating_add(at).saturating_add(room.residual) > room.limit
+        {
             return Ok(Outcome::TooShort);
         }
         if let Some(text) = pattern.as_bytes() {
             return self.text(text, at, rest);
         }
-        let Some(node) = pattern.body::<Node>() else { return self.deferred(pattern, at, room, rest) };
+        let Some(node) = pattern.body::<Node>() else {
+            return self.deferred(pattern, at, room, rest);
+        };
         match &node.kind {
             Kind::Sequence(parts) => {
-                let residual = if self.mode.quickscan { room.residual + node.facts.least } else { 0 };
+                let residual =
+                    if self.mode.quickscan { room.residual + node.facts.least } else { 0 };
                 self.sequence(parts, at, Room { residual, ..room }, rest)
             }
             Kind::Alternatives(parts) => {
                 let mut outcome = Outcome::TooShort;
                 for part in parts {
-                    outcome = outcome.max(self.attempt(|matcher| matcher.run(part, at, room, rest))?);
+                    outcome =
+                        outcome.max(self.attempt(|matcher| matcher.run(part, at, room, rest))?);
                     if outcome == Outcome::Matched {
                         break;
                     }
                 }
                 Ok(outcome)
             }
-            Kind::Capture(pattern, _) | Kind::CaptureNow(pattern, _) | Kind::Watched(pattern, _) => {
-                self.run(pattern, at, room, &|matcher, end| {
-                    let goes_on = close(matcher.host, matcher.scanner, &node.kind, at..end)?;
-                    if goes_on { rest(matcher, end) } else { Ok(Outcome::Mismatch) }
-                })
-            }
+            Kind::Capture(pattern, _)
+            | Kind::CaptureNow(pattern, _)
+            | Kind::Watched(pattern, _) => self.run(pattern, at, room, &|matcher, end| {
+                let goes_on = close(matcher.host, matcher.scanner, &node.kind, at..end)?;
+                if goes_on { rest(matcher, end) } else { Ok(Outcome::Mismatch) }
+            }),
             Kind::Arbno(body) => self.repeat(body, at, room, rest),
             other => self.leaf(other, at, room, rest),
         }
     }
 
     /// The room's residual counts the parts themselves.
-    fn sequence(&mut self, parts: &[Value], at: usize, room: Room, rest: Rest) -> Result<Outcome, Fault> {
+    fn sequence(
+        &mut self,
+        parts: &[Value],
+        at: usize,
+        room: Room,
+        rest: Rest,
+    ) -> Result<Outcome, Fault> {
         let [part, later @ ..] = parts else { return rest(self, at) };
         let room = Room { residual: room.residual.saturating_sub(least(part)), ..room };
         self.run(part, at, room, &|matcher, end| matcher.sequence(later, end, room, rest))
     }
 
-    fn deferred(&mut self, expression: &Value, at: usize, room: Room, rest: Rest) -> Result<Outcome, Fault> {
+    fn deferred(
+        &mut self,
+        expression: &Value,
+        at: usize,
+        room: Room,
+        rest: Rest,
+    ) -> Result<Outcome, Fault> {
         let Some(value) = evaluate(self.host, expression)? else {
             self.trace("fail", &|| "a deferred expression".into(), at..at)?;
             return Ok(Outcome::Mismatch);
@@ -148,22 +177,30 @@ impl Matcher<'_, '_> {
         }
     }
 
-    fn repeat(&mut self, body: &Value, at: usize, room: Room, rest: Rest) -> Result<Outcome, Fault> {
+    fn repeat(
+        &mut self,
+        body: &Value,
+        at: usize,
+        room: Room,
+        rest: Rest,
+    ) -> Result<Outcome, Fault> {
         let without = self.attempt(|matcher| rest(matcher, at))?;
         if without == Outcome::Matched {
             return Ok(without);
         }
-        let with = self.run(body, at, room, &|matcher, end| match (end > at, matcher.mode.quickscan) {
-            (true, _) => matcher.repeat(body, end, room, rest),
-            (false, true) => rest(matcher, end),
-            (false, false) => Ok(Outcome::Mismatch),
-        })?;
+        let with =
+            self.run(body, at, room, &|matcher, end| match (end > at, matcher.mode.quickscan) {
+                (true, _) => matcher.repeat(body, end, room, rest),
+                (false, true) => rest(matcher, end),
+                (false, false) => Ok(Outcome::Mismatch),
+            })?;
         Ok(without.max(with))
     }
 
     fn text(&mut self, text: &[u8], at: usize, rest: Rest) -> Result<Outcome, Fault> {
         let bytes = self.scanner.bytes;
-        let failure = if at + text.len() > bytes.len() { Outcome::TooShort } else { Outcome::Mismatch };
+        let failure =
+            if at + text.len() > bytes.len() { Outcome::TooShort } else { Outcome::Mismatch };
         self.step(&|| quoted(text), at, literal(bytes, at, text).ok_or(failure), rest)
     }
 
@@ -180,22 +217,32 @@ impl Matcher<'_, '_> {
                 Outcome::Matched => Ok(rest(self, self.end)?.max(Outcome::Mismatch)),
                 failure => Ok(failure),
             },
-            Kind::Cursor(target) if assign(self.host, target, (at as i64).into())? => rest(self, at),
+            Kind::Cursor(target) if assign(self.host, target, (at as i64).into())? => {
+                rest(self, at)
+            }
             Kind::Arb => {
                 let longer = |end| (end < usable.len()).then_some(end + 1);
-                Ok(self.each(&|| "ARB".into(), at, Some(at), &longer, rest)?.unwrap_or(Outcome::TooShort))
+                Ok(self
+                    .each(&|| "ARB".into(), at, Some(at), &longer, rest)?
+                    .unwrap_or(Outcome::TooShort))
             }
             Kind::Bal => {
                 let longer = |end| balanced(usable, end);
-                Ok(self.each(&|| "BAL".into(), at, longer(at), &longer, rest)?.unwrap_or(Outcome::Mismatch))
+                Ok(self
+                    .each(&|| "BAL".into(), at, longer(at), &longer, rest)?
+                    .unwrap_or(Outcome::Mismatch))
             }
             Kind::Succeed => loop {
                 if self.step(&|| "SUCCEED".into(), at, Ok(at), rest)? == Outcome::Matched {
                     return Ok(Outcome::Matched);
                 }
             },
-            Kind::Fence if self.step(&|| "FENCE".into(), at, Ok(at), rest)? == Outcome::Matched => Ok(Outcome::Matched),
-            Kind::Fence | Kind::Abort => self.trace("abort", &String::new, at..at).and(Err(Fault::ABORT)),
+            Kind::Fence if self.step(&|| "FENCE".into(), at, Ok(at), rest)? == Outcome::Matched => {
+                Ok(Outcome::Matched)
+            }
+            Kind::Fence | Kind::Abort => {
+                self.trace("abort", &String::new, at..at).and(Err(Fault::ABORT))
+            }
             Kind::Procedure(procedure) => {
                 let (mode, mut last) = (self.mode, self.end);
                 let matched = procedure(self.host, self.scanner, at, &mut |host, scanner, end| {
@@ -211,21 +258,35 @@ impl Matcher<'_, '_> {
         }
     }
 
-    fn primitive(&mut self, primitive: &Primitive, at: usize, room: Room, rest: Rest) -> Result<Outcome, Fault> {
+    fn primitive(
+        &mut self,
+        primitive: &Primitive,
+        at: usize,
+        room: Room,
+        rest: Rest,
+    ) -> Result<Outcome, Fault> {
         let bytes = self.scanner.bytes;
         let name = &|| describe(primitive);
         // A BREAK may look one character past the limit, for the one that stops it.
         let seen = &bytes[..bytes.len().min(room.limit + 1)];
         if let Primitive::BreakX(_) = primitive {
             let longer = |end| (end < room.end()).then(|| primitive.advance(seen, end + 1))?;
-            return Ok(self.each(name, at, primitive.advance(seen, at), &longer, rest)?.unwrap_or(Outcome::TooShort));
+            return Ok(self
+                .each(name, at, primitive.advance(seen, at), &longer, rest)?
+                .unwrap_or(Outcome::TooShort));
         }
         let end = match (primitive, primitive.advance(bytes, at)) {
             (Primitive::Rtab(_), Some(end)) if end > room.end() => Err(Outcome::TooShort),
             (Primitive::Rpos(_), Some(end)) => Ok(end),
             (_, Some(end)) if end <= room.limit => Ok(end),
-            (Primitive::Any(_) | Primitive::NotAny(_) | Primitive::Span(_), None) if at < bytes.len() => Err(Outcome::Mismatch),
-            (&Primitive::Pos(position), None) if at < position && position <= room.limit => Err(Outcome::Mismatch),
+            (Primitive::Any(_) | Primitive::NotAny(_) | Primitive::Span(_), None)
+                if at < bytes.len() =>
+            {
+                Err(Outcome::Mismatch)
+            }
+            (&Primitive::Pos(position), None) if at < position && position <= room.limit => {
+                Err(Outcome::Mismatch)
+            }
             (&Primitive::Rpos(left), None) if left < bytes.len() - at => Err(Outcome::Mismatch),
             _ => Err(Outcome::TooShort),
         };
@@ -255,7 +316,13 @@ impl Matcher<'_, '_> {
     }
 
     /// Goes on from where a leaf ended, or fails as it did.
-    fn step(&mut self, name: &dyn Fn() -> String, at: usize, end: Result<usize, Outcome>, rest: Rest) -> Result<Outcome, Fault> {
+    fn step(
+        &mut self,
+        name: &dyn Fn() -> String,
+        at: usize,
+        end: Result<usize, Outcome>,
+        rest: Rest,
+    ) -> Result<Outcome, Fault> {
         let end = match end {
             Ok(end) => end,
             Err(failure) => return self.trace("fail", name, at..at).and(Ok(failure)),
@@ -269,19 +336,31 @@ impl Matcher<'_, '_> {
     }
 
     #[inline(always)]
-    fn trace(&mut self, event: &str, name: &dyn Fn() -> String, span: Range<usize>) -> Result<(), Fault> {
+    fn trace(
+        &mut self,
+        event: &str,
+        name: &dyn Fn() -> String,
+        span: Range<usize>,
+    ) -> Result<(), Fault> {
         if self.mode.traces { self.print(event, &name(), span) } else { Ok(()) }
     }
 
     /// Shows the cursor as `|`, or brackets round what was matched, with a little of the subject on each side.
     #[cold]
-    fn print(&mut self, event: &str, name: &str, Range { start, end }: Range<usize>) -> Result<(), Fault> {
+    fn print(
+        &mut self,
+        event: &str,
+        name: &str,
+        Range { start, end }: Range<usize>,
+    ) -> Result<(), Fault> {
         let bytes = self.scanner.bytes;
         let (from, to) = (start.saturating_sub(SHOWN), bytes.len().min(end + SHOWN));
         let more = |is_cut| if is_cut { "..." } else { "" };
-        let middle = if start == end { "|".into() } else { format!("[{}]", shortened(&bytes[start..end])) };
+        let middle =
+            if start == end { "|".into() } else { format!("[{}]", shortened(&bytes[start..end])) };
         let (before, after) = (escaped(&bytes[from..start]), escaped(&bytes[end..to]));
-        let subject = format!("{}{before}{middle}{after}{}", more(from > 0), more(to < bytes.len()));
+        let subject =
+            format!("{}{before}{middle}{after}{}", more(from > 0), more(to < bytes.len()));
         let rt = self.host.runtime();
         let place = format!("{}:{}", rt.text(Keyword::File), rt.integer(Keyword::Line));
         rt.terminal(format!("{place}: {event:<9} {name:<20} {subject}").as_str())
@@ -293,7 +372,17 @@ const SHOWN: usize = 24;
 
 fn escaped(bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(bytes);
-    text.chars().map(|letter| if letter.is_control() { letter.escape_default().to_string() } else { letter.into() }).collect()
+    text.chars()
+        .map(
+            |letter| {
+                if letter.is_control() {
+                    letter.escape_default().to_string()
+                } else {
+                    letter.into()
+                }
+            },
+        )
+        .collect()
 }
 
 fn shortened(bytes: &[u8]) -> String {

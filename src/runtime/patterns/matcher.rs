@@ -15,7 +15,12 @@ use super::node::{Kind, Node};
 use super::primitives::{Primitive, balanced, find_byte, literal};
 
 /// A whole match: finds the pattern in the subject, then makes the assignments that waited.
-pub fn search(host: &mut dyn Host, subject: &Str, pattern: &Value, anchored: bool) -> Result<Option<Range<usize>>, Fault> {
+pub fn search(
+    host: &mut dyn Host,
+    subject: &Str,
+    pattern: &Value,
+    anchored: bool,
+) -> Result<Option<Range<usize>>, Fault> {
     let rt = host.runtime();
     let traces = rt.traces_matches;
     if let (Some(text), false) = (pattern.as_bytes(), traces) {
@@ -51,17 +56,25 @@ fn find_text(bytes: &[u8], text: &[u8], anchored: bool) -> Option<Range<usize>> 
 }
 
 #[inline]
-fn find(host: &mut dyn Host, scanner: &mut Scanner, pattern: &Value, anchored: bool) -> Result<Option<Range<usize>>, Fault> {
+fn find(
+    host: &mut dyn Host,
+    scanner: &mut Scanner,
+    pattern: &Value,
+    anchored: bool,
+) -> Result<Option<Range<usize>>, Fault> {
     let bytes = scanner.bytes;
     let facts = pattern.body::<Node>().map(|node| &node.facts);
-    let last = if anchored || facts.is_some_and(|facts| facts.is_anchored) { 0 } else { bytes.len() };
+    let last =
+        if anchored || facts.is_some_and(|facts| facts.is_anchored) { 0 } else { bytes.len() };
     let first = facts.and_then(|facts| facts.first.as_ref());
     let end = Cell::new(0);
     let mut matcher = Matcher { host, scanner, next: &mut |_, _, _| Ok(true) };
     let mut start = 0;
     while start <= last {
         if let (Some(first), false) = (first, anchored) {
-            let Some(skipped) = bytes[start..].iter().position(|&byte| first.contains(byte)) else { break };
+            let Some(skipped) = bytes[start..].iter().position(|&byte| first.contains(byte)) else {
+                break;
+            };
             start += skipped;
         }
         if is_simple(pattern) {
@@ -78,7 +91,13 @@ fn find(host: &mut dyn Host, scanner: &mut Scanner, pattern: &Value, anchored: b
 }
 
 /// Matches a string, a number, a pattern or an expression at the cursor, and then the continuation.
-pub fn match_value(host: &mut dyn Host, scanner: &mut Scanner, pattern: &Value, at: usize, next: Next) -> Result<bool, Fault> {
+pub fn match_value(
+    host: &mut dyn Host,
+    scanner: &mut Scanner,
+    pattern: &Value,
+    at: usize,
+    next: Next,
+) -> Result<bool, Fault> {
     if let Some(text) = pattern.as_bytes() {
         return literal(scanner.bytes, at, text).map_or(Ok(false), |end| next(host, scanner, end));
     }
@@ -107,7 +126,8 @@ struct Matcher<'m, 's, 'n> {
 
 #[inline(always)]
 fn is_simple(part: &Value) -> bool {
-    part.body::<Node>().map_or_else(|| part.as_bytes().is_some(), |node| node.facts.simple_depth.is_some())
+    part.body::<Node>()
+        .map_or_else(|| part.as_bytes().is_some(), |node| node.facts.simple_depth.is_some())
 }
 
 /// Where a simple pattern's match ends. On failure it may leave assignments to be undone.
@@ -137,7 +157,11 @@ fn advance_node(scanner: &mut Scanner, node: &Node, at: usize) -> Option<usize> 
 #[inline(always)]
 fn may_start(part: &Value, next: Option<&u8>) -> bool {
     match part.body::<Node>() {
-        Some(node) => node.facts.first.as_ref().is_none_or(|first| next.is_some_and(|&byte| first.contains(byte))),
+        Some(node) => node
+            .facts
+            .first
+            .as_ref()
+            .is_none_or(|first| next.is_some_and(|&byte| first.contains(byte))),
         None => part.as_bytes().and_then(<[u8]>::first).is_none_or(|first| next == Some(first)),
     }
 }
@@ -152,7 +176,11 @@ pub(super) fn evaluate(host: &mut dyn Host, expression: &Value) -> Result<Option
 }
 
 /// Makes the primitive whose argument was deferred.
-pub(super) fn resolve(host: &mut dyn Host, builtin: Builtin, argument: &Value) -> Result<Option<Primitive>, Fault> {
+pub(super) fn resolve(
+    host: &mut dyn Host,
+    builtin: Builtin,
+    argument: &Value,
+) -> Result<Option<Primitive>, Fault> {
     let Some(argument) = evaluate(host, argument)? else { return Ok(None) };
     if argument.body::<Expression>().is_some() {
         return resolve(host, builtin, &argument);
@@ -168,10 +196,17 @@ pub(super) fn assign(host: &mut dyn Host, target: &Value, value: Value) -> Resul
 
 /// Does what a node does once its pattern has matched, and says whether the match may go on.
 #[inline]
-pub(super) fn close(host: &mut dyn Host, scanner: &mut Scanner, kind: &Kind, matched: Range<usize>) -> Result<bool, Fault> {
+pub(super) fn close(
+    host: &mut dyn Host,
+    scanner: &mut Scanner,
+    kind: &Kind,
+    matched: Range<usize>,
+) -> Result<bool, Fault> {
     match kind {
         Kind::Capture(_, target) => scanner.pend_value(target, matched.start, matched.end),
-        Kind::CaptureNow(_, target) => return assign(host, target, scanner.subject.slice(matched).into()),
+        Kind::CaptureNow(_, target) => {
+            return assign(host, target, scanner.subject.slice(matched).into());
+        }
         Kind::Watched(_, observer) => observer(),
         _ => {}
     }
@@ -181,7 +216,10 @@ pub(super) fn close(host: &mut dyn Host, scanner: &mut Scanner, kind: &Kind, mat
 impl Matcher<'_, '_, '_> {
     /// Tries one way on, and forgets its assignments if it fails.
     #[inline(always)]
-    fn attempt(&mut self, way: impl FnOnce(&mut Self) -> Result<bool, Fault>) -> Result<bool, Fault> {
+    fn attempt(
+        &mut self,
+        way: impl FnOnce(&mut Self) -> Result<bool, Fault>,
+    ) -> Result<bool, Fault> {
         let mark = self.scanner.mark();
         let matched = way(self)?;
         if !matched {
@@ -193,7 +231,8 @@ impl Matcher<'_, '_, '_> {
     /// Matches the pattern at the cursor, and then the rest.
     fn run(&mut self, pattern: &Value, at: usize, rest: &Rest) -> Result<bool, Fault> {
         if is_simple(pattern) {
-            return advance(self.scanner, pattern, at).map_or(Ok(false), |end| self.proceed(end, rest));
+            return advance(self.scanner, pattern, at)
+                .map_or(Ok(false), |end| self.proceed(end, rest));
         }
         let Some(node) = pattern.body::<Node>() else {
             let Some(value) = evaluate(self.host, pattern)? else { return Ok(false) };
@@ -205,13 +244,17 @@ impl Matcher<'_, '_, '_> {
             Kind::Alternatives(parts) => {
                 let next = self.scanner.bytes.get(at);
                 for part in parts {
-                    if may_start(part, next) && self.attempt(|matcher| matcher.run(part, at, rest))? {
+                    if may_start(part, next)
+                        && self.attempt(|matcher| matcher.run(part, at, rest))?
+                    {
                         return Ok(true);
                     }
                 }
                 Ok(false)
             }
-            Kind::Capture(pattern, _) | Kind::CaptureNow(pattern, _) | Kind::Watched(pattern, _) => {
+            Kind::Capture(pattern, _)
+            | Kind::CaptureNow(pattern, _)
+            | Kind::Watched(pattern, _) => {
                 self.run(pattern, at, &Rest::Close(&node.kind, at, rest))
             }
             Kind::Arbno(body) => self.repeat(body, at, rest),
@@ -233,7 +276,9 @@ impl Matcher<'_, '_, '_> {
                 let end = Cell::new(at);
                 Ok(self.run(pattern, at, &Rest::Stop(&end))? && self.proceed(end.get(), rest)?)
             }
-            Kind::Cursor(target) => Ok(assign(self.host, target, (at as i64).into())? && self.proceed(at, rest)?),
+            Kind::Cursor(target) => {
+                Ok(assign(self.host, target, (at as i64).into())? && self.proceed(at, rest)?)
+            }
             Kind::Procedure(procedure) => {
                 let next = &mut *self.next;
                 procedure(self.host, self.scanner, at, &mut |host, scanner, end| {
@@ -252,12 +297,21 @@ impl Matcher<'_, '_, '_> {
     fn primitive(&mut self, primitive: &Primitive, at: usize, rest: &Rest) -> Result<bool, Fault> {
         let bytes = self.scanner.bytes;
         let extends = matches!(primitive, Primitive::BreakX(_));
-        self.each(primitive.advance(bytes, at), |end| extends.then(|| primitive.advance(bytes, end + 1))?, rest)
+        self.each(
+            primitive.advance(bytes, at),
+            |end| extends.then(|| primitive.advance(bytes, end + 1))?,
+            rest,
+        )
     }
 
     /// Tries the rest from each of a series of cursors.
     #[inline(always)]
-    fn each(&mut self, mut at: Option<usize>, after: impl Fn(usize) -> Option<usize>, rest: &Rest) -> Result<bool, Fault> {
+    fn each(
+        &mut self,
+        mut at: Option<usize>,
+        after: impl Fn(usize) -> Option<usize>,
+        rest: &Rest,
+    ) -> Result<bool, Fault> {
         while let Some(end) = at {
             if self.attempt(|matcher| matcher.proceed(end, rest))? {
                 return Ok(true);
@@ -274,7 +328,8 @@ impl Matcher<'_, '_, '_> {
                 return Ok(true);
             }
             if !is_simple(body) {
-                return Ok(may_start(body, self.scanner.bytes.get(at)) && self.run(body, at, &Rest::Repeat(body, at, rest))?);
+                return Ok(may_start(body, self.scanner.bytes.get(at))
+                    && self.run(body, at, &Rest::Repeat(body, at, rest))?);
             }
             match advance(self.scanner, body, at) {
                 Some(end) if end > at => at = end,
@@ -306,7 +361,9 @@ impl Matcher<'_, '_, '_> {
                     }
                     rest = outer;
                 }
-                Rest::Repeat(body, start, outer) => return Ok(at > start && self.repeat(body, at, outer)?),
+                Rest::Repeat(body, start, outer) => {
+                    return Ok(at > start && self.repeat(body, at, outer)?);
+                }
                 Rest::Next => return (self.next)(self.host, self.scanner, at),
                 Rest::Stop(end) => {
                     end.set(at);

@@ -10,7 +10,9 @@ mod node;
 mod primitives;
 
 pub use arguments::{characters, count, deferred_characters, deferred_count};
-pub use build::{Procedure, alternate, capture, capture_now, cursor, primitive, procedure, watched};
+pub use build::{
+    Procedure, alternate, capture, capture_now, cursor, primitive, procedure, watched,
+};
 pub(crate) use build::{of_keyword, sequence};
 pub use matcher::{match_value, search};
 pub(crate) use node::Node;

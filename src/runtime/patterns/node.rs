@@ -67,13 +67,22 @@ impl Facts {
     }
 
     fn deeper(self) -> Self {
-        Self { simple_depth: self.simple_depth.map(|depth| depth + 1).filter(|&depth| depth < DEEPEST_SIMPLE), ..self }
+        Self {
+            simple_depth: self
+                .simple_depth
+                .map(|depth| depth + 1)
+                .filter(|&depth| depth < DEEPEST_SIMPLE),
+            ..self
+        }
     }
 
     fn then(self, next: Self) -> Self {
         Self {
             least: self.least.saturating_add(next.least),
-            simple_depth: self.simple_depth.zip(next.simple_depth).map(|(left, right)| left.max(right)),
+            simple_depth: self
+                .simple_depth
+                .zip(next.simple_depth)
+                .map(|(left, right)| left.max(right)),
             ..self
         }
     }
@@ -90,7 +99,8 @@ impl Facts {
 
 /// The length that quickscan takes the shortest match of a part to be.
 pub(super) fn least(part: &Value) -> usize {
-    part.body::<Node>().map_or_else(|| part.as_bytes().map_or(1, <[u8]>::len), |node| node.facts.least)
+    part.body::<Node>()
+        .map_or_else(|| part.as_bytes().map_or(1, <[u8]>::len), |node| node.facts.least)
 }
 
 impl Kind {
@@ -98,13 +108,23 @@ impl Kind {
         match self {
             Self::Primitive(primitive) => Facts {
                 first: primitive.first(),
-                least: if let Primitive::Len(count) = *primitive { count } else { primitive.first().is_some().into() },
+                least: if let Primitive::Len(count) = *primitive {
+                    count
+                } else {
+                    primitive.first().is_some().into()
+                },
                 simple_depth: (!matches!(primitive, Primitive::BreakX(_))).then_some(0),
                 is_anchored: matches!(primitive, Primitive::Pos(0)),
             },
-            Self::Deferred(Builtin::Any | Builtin::Notany | Builtin::Span, _) => Facts { least: 1, ..Facts::UNKNOWN },
-            Self::Sequence(parts) => parts.iter().map(Facts::of).reduce(Facts::then).unwrap_or(Facts::UNKNOWN).deeper(),
-            Self::Alternatives(parts) => parts.iter().map(Facts::of).reduce(Facts::or).unwrap_or(Facts::UNKNOWN).deeper(),
+            Self::Deferred(Builtin::Any | Builtin::Notany | Builtin::Span, _) => {
+                Facts { least: 1, ..Facts::UNKNOWN }
+            }
+            Self::Sequence(parts) => {
+                parts.iter().map(Facts::of).reduce(Facts::then).unwrap_or(Facts::UNKNOWN).deeper()
+            }
+            Self::Alternatives(parts) => {
+                parts.iter().map(Facts::of).reduce(Facts::or).unwrap_or(Facts::UNKNOWN).deeper()
+            }
             Self::Capture(pattern, _) => Facts::of(pattern).deeper(),
             Self::Once(pattern) | Self::CaptureNow(pattern, _) | Self::Watched(pattern, _) => {
                 Facts { simple_depth: None, ..Facts::of(pattern) }
@@ -122,8 +142,12 @@ impl Contents for Node {
     fn visit(&self, visitor: &mut dyn FnMut(&Value)) {
         match &self.kind {
             Kind::Sequence(parts) | Kind::Alternatives(parts) => parts.iter().for_each(visitor),
-            Kind::Arbno(part) | Kind::Once(part) | Kind::Cursor(part) | Kind::Watched(part, _) => visitor(part),
-            Kind::Capture(pattern, target) | Kind::CaptureNow(pattern, target) => [pattern, target].into_iter().for_each(visitor),
+            Kind::Arbno(part) | Kind::Once(part) | Kind::Cursor(part) | Kind::Watched(part, _) => {
+                visitor(part)
+            }
+            Kind::Capture(pattern, target) | Kind::CaptureNow(pattern, target) => {
+                [pattern, target].into_iter().for_each(visitor)
+            }
             _ => {}
         }
     }

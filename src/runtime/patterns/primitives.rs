@@ -67,9 +67,16 @@ pub(super) struct Set {
 }
 
 impl Primitive {
-    pub(super) fn new(builtin: Builtin, argument: &Value, is_deferred: bool) -> Result<Self, Fault> {
+    pub(super) fn new(
+        builtin: Builtin,
+        argument: &Value,
+        is_deferred: bool,
+    ) -> Result<Self, Fault> {
         let count = || checked_count(builtin, argument, is_deferred).map(|count| count as usize);
-        let set = || checked_text(builtin, argument, is_deferred).map(|text| Set { bits: Bits::of(&text), text });
+        let set = || {
+            checked_text(builtin, argument, is_deferred)
+                .map(|text| Set { bits: Bits::of(&text), text })
+        };
         Ok(match builtin {
             Builtin::Len => Self::Len(count()?),
             Builtin::Pos => Self::Pos(count()?),
@@ -107,7 +114,8 @@ impl Primitive {
             Self::Any(ref set) => set.bits.contains(*rest.first()?).then_some(at + 1),
             Self::NotAny(ref set) => (!set.bits.contains(*rest.first()?)).then_some(at + 1),
             Self::Span(ref set) => {
-                let length = rest.iter().position(|&byte| !set.bits.contains(byte)).unwrap_or(rest.len());
+                let length =
+                    rest.iter().position(|&byte| !set.bits.contains(byte)).unwrap_or(rest.len());
                 (length > 0).then_some(at + length)
             }
             Self::Break(ref set) | Self::BreakX(ref set) => match *set.text {

@@ -52,7 +52,10 @@ impl Array {
 
     /// Makes an array of this shape. `element` is given each slot's index.
     pub(crate) fn fill(self, element: impl FnMut(usize) -> Value) -> Result<Value, Fault> {
-        let size = self.rest.iter().try_fold(self.first.length, |size, next| size.checked_mul(next.length));
+        let size = self
+            .rest
+            .iter()
+            .try_fold(self.first.length, |size, next| size.checked_mul(next.length));
         let size = size.and_then(|size| u32::try_from(size).ok()).ok_or(Fault::ARRAY_TOO_LARGE)?;
         collector::note_aggregate(size as usize);
         Ok(Value::object(self, size, element))
@@ -66,8 +69,11 @@ impl Array {
         }
         let mut slot = Some(0);
         for (index, dimension) in [&self.first].into_iter().chain(&self.rest).enumerate() {
-            let subscript = subscripts.get(index).map_or(Ok(0), |piece| piece.integer_or(Fault::SUBSCRIPT))?;
-            slot = slot.zip(dimension.offset(subscript)).map(|(slot, offset)| slot * dimension.length + offset);
+            let subscript =
+                subscripts.get(index).map_or(Ok(0), |piece| piece.integer_or(Fault::SUBSCRIPT))?;
+            slot = slot
+                .zip(dimension.offset(subscript))
+                .map(|(slot, offset)| slot * dimension.length + offset);
         }
         Ok(slot)
     }

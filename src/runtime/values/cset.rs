@@ -66,7 +66,8 @@ impl Default for Cset {
 
 impl fmt::Debug for Cset {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let members: Vec<u8> = ALPHABET.iter().copied().filter(|&byte| self.contains(byte)).collect();
+        let members: Vec<u8> =
+            ALPHABET.iter().copied().filter(|&byte| self.contains(byte)).collect();
         write!(f, "Cset('{}')", members.escape_ascii())
     }
 }

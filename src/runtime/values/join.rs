@@ -23,7 +23,8 @@ pub fn concat(parts: impl Parts) -> Result<Value, Fault> {
 pub(crate) fn join_pieces(pieces: &[Piece]) -> Str {
     match join_strings(pieces) {
         Some(text) => text,
-        None => join_converted(pieces, |piece| Some(piece.with_value(Value::printed))).unwrap_or_default(),
+        None => join_converted(pieces, |piece| Some(piece.with_value(Value::printed)))
+            .unwrap_or_default(),
     }
 }
 

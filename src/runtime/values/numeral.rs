@@ -27,7 +27,9 @@ impl Number {
     pub(crate) fn truncated(self) -> Option<i64> {
         match self {
             Self::Integer(integer) => Some(integer),
-            Self::Real(real) => (i64::MIN as f64..i64::MAX as f64).contains(&real).then_some(real as i64),
+            Self::Real(real) => {
+                (i64::MIN as f64..i64::MAX as f64).contains(&real).then_some(real as i64)
+            }
         }
     }
 }

@@ -174,7 +174,9 @@ impl Value {
         } else if self.is_long() {
             let start = size_of::<Buffer>() + (self.tail >> 32) as usize;
             // SAFETY: the range lies below `used`, where nothing is written any more.
-            Some(unsafe { slice::from_raw_parts(self.head.as_ptr().add(start), self.tail as u32 as usize) })
+            Some(unsafe {
+                slice::from_raw_parts(self.head.as_ptr().add(start), self.tail as u32 as usize)
+            })
         } else {
             None
         }
@@ -183,7 +185,9 @@ impl Value {
     /// A long part of a long string, in the same buffer.
     #[inline(always)]
     pub(crate) fn long_slice(&self, start: usize, end: usize) -> Self {
-        assert!(self.is_long() && end <= self.tail as u32 as usize && end.saturating_sub(start) > SHORT);
+        assert!(
+            self.is_long() && end <= self.tail as u32 as usize && end.saturating_sub(start) > SHORT
+        );
         self.with_tail(((self.tail >> 32) + start as u64) << 32 | (end - start) as u64)
     }
 
@@ -216,7 +220,11 @@ impl Value {
 
     /// Makes an object with so many slots, each filled by `fill`.
     #[inline]
-    pub(crate) fn object<T: Body>(body: T, slots: u32, mut fill: impl FnMut(usize) -> Self) -> Self {
+    pub(crate) fn object<T: Body>(
+        body: T,
+        slots: u32,
+        mut fill: impl FnMut(usize) -> Self,
+    ) -> Self {
         let class = const {
             &Class { kind: T::KIND, slots_offset: slots_offset::<T>(), body: |at| at.cast::<T>() }
         };
@@ -275,7 +283,9 @@ impl Value {
 
     pub(crate) fn contents(&self) -> Option<&dyn Contents> {
         // SAFETY: the class knows the type of the body, which follows the header.
-        self.header().map(|object| unsafe { &*(object.class.body)(self.head.as_ptr().add(size_of::<Object>())) })
+        self.header().map(|object| unsafe {
+            &*(object.class.body)(self.head.as_ptr().add(size_of::<Object>()))
+        })
     }
 
     /// The name of a slot or an entry of this object.
@@ -418,7 +428,8 @@ impl Builder {
     /// Goes on from a long string that ends its buffer, if there is room for so many more bytes.
     #[inline]
     pub(crate) fn after(text: &Value, extra: usize) -> Option<Self> {
-        (text.room()? >= extra).then(|| Self { holder: text.clone(), start: (text.tail >> 32) as u32 })
+        (text.room()? >= extra)
+            .then(|| Self { holder: text.clone(), start: (text.tail >> 32) as u32 })
     }
 
     #[inline(always)]

@@ -15,7 +15,8 @@ pub(crate) struct Index<T> {
 
 #[inline(always)]
 fn mix(left: u64, right: u64) -> u64 {
-    let product = u128::from(left ^ 0x243f_6a88_85a3_08d3) * u128::from(right ^ 0x9e37_79b9_7f4a_7c15);
+    let product =
+        u128::from(left ^ 0x243f_6a88_85a3_08d3) * u128::from(right ^ 0x9e37_79b9_7f4a_7c15);
     product as u64 ^ (product >> 64) as u64
 }
 
@@ -129,7 +130,9 @@ impl Table {
     #[inline]
     pub(crate) fn entry(&self, key: &Value) -> Option<usize> {
         let mut index = self.index.borrow_mut();
-        index.find(key).or_else(|| (!self.frozen.get()).then(|| index.add(key, self.default.clone())))
+        index
+            .find(key)
+            .or_else(|| (!self.frozen.get()).then(|| index.add(key, self.default.clone())))
     }
 
     #[inline]

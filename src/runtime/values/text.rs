@@ -18,7 +18,8 @@ pub struct Str(pub(crate) Value);
 pub(super) fn pack(bytes: &[u8]) -> u128 {
     let length = bytes.len();
     if let (Some(low), Some(high)) = (bytes.first_chunk(), bytes.last_chunk()) {
-        u128::from(u64::from_le_bytes(*low)) | u128::from(u64::from_le_bytes(*high)) << (8 * (length - 8))
+        u128::from(u64::from_le_bytes(*low))
+            | u128::from(u64::from_le_bytes(*high)) << (8 * (length - 8))
     } else if let (Some(low), Some(high)) = (bytes.first_chunk(), bytes.last_chunk()) {
         let high = u64::from(u32::from_le_bytes(*high)) << (8 * (length - 4));
         (u64::from(u32::from_le_bytes(*low)) | high).into()
@@ -102,7 +103,11 @@ impl Str {
 
     /// Replaces a part by any value. In CSNOBOL4 the result need not be a string.
     #[inline]
-    pub fn splice_value(&self, range: Range<usize>, replacement: impl Operand) -> Result<Value, Fault> {
+    pub fn splice_value(
+        &self,
+        range: Range<usize>,
+        replacement: impl Operand,
+    ) -> Result<Value, Fault> {
         if replacement.bytes().is_some() || !rules().whole_replacement_keeps_type {
             return self.splice(range, replacement).map(Value::from);
         }
@@ -118,7 +123,11 @@ impl Str {
     /// The string with its letters in upper case.
     #[inline]
     pub(crate) fn folded(self) -> Self {
-        if self.iter().any(u8::is_ascii_lowercase) { self.to_ascii_uppercase()[..].into() } else { self }
+        if self.iter().any(u8::is_ascii_lowercase) {
+            self.to_ascii_uppercase()[..].into()
+        } else {
+            self
+        }
     }
 }
 
@@ -141,7 +150,11 @@ impl AsRef<[u8]> for Str {
 impl From<&[u8]> for Str {
     #[inline]
     fn from(bytes: &[u8]) -> Self {
-        if bytes.len() > SHORT { Self::long(bytes) } else { Self(Value::short(pack(bytes), bytes.len())) }
+        if bytes.len() > SHORT {
+            Self::long(bytes)
+        } else {
+            Self(Value::short(pack(bytes), bytes.len()))
+        }
     }
 }
 
@@ -214,7 +227,9 @@ impl Value {
     /// The order of two strings.
     #[inline]
     pub(crate) fn lexical_order(&self, other: &Self) -> Option<Ordering> {
-        if let (Some((left, left_length)), Some((right, right_length))) = (self.as_short(), other.as_short()) {
+        if let (Some((left, left_length)), Some((right, right_length))) =
+            (self.as_short(), other.as_short())
+        {
             let key = |bytes: u128, length: usize| bytes.swap_bytes() | length as u128;
             return Some(key(left, left_length).cmp(&key(right, right_length)));
         }
