@@ -26,6 +26,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod analysis;
 #[doc(hidden)]
 pub mod cli;
 mod diagnostic;
@@ -43,6 +44,7 @@ pub mod runtime;
 mod stack;
 mod syntax;
 mod toolchain;
+mod transform;
 
 pub use error::{Error, Report};
 pub use options::Options;

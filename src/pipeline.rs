@@ -7,6 +7,7 @@ use crate::error::{Error, Report};
 use crate::output::{self, Overwrite, stamp};
 use crate::syntax::ast;
 use crate::toolchain::Profile;
+use crate::transform::{self, Translated};
 use crate::{Options, stack};
 
 /// A language to translate into.
@@ -41,8 +42,7 @@ pub fn translate(
     target: Target,
 ) -> Result<Translation, Error> {
     stack::deep(|| {
-        // WIRE: let Translated { program, mut diagnostics, .. } = transform::translate(tree, options);
-        let mut diagnostics: Vec<Diagnostic> = Vec::new();
+        let Translated { program, mut diagnostics, .. } = transform::translate(tree, options);
         diagnostics.retain(|diagnostic| diagnostic.severity > Severity::Note);
         let warnings = Report { diagnostics, sources: tree.sources.clone() };
         if warnings.diagnostics.iter().any(Diagnostic::is_error) {

@@ -132,7 +132,8 @@ pub enum Misuse {
     UnknownKeyword,
     /// Assignment to ARB, REM and the like, in SPITBOL.
     ProtectedVariable,
-    TooManyArguments,
+    /// A statement with no failure goto failed under `-NOFAIL`.
+    UnexpectedFailure,
 }
 
 /// A key of the function table.

@@ -103,3 +103,29 @@ pub enum Exit {
     Scontinue,
     Abort,
 }
+
+/// The lists of statements inside a statement, through `&` or `&mut`.
+macro_rules! bodies {
+    ($kind:expr, $iter:ident) => {
+        match $kind {
+            StatementKind::If { then, otherwise, .. } => vec![then, otherwise],
+            StatementKind::While { body, .. }
+            | StatementKind::Loop { body, .. }
+            | StatementKind::Block { body, .. }
+            | StatementKind::WithState { body, .. } => vec![body],
+            StatementKind::Switch { cases, .. } => cases.$iter().map(|(_, body)| body).collect(),
+            StatementKind::Dispatch(_, cases) => cases.$iter().collect(),
+            _ => Vec::new(),
+        }
+    };
+}
+
+impl Statement {
+    pub fn bodies(&self) -> Vec<&Vec<Self>> {
+        bodies!(&self.kind, iter)
+    }
+
+    pub fn bodies_mut(&mut self) -> Vec<&mut Vec<Self>> {
+        bodies!(&mut self.kind, iter_mut)
+    }
+}

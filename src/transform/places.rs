@@ -1,0 +1,141 @@
+//! What can be assigned to or named: variables, keywords, elements, fields and indirect references.
+
+use super::build::{self, expr, fit};
+use super::{Fallback, Lowering};
+use crate::analysis::calls::Call;
+use crate::analysis::flow::Site;
+use crate::analysis::scope::Nature;
+use crate::ir::{Exit, Expr, ExprKind, Misuse, Place, Repr, Types};
+use crate::runtime::{Builtin, Keyword};
+use crate::syntax::ast;
+
+impl<'a> Lowering<'a> {
+    /// The place that an expression is when it is assigned to.
+    pub(super) fn place(&mut self, target: &'a ast::Expr, site: Site) -> Place {
+        match &target.kind {
+            ast::ExprKind::Variable(name) => {
+                let variable = self
+                    .analysis
+                    .scope
+                    .of(target, site, &self.analysis.flow)
+                    .unwrap_or_else(|| self.analysis.scope.global(name));
+                match self.analysis.scope.variables[variable].nature {
+                    Nature::Primitive(_) => {
+                        erroneous(build::raise(Misuse::ProtectedVariable, Vec::new()))
+                    }
+                    Nature::Output if !self.demands.name.contains(&variable) => {
+                        if name.is("OUTPUT") { Place::Output } else { Place::Terminal }
+                    }
+                    _ => Place::Variable(self.variable(variable)),
+                }
+            }
+            ast::ExprKind::Keyword(name) => match Keyword::named(name.bytes()) {
+                Some(keyword) => Place::Keyword(keyword),
+                None => erroneous(build::raise(Misuse::UnknownKeyword, Vec::new())),
+            },
+            _ => self.reference(target, site).unwrap_or_else(|| {
+                let value = self.value(target, site);
+                let is_error = matches!(value.kind, ExprKind::Raise(..));
+                erroneous(if is_error {
+                    value
+                } else {
+                    build::raise(Misuse::NotAVariable, vec![value])
+                })
+            }),
+        }
+    }
+
+    /// The place that a compound expression refers to, if it is one that does.
+    pub(super) fn reference(&mut self, reference: &'a ast::Expr, site: Site) -> Option<Place> {
+        let analysis = self.analysis;
+        Some(match (&reference.kind, analysis.calls.of(reference, site)) {
+            (_, Some(Call::ByName(callee))) => {
+                self.fall_back(Fallback::CallByName, reference.span, site);
+                Place::CallByName(
+                    callee.clone(),
+                    reference
+                        .operands()
+                        .into_iter()
+                        .map(|operand| self.value(operand, site))
+                        .collect(),
+                )
+            }
+            (ast::ExprKind::Unary(b'$', name), _) => {
+                self.fall_back(Fallback::NameLookup, reference.span, site);
+                self.finds_names = true;
+                Place::Indirect(Box::new(self.value(name, site)))
+            }
+            (ast::ExprKind::Index(base, subscripts), _) => self.element(base, subscripts, site),
+            (ast::ExprKind::Call(name, arguments), Some(call)) => {
+                let place = match *call {
+                    Call::Builtin(Builtin::Item) if arguments.len() > 1 => {
+                        self.element(&arguments[0], &arguments[1..], site)
+                    }
+                    Call::Field(_) => {
+                        let (mut record, _) =
+                            self.arguments(arguments, 1, site, |this, _, record| {
+                                this.value(record, site)
+                            });
+                        Place::Field(self.records.field(name), Box::new(record.remove(0)))
+                    }
+                    Call::Function(unit)
+                        if analysis.units.list[unit].exits.contains(&Exit::Nreturn) =>
+                    {
+                        Place::Indirect(Box::new(self.call(unit, arguments, site)))
+                    }
+                    _ => return None,
+                };
+                self.called_directly.insert(crate::ir::Callee::Function(name.clone()));
+                place
+            }
+            _ => return None,
+        })
+    }
+
+    fn element(&mut self, base: &'a ast::Expr, subscripts: &'a [ast::Expr], site: Site) -> Place {
+        let base = self.value(base, site);
+        // A table tells the null string from zero, and a numeral from its number.
+        let is_array = base.types - Types::NULL == Types::ARRAY;
+        let subscripts = subscripts.iter().map(|subscript| {
+            if is_array { self.iota(subscript, site) } else { self.value(subscript, site) }
+        });
+        Place::Element(Box::new(base), subscripts.collect())
+    }
+
+    /// Likewise, for a place that something will refer to by name.
+    pub(super) fn named_place(&mut self, target: &'a ast::Expr, site: Site) -> Place {
+        match (&target.kind, self.analysis.scope.of(target, site, &self.analysis.flow)) {
+            (ast::ExprKind::Variable(_), Some(variable)) => {
+                self.demands.name.insert(variable);
+                Place::Variable(self.variable(variable))
+            }
+            _ => {
+                let place = self.place(target, site);
+                if let Place::Keyword(keyword) = place {
+                    self.demands.keywords.insert(keyword);
+                }
+                place
+            }
+        }
+    }
+
+    /// `.X`, as a bare `Name` or as a `Value`.
+    pub(super) fn name_of(&mut self, target: &'a ast::Expr, repr: Repr, site: Site) -> Expr {
+        match self.named_place(target, site) {
+            Place::Indirect(name) if repr == Repr::Name => fit(*name, repr),
+            place => expr(
+                ExprKind::NameOf(place),
+                repr,
+                if repr == Repr::Name { Types::NAME } else { Types::NAME | Types::STRING },
+            ),
+        }
+    }
+
+    pub(super) fn read_place(place: Place) -> Expr {
+        expr(ExprKind::Read(place), Repr::Value, Types::ANY)
+    }
+}
+
+fn erroneous(error: Expr) -> Place {
+    Place::Indirect(Box::new(error))
+}

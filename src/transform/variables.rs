@@ -1,0 +1,200 @@
+//! Gives each variable its storage and representation, and reads it.
+
+use super::build::{self, expr, typed};
+use super::{Lowering, Rule};
+use crate::analysis::facts::{Fact, kind_types};
+use crate::analysis::flow::Site;
+use crate::analysis::occurrence::Role;
+use crate::analysis::reaching::Cell;
+use crate::analysis::scope::{Nature, Scope};
+use crate::ir::{
+    self, Exit, Expr, ExprKind, Literal, Place, Repr, RoutineId, Storage, Types, VariableId,
+};
+use crate::runtime::Keyword;
+use crate::syntax::ast::{self, Name};
+
+/// Whether the reader of a variable takes the null string as zero.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reader {
+    Numeric,
+    Any,
+}
+
+impl Lowering<'_> {
+    pub(super) fn variable(&mut self, variable: usize) -> VariableId {
+        if let Some(&id) = self.variable_ids.get(&variable) {
+            return id;
+        }
+        let described = &self.analysis.scope.variables[variable];
+        let is_watched = described.nature == Nature::Watched || described.nature == Nature::Output;
+        let named = is_watched
+            || described.found_by_name.is_some()
+            || self.demands.name.contains(&variable);
+        let storage = match (described.owner, self.constant_of(variable)) {
+            _ if is_watched => Storage::Watched,
+            (Some(unit), _) => Storage::Local(RoutineId(unit)),
+            (None, Some((literal, node))) => Storage::Constant(literal, self.origin(node)),
+            (None, None) => Storage::Global,
+        };
+        let repr = if named { Repr::Value } else { self.repr_of(variable) };
+        let id = self.declare(ir::Variable { name: described.name.clone(), repr, storage, named });
+        self.variable_ids.insert(variable, id);
+        id
+    }
+
+    fn declare(&mut self, variable: ir::Variable) -> VariableId {
+        self.variables.push(variable);
+        VariableId(self.variables.len() - 1)
+    }
+
+    /// Declares a variable that the source does not have, and gives the expression that reads it.
+    pub(super) fn auxiliary(
+        &mut self,
+        name: Name,
+        value: &Expr,
+        storage: Storage,
+    ) -> (VariableId, Expr) {
+        let repr = if value.repr == Repr::Null { Repr::Text } else { value.repr };
+        let id = self.declare(ir::Variable { name, repr, storage, named: false });
+        (id, expr(ExprKind::Read(Place::Variable(id)), repr, value.types))
+    }
+
+    /// The value and the node of a variable's one assignment, if it can be a declaration.
+    pub(super) fn constant_of(&self, variable: usize) -> Option<(Literal, usize)> {
+        let &[cell] = self.analysis.reaching.definitions(variable) else { return None };
+        let Cell::Assigned(site, _) = self.analysis.reaching.cells[cell] else { return None };
+        let is_free =
+            !self.demands.storage.contains(&variable) && !self.demands.name.contains(&variable);
+        let described = &self.analysis.scope.variables[variable];
+        let is_ordinary =
+            described.nature == Nature::Ordinary && described.first_pattern().is_none();
+        let fact = self.analysis.cell_fact(cell);
+        let literal =
+            fact.constant.get().filter(|_| is_free && is_ordinary && fact.types != Types::NULL)?;
+        Some((literal.clone(), site.node))
+    }
+
+    fn repr_of(&self, variable: usize) -> Repr {
+        let definitions = self.analysis.reaching.definitions(variable).iter();
+        let types = definitions
+            .fold(Types::NONE, |types, &cell| types | self.analysis.cell_fact(cell).types);
+        if self.holds_only_a_returned_name(variable) {
+            Repr::Name
+        } else if self.analysis.scope.variables[variable].first_pattern().is_some() {
+            Repr::Value
+        } else if types.within(Types::STRING) {
+            Repr::Text
+        } else if self.demands.null.contains(&variable) {
+            Repr::Value
+        } else {
+            (types - Types::NULL).repr()
+        }
+    }
+
+    /// Whether this is the result of a function that returns by NRETURN, only ever set to `.X`.
+    fn holds_only_a_returned_name(&self, variable: usize) -> bool {
+        let Some(unit) = self.analysis.scope.variables[variable]
+            .owner
+            .map(|unit| &self.analysis.units.list[unit])
+        else {
+            return false;
+        };
+        let (text, name) = (&self.analysis.text, &self.analysis.scope.variables[variable].name);
+        let is_result =
+            unit.definition.is_some_and(|index| text.functions[index].prototype.name == *name);
+        is_result
+            && unit.exits.contains(&Exit::Nreturn)
+            && unit.statements.iter().all(|&statement| {
+                // The statement's own expression comes first, and then its left side.
+                text.occurrences[statement].iter().enumerate().all(|(position, occurrence)| match occurrence.role {
+                    _ if !matches!(&occurrence.expr.kind, ast::ExprKind::Variable(mentioned) if mentioned == name) => true,
+                    Role::Assigned(value) => position == 1 && matches!(value.kind, ast::ExprKind::Unary(b'.', _)),
+                    _ => false,
+                })
+            })
+    }
+
+    pub(super) fn read(&mut self, variable: usize, site: Site, reader: Reader) -> Expr {
+        match self.analysis.scope.variables[variable].nature {
+            Nature::Input => {
+                let trim = self.known_switch(Keyword::Trim, site);
+                expr(ExprKind::Input { trim }, Repr::Text, Types::STRING)
+            }
+            Nature::Primitive(keyword) | Nature::Keyword(keyword) => self.read_keyword(keyword),
+            Nature::Watched | Nature::Output => {
+                self.demands.keywords.insert(Keyword::Trim);
+                let read = expr(
+                    ExprKind::Read(Place::Variable(self.variable(variable))),
+                    Repr::Value,
+                    Types::ANY,
+                );
+                Expr { can_fail: true, has_effects: true, ..read }
+            }
+            Nature::Ordinary => {
+                self.read_knowing(variable, &self.analysis.read(variable, site), reader)
+            }
+        }
+    }
+
+    pub(super) fn read_knowing(&mut self, variable: usize, fact: &Fact, reader: Reader) -> Expr {
+        let is_never_assigned = self.analysis.reaching.definitions(variable).is_empty();
+        if is_never_assigned && fact.types == Types::NULL && !self.demands.name.contains(&variable)
+        {
+            return build::null();
+        }
+        if fact.types.meets(Types::PATTERN) {
+            self.demands.value.insert(variable);
+        }
+        let id = self.variable(variable);
+        let ir::Variable { repr, ref storage, .. } = self.variables[id.0];
+        if matches!(storage, Storage::Constant(..)) && fact.unassigned {
+            self.demands.storage.insert(variable);
+        }
+        let mut types = fact.types;
+        if types.meets(Types::NULL) && matches!(repr, Repr::Integer | Repr::Real) {
+            if repr == Repr::Real || reader == Reader::Any {
+                self.demands.null.insert(variable);
+            }
+            types = (types - Types::NULL) | Types::SMALL;
+        }
+        expr(ExprKind::Read(Place::Variable(id)), repr, types)
+    }
+
+    pub(super) fn read_keyword(&mut self, keyword: Keyword) -> Expr {
+        self.demands.keywords.insert(keyword);
+        typed(ExprKind::Read(Place::Keyword(keyword)), kind_types(keyword.kind()))
+    }
+
+    /// Whether `&ANCHOR` or `&TRIM` is on at a site, if that is always the same.
+    pub(super) fn known_switch(&mut self, keyword: Keyword, site: Site) -> Option<bool> {
+        let fact = Scope::of_keyword(keyword).map(|variable| self.analysis.read(variable, site));
+        if let Some(Literal::Integer(setting)) = fact.as_ref().and_then(|fact| fact.constant.get())
+        {
+            return Some(*setting != 0);
+        }
+        self.demands.keywords.insert(keyword);
+        None
+    }
+
+    /// An operand whose value is constant, by a name where the source gave it one.
+    pub(super) fn constant(&mut self, operand: &ast::Expr, literal: Literal, site: Site) -> Expr {
+        let value = build::literal(literal.clone());
+        let variable = self.analysis.scope.of(operand, site, &self.analysis.flow);
+        let source = self.analysis.fact(operand, site).source.get().copied();
+        let (Some(variable), Some(source), false) = (variable, source, value.repr == Repr::Null)
+        else {
+            return value;
+        };
+        if self.constant_of(variable).is_some() {
+            return self.read(variable, site, Reader::Any);
+        }
+        self.apply(Rule::Auxiliary, operand.span, site);
+        if !self.constant_ids.contains_key(&source) {
+            let name = self.analysis.auxiliary_name(variable, source);
+            let (id, _) =
+                self.auxiliary(name, &value, Storage::Constant(literal, self.origin(source)));
+            self.constant_ids.insert(source, id);
+        }
+        expr(ExprKind::Read(Place::Variable(self.constant_ids[&source])), value.repr, value.types)
+    }
+}
