@@ -27,8 +27,19 @@ pub struct Strings<'a, 't> {
     indirect: Vec<(&'a Expr, Source<'a>)>,
     /// The first arguments of INPUT.
     input_names: Vec<&'a Expr>,
-    known: HashMap<Name, Shapes>,
-    unsettled: Vec<Name>,
+    known: HashMap<Unknown, Shapes>,
+    unsettled: Vec<Unknown>,
+}
+
+/// A set that may depend on itself.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Unknown {
+    Variable(Name),
+    /// The names, and the values, of the indirect assignment with this index.
+    Target(usize),
+    Source(usize),
+    /// The variables that INPUT associates.
+    Inputs,
 }
 
 impl<'a, 't> Strings<'a, 't> {
@@ -118,15 +129,26 @@ impl<'a, 't> Strings<'a, 't> {
     fn grow(&mut self) -> bool {
         let mut grew = false;
         let mut next = 0;
-        while let Some(name) = self.unsettled.get(next).cloned() {
-            let mut shapes = self.known[&name].clone();
-            shapes.include(&self.assigned_indirectly(&Shapes::exactly(name.bytes())));
-            for source in self.assignments.get(&name).cloned().unwrap_or_default() {
+        while let Some(unknown) = self.unsettled.get(next).cloned() {
+            let mut shapes = self.known[&unknown].clone();
+            let sources = match &unknown {
+                Unknown::Variable(name) => {
+                    shapes.include(&self.assigned_indirectly(&Shapes::exactly(name.bytes())));
+                    self.assignments.get(name).cloned().unwrap_or_default()
+                }
+                Unknown::Target(index) => {
+                    shapes.include(&self.name(self.indirect[*index].0));
+                    Vec::new()
+                }
+                Unknown::Source(index) => vec![self.indirect[*index].1],
+                Unknown::Inputs => self.input_names.iter().copied().map(Some).collect(),
+            };
+            for source in sources {
                 if !shapes.is_anything() {
                     shapes.include(&self.source(source));
                 }
             }
-            grew |= self.known.insert(name, shapes.clone()) != Some(shapes);
+            grew |= self.known.insert(unknown, shapes.clone()) != Some(shapes);
             next += 1;
         }
         grew
@@ -138,26 +160,32 @@ impl<'a, 't> Strings<'a, 't> {
 
     fn assigned_indirectly(&mut self, names: &Shapes) -> Shapes {
         let is_input = |name| names.admits(&Name::new(name));
-        let associated =
-            self.input_names.clone().into_iter().any(|name| self.value(name).overlaps(names));
-        if self.opaque_variables || is_input("INPUT") || is_input("TERMINAL") || associated {
+        if self.opaque_variables
+            || is_input("INPUT")
+            || is_input("TERMINAL")
+            || self.so_far(Unknown::Inputs).overlaps(names)
+        {
             return Shapes::anything();
         }
         let mut shapes = Shapes::null();
-        for (place, source) in self.indirect.clone() {
-            if self.name(place).overlaps(names) {
-                shapes.include(&self.source(source));
+        for index in 0..self.indirect.len() {
+            if self.so_far(Unknown::Target(index)).overlaps(names) {
+                shapes.include(&self.so_far(Unknown::Source(index)));
             }
         }
         shapes
     }
 
-    fn variable(&mut self, name: &Name) -> Shapes {
-        let first_sight = || {
-            self.unsettled.push(name.clone());
-            Shapes::null()
+    fn so_far(&mut self, unknown: Unknown) -> Shapes {
+        let first_sight = |unknown: &Unknown| {
+            self.unsettled.push(unknown.clone());
+            Shapes::default()
         };
-        self.known.entry(name.clone()).or_insert_with(first_sight).clone()
+        self.known.entry(unknown).or_insert_with_key(first_sight).clone()
+    }
+
+    fn variable(&mut self, name: &Name) -> Shapes {
+        self.so_far(Unknown::Variable(name.clone()))
     }
 
     fn name(&mut self, place: &Expr) -> Shapes {
