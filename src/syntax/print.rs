@@ -169,15 +169,16 @@ impl Printer {
 
     /// A literal; or, for text that no literal can hold, a concatenation that makes it.
     fn string(&mut self, text: &[u8]) {
-        let is_awkward = |byte: &u8| b"\"\r\n".contains(byte);
-        let has_line_end = text.iter().any(|byte| b"\r\n".contains(byte));
-        if !has_line_end && let Some(quote) = b"'\"".iter().find(|quote| !text.contains(quote)) {
+        let is_awkward = |byte: &u8| b"\"\n".contains(byte);
+        if !text.contains(&b'\n')
+            && let Some(quote) = b"'\"".iter().find(|quote| !text.contains(quote))
+        {
             return self.put([&[*quote], text, &[*quote]].concat());
         }
         for (index, piece) in text.chunk_by(|a, b| !is_awkward(a) && !is_awkward(b)).enumerate() {
             self.put(if index == 0 { "(" } else { " " });
             match piece {
-                [end @ (b'\r' | b'\n')] => self.put(format!("CHAR({end})")),
+                b"\n" => self.put("CHAR(10)"),
                 _ => self.string(piece),
             }
         }
