@@ -34,6 +34,7 @@ mod emit;
 mod error;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod interpreter;
 mod ir;
 mod load;
 mod options;

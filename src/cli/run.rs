@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::{CommonArgs, show};
-use crate::{Error, load};
+use crate::{Error, interpreter, load};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +23,9 @@ pub struct RunArgs {
     /// The program's own arguments, which it reads through HOST
     #[arg(last = true)]
     args: Vec<OsString>,
+    /// Show each attempt, success and backtrack of every match on standard error
+    #[arg(long)]
+    trace_match: bool,
     #[command(flatten)]
     common: CommonArgs,
 }
@@ -33,5 +36,8 @@ pub fn run(args: &RunArgs) -> Result<ExitCode, Error> {
     options.inline_data |= args.program == Path::new(load::STANDARD_STREAM);
     let parsed = load::accepted(&args.program, &options)?;
     show(&parsed.diagnostics, &parsed.program.sources);
-    Err(Error::Failed("the interpreter is not supported yet".into()))
+    let words =
+        [args.program.as_os_str()].into_iter().chain(args.args.iter().map(OsString::as_os_str));
+    let arguments = words.map(|word| word.as_encoded_bytes().to_vec()).collect();
+    Ok(interpreter::run(&parsed.program, &options, arguments, args.trace_match).into())
 }

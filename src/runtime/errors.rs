@@ -222,9 +222,9 @@ errors! {
     ERRTEXT_VALUE 211 1 "value assigned to keyword errtext not a string";
     NOT_A_VARIABLE 212 8 "syntax error: value used where name is required";
     BAD_LABEL 214 28 "bad label or misplaced continuation line";
-    DUPLICATE_LABEL 217 28 "syntax error: duplicate label";
     MISSING_OPERATOR 220 28 "syntax error: missing operator";
     MISSING_OPERAND 221 28 "syntax error: missing operand";
+    MISPLACED_COMMA 223 28 "syntax error: invalid use of comma";
     UNBALANCED_PARENTHESIS 224 28 "syntax error: unbalanced right parenthesis";
     MISSING_PARENTHESIS 226 28 "syntax error: missing right paren";
     MISSING_BRACKET 229 28 "syntax error: missing right array bracket";

@@ -80,7 +80,7 @@ impl Fault {
         if rules().errors_by_operation { self.0.get() as u16 } else { self.class().into() }
     }
 
-    pub(crate) fn class(self) -> u8 {
+    pub(crate) const fn class(self) -> u8 {
         (self.0.get() >> CLASS_SHIFT) as u8
     }
 

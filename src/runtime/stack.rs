@@ -7,9 +7,9 @@ use super::Fault;
 
 /// Only the part in use takes memory. This much can still be had under a 1 GB address space.
 const LARGEST: usize = 400 << 20;
-const SMALLEST: usize = 4 << 20;
+const SMALLEST: usize = 32 << 20;
 /// Room for what runs between two checks.
-const RESERVE: usize = 2 << 20;
+const RESERVE: usize = 16 << 20;
 
 thread_local! {
     static LIMIT: Cell<usize> = const { Cell::new(0) };

@@ -1,6 +1,6 @@
 //! The functions that make, copy, convert and sort arrays and tables.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 
 use super::super::dialect::rules;
 use super::super::patterns::Node;
@@ -62,9 +62,8 @@ pub fn copy(original: impl Operand) -> Result<Value, Fault> {
     })
 }
 
-/// An array with a row for each entry that is not null, if there is one.
-pub(super) fn table_to_array(table: &Table) -> Result<Option<Value>, Fault> {
-    let rows = table.rows();
+/// An array of a table's keys and values, unless there are none.
+pub(super) fn rows_to_array(rows: &[[Value; 2]]) -> Result<Option<Value>, Fault> {
     if rows.is_empty() {
         return Ok(None);
     }
@@ -98,8 +97,12 @@ pub fn rsort(aggregate: impl Operand, by: impl Operand) -> Result<Option<Value>,
 fn sorted(mut aggregate: Value, by: &Value, descending: bool) -> Result<Option<Value>, Fault> {
     const TOO_MANY_DIMENSIONS: Fault = Fault::SORT_FIRST.in_class(10);
     if let Some(table) = aggregate.body::<Table>() {
-        let Some(rows) = table_to_array(table)? else { return Ok(None) };
-        aggregate = rows;
+        let mut rows = table.rows();
+        if !rules().sort_keeps_table_order {
+            rows.sort_by_cached_key(|[key, _]| Reverse(spitbol_hash(key) % table.initial as u64));
+        }
+        let Some(array) = rows_to_array(&rows)? else { return Ok(None) };
+        aggregate = array;
     }
     let (shape, slots) = aggregate.body_and_slots::<Array>().ok_or(Fault::SORT_FIRST)?;
     let (width, column, field) = match *shape.rest {
@@ -121,6 +124,14 @@ fn sorted(mut aggregate: Value, by: &Value, descending: bool) -> Result<Option<V
         |(left, _), (right, _)| if descending { order(right, left) } else { order(left, right) },
     );
     shape.clone().fill(|index| slots[keys[index / width].1 * width + index % width].get()).map(Some)
+}
+
+/// SPITBOL sorts a table's rows as it finds them in its buckets, which decides how ties fall.
+fn spitbol_hash(key: &Value) -> u64 {
+    let Some(bytes) = key.as_bytes() else { return key.integer().unsigned_abs() };
+    let shifted =
+        bytes.iter().take(24).enumerate().map(|(index, &byte)| u64::from(byte) << (index % 8 * 8));
+    shifted.fold(bytes.len() as u64, |hash, byte| hash ^ byte) & i64::MAX as u64
 }
 
 /// The name of the field that a vector of records is sorted by.

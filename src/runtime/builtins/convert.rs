@@ -6,7 +6,7 @@ use super::super::machine::Expression;
 use super::super::machine::functions::{Want, only_value};
 use super::super::values::{Convert, Number, Table, numeral};
 use super::super::{Fault, Host, Piece, Runtime, Value, View, patterns};
-use super::aggregates::{array_to_table, table_to_array};
+use super::aggregates::{array_to_table, rows_to_array};
 
 pub(super) fn convert(rt: &mut Runtime, value: &Value, target: &Value) -> Result<Value, Fault> {
     let target = target.str_or(Fault::CONVERT_SECOND)?.folded();
@@ -27,7 +27,7 @@ pub(super) fn convert(rt: &mut Runtime, value: &Value, target: &Value) -> Result
         b"INTEGER" => number()?.truncated().map(Value::from).ok_or(Fault::FAILURE),
         b"REAL" => number().map(Number::real).map(Value::from),
         b"NUMERIC" => number().map(Value::from),
-        b"ARRAY" => required(table_to_array(value.body::<Table>().ok_or(Fault::FAILURE)?)),
+        b"ARRAY" => required(rows_to_array(&value.body::<Table>().ok_or(Fault::FAILURE)?.rows())),
         b"TABLE" => required(array_to_table(value)),
         b"EXPRESSION" => text().and_then(|text| (rt.compiler()?.expression)(rt, &text)),
         b"CODE" => text().and_then(|text| (rt.compiler()?.code)(rt, &text)),

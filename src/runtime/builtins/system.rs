@@ -4,11 +4,15 @@ use std::env::consts::{ARCH, OS};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
-use std::time::{SystemTime, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use super::super::dialect::rules;
 use super::super::values::Convert;
 use super::super::{Fault, Keyword, Runtime, Str, Value, join};
+
+const FALSE_LEAP: Duration = Duration::from_nanos(1_234_567_891_234);
+/// A moment in June 1987.
+const FALSE_DATE: u64 = 550_123_456;
 
 fn native(bytes: &[u8]) -> OsString {
     #[cfg(unix)]
@@ -75,7 +79,8 @@ impl Runtime {
     /// The time since the program started.
     pub(crate) fn time(&mut self) -> Value {
         self.used_clock = true;
-        let elapsed = self.started.elapsed();
+        self.false_time = self.false_time.map(|time| time + FALSE_LEAP);
+        let elapsed = self.false_time.unwrap_or_else(|| self.started.elapsed());
         if rules().short_clock {
             (elapsed.as_nanos() as i64).into()
         } else {
@@ -88,6 +93,7 @@ impl Runtime {
         self.used_clock = true;
         let seconds =
             SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs());
+        let seconds = if self.false_time.is_some() { FALSE_DATE } else { seconds };
         let (year, month, day) = civil_date(seconds / 86_400);
         let year = if rules().short_clock { year % 100 } else { year };
         let (hour, minute, second) = (seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);

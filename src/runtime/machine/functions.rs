@@ -57,14 +57,23 @@ impl Function {
     /// The meaning that the operator with this key, such as `binary +`, starts with.
     pub(super) fn of_operator(key: &[u8]) -> Option<Self> {
         match (key.strip_prefix(b"unary "), key.strip_prefix(b"binary ")) {
-            (Some(&[operator]), _) if b"~?$.*+-@&".contains(&operator) => {
-                Some(Self::Unary(operator))
-            }
-            (_, Some(&[operator])) if b"+-*/^$.| ".contains(&operator) => {
+            (Some(&[operator]), _) if Self::is_operator(1, operator) => Some(Self::Unary(operator)),
+            (_, Some(&[operator])) if Self::is_operator(2, operator) => {
                 Some(Self::Binary(operator))
             }
             _ => None,
         }
+    }
+
+    /// Whether the system gives the operator a meaning.
+    #[inline]
+    pub(crate) fn is_operator(arity: usize, operator: u8) -> bool {
+        matches!(
+            (arity, operator),
+            (_, b'+' | b'-' | b'*' | b'$' | b'.')
+                | (1, b'~' | b'?' | b'@' | b'&')
+                | (2, b'/' | b'^' | b'|' | b' ')
+        )
     }
 }
 

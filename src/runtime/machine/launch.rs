@@ -3,6 +3,7 @@
 use std::io::{Cursor, Write};
 use std::panic::{self, AssertUnwindSafe, Location};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use super::super::dialect::{self, rules};
 use super::super::stack::with_large_stack;
@@ -78,6 +79,8 @@ pub struct Environment {
     pub errors: Option<Box<dyn Write + Send>>,
     /// Report each step of each match of a pattern value on standard error.
     pub traces_matches: bool,
+    /// Make TIME leap at each call and DATE give a day in 1987.
+    pub false_clock: bool,
 }
 
 /// How a program ended.
@@ -151,6 +154,7 @@ fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
     rt.sources = settings.files.iter().map(|&name| name.into()).collect();
     rt.arguments = environment.arguments.iter().map(|argument| argument[..].into()).collect();
     rt.traces_matches = environment.traces_matches;
+    rt.false_time = environment.false_clock.then_some(Duration::ZERO);
     rt.start_keywords();
 
     let mut symbol = |name: &&str| rt.symbol(&Str::from(*name)).clone();

@@ -23,5 +23,5 @@ pub use dynamic::{Dynamic, Resume};
 pub(crate) use expression::{Evaluate, Expression, assign_target};
 pub use expression::{defer, deferred_name};
 pub use launch::{Ending, Environment, Settings, run, run_in};
-pub(crate) use state::{Compiler, Site};
+pub(crate) use state::{Compiler, Site, unforeseen};
 pub use state::{Host, Runtime};

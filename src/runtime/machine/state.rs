@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::cell::RefCell;
 use std::rc::Rc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::super::values::Index;
 use super::super::{Fault, Keyword, RecordType, Str, Value};
@@ -74,6 +74,8 @@ pub struct Runtime {
     /// The program's name, then its arguments.
     pub(crate) arguments: Vec<Str>,
     pub(crate) started: Instant,
+    /// What TIME gave last, if the clock is to be a false one.
+    pub(crate) false_time: Option<Duration>,
     pub(crate) used_clock: bool,
     pub(crate) traces_matches: bool,
 }
@@ -99,6 +101,7 @@ impl Default for Runtime {
             compiler: None,
             arguments: Vec::new(),
             started: Instant::now(),
+            false_time: None,
             used_clock: false,
             traces_matches: false,
         }

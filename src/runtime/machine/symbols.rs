@@ -23,6 +23,7 @@ pub(crate) const WATCH_WRITES: u8 = 4;
 pub(crate) const PROTECTED: u8 = 8;
 /// The translation calls the function directly.
 pub(crate) const SEALED_FUNCTION: u8 = 16;
+pub(crate) const TRACED_LABEL: u8 = 32;
 
 /// An entry in the name table.
 pub struct Symbol {

@@ -9,7 +9,7 @@ use super::super::{Fault, Host, Keyword, Name, Operand, Runtime, Str, Value, joi
 use super::dump::quoted;
 use super::functions::{Prototype, Want};
 use super::state::unforeseen;
-use super::symbols::{Symbol, WATCH_READS, WATCH_WRITES, peek};
+use super::symbols::{Symbol, TRACED_LABEL, WATCH_READS, WATCH_WRITES, peek};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Event {
@@ -75,10 +75,14 @@ impl Runtime {
         } else {
             Some(self.symbol_for(function, Fault::TRACE_FOURTH)?.clone())
         };
-        if let (Referent::Variable(index), [Event::Value | Event::Access]) =
-            (name.referent(), events)
-        {
-            self.symbol_at(index).watch(WATCH_READS | WATCH_WRITES)?;
+        match (name.referent(), events) {
+            (Referent::Variable(index), [Event::Value | Event::Access]) => {
+                self.symbol_at(index).watch(WATCH_READS | WATCH_WRITES)?
+            }
+            (Referent::Variable(index), [Event::Label]) => {
+                self.symbol_at(index).raise(TRACED_LABEL)
+            }
+            _ => {}
         }
         for &event in events {
             self.traces.retain(|trace| !trace.is_for(event, &name));

@@ -9,6 +9,9 @@ use super::primitives::Primitive;
 /// A matching procedure: it calls the continuation with each place where it can end.
 pub type Procedure = fn(&mut dyn Host, &mut Scanner, usize, Next) -> Result<bool, Fault>;
 
+/// Told of a match. It may end the program.
+pub type Observer = dyn Fn() -> Result<(), Fault>;
+
 /// A list no longer than this is copied into a new one of its kind. A longer one is shared, so
 /// that a pattern that grows in a loop does not take quadratic time.
 const COPIED: usize = 12;
@@ -81,7 +84,7 @@ pub fn procedure(procedure: Procedure) -> Value {
 }
 
 /// The same pattern, but calling the observer whenever it has matched.
-pub fn watched(pattern: &Value, observer: Box<dyn Fn()>) -> Value {
+pub fn watched(pattern: &Value, observer: Box<Observer>) -> Value {
     match part(pattern, Fault::FAILURE) {
         Ok(part) => Kind::Watched(part, observer).into_value(),
         Err(_) => pattern.clone(),

@@ -207,7 +207,7 @@ pub(super) fn close(
         Kind::CaptureNow(_, target) => {
             return assign(host, target, scanner.subject.slice(matched).into());
         }
-        Kind::Watched(_, observer) => observer(),
+        Kind::Watched(_, observer) => observer()?,
         _ => {}
     }
     Ok(true)

@@ -11,7 +11,7 @@ mod primitives;
 
 pub use arguments::{characters, count, deferred_characters, deferred_count};
 pub use build::{
-    Procedure, alternate, capture, capture_now, cursor, primitive, procedure, watched,
+    Observer, Procedure, alternate, capture, capture_now, cursor, primitive, procedure, watched,
 };
 pub(crate) use build::{of_keyword, sequence};
 pub use matcher::{match_value, search};

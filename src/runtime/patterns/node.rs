@@ -2,8 +2,8 @@
 
 use super::super::values::collector::Contents;
 use super::super::{Builtin, Value};
-use super::Procedure;
 use super::primitives::{Bits, Primitive};
+use super::{Observer, Procedure};
 
 /// The body of a value of type PATTERN.
 pub(crate) struct Node {
@@ -27,7 +27,7 @@ pub(super) enum Kind {
     Cursor(Value),
     Procedure(Procedure),
     /// Tells an observer whenever the pattern has matched.
-    Watched(Value, Box<dyn Fn()>),
+    Watched(Value, Box<Observer>),
     Arb,
     Bal,
     Fail,

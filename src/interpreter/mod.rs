@@ -1,0 +1,57 @@
+//! Runs a program from its syntax tree, with none of the analysis, so that it can judge translations.
+//!
+//! The tree is lowered to the one that the runtime's evaluator runs for EVAL and CODE.
+
+mod lower;
+mod observe;
+
+pub use observe::{Ending, Exits, Observation, Observed, observe};
+
+use crate::Options;
+use crate::runtime::{self, Environment, Runtime, Settings, evaluator};
+use crate::syntax::ast::Program;
+use lower::{Lowering, Watcher};
+
+/// Runs a program on this process's streams, and gives its exit status.
+///
+/// The arguments begin with the program's name.
+pub fn run(
+    program: &Program,
+    options: &Options,
+    arguments: Vec<Vec<u8>>,
+    traces_matches: bool,
+) -> u8 {
+    let mut environment = Environment::default();
+    environment.arguments = arguments;
+    environment.traces_matches = traces_matches;
+    launch(program, options, environment, None).status
+}
+
+fn launch(
+    program: &Program,
+    options: &Options,
+    mut environment: Environment,
+    watcher: Option<Watcher>,
+) -> runtime::Ending {
+    if options.inline_data {
+        environment.input = Some(program.data.clone());
+    }
+    let settings = Settings {
+        dialect: options.dialect,
+        quickscan: options.quickscan,
+        folds_case: program.folds_case,
+        statements: program.statements.last().map_or(0, |end| end.number),
+        counts_statements: true,
+        traces: true,
+        traps_errors: true,
+        handles_errors: true,
+        ..Settings::DEFAULT
+    };
+    runtime::run_in(settings, environment, |rt: &mut Runtime| {
+        evaluator::install(rt);
+        let start = program.start.as_ref().map(|label| evaluator::symbol(rt, label.bytes()));
+        let statements =
+            Lowering { rt, dialect: options.dialect, watcher }.statements(&program.statements);
+        Ok(evaluator::run(rt, statements, start.as_deref())?)
+    })
+}

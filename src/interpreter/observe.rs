@@ -1,0 +1,164 @@
+//! Runs a program in memory and within limits, noting which parts of it ran.
+
+use std::collections::BTreeSet;
+use std::io::{self, ErrorKind, Write};
+use std::mem;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use crate::Options;
+use crate::runtime::evaluator::Expr;
+use crate::runtime::{Environment, Fault, Value, patterns};
+use crate::syntax::ast::Program;
+use crate::syntax::source::Span;
+
+/// What an observed program is given. Its files are those of the current folder.
+#[derive(Clone, Copy, Debug)]
+pub struct Observation<'a> {
+    pub input: &'a [u8],
+    /// The most statements and matched alternatives. Those of run-time text are not counted.
+    pub max_steps: u64,
+    pub max_output: usize,
+    /// Make TIME leap and DATE give a day in 1987, to show what depends on them.
+    pub false_clock: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Observed {
+    pub output: Vec<u8>,
+    pub errors: Vec<u8>,
+    pub ending: Ending,
+    /// By index in the syntax tree.
+    pub statements: Vec<Exits>,
+    /// The operands of `|` that matched.
+    pub alternatives: BTreeSet<Span>,
+    /// The statement that ended each line of output.
+    pub writers: Vec<usize>,
+    pub used_clock: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Ending {
+    /// It reached END, with this `&CODE`.
+    Exited(i32),
+    /// A run-time error stopped it.
+    #[default]
+    Failed,
+    OutOfSteps,
+    TooMuchOutput,
+}
+
+/// The ways in which a statement has ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Exits {
+    pub succeeded: bool,
+    pub failed: bool,
+}
+
+pub fn observe(program: &Program, options: &Options, observation: Observation) -> Observed {
+    let watcher = Watcher(Arc::new(Mutex::new(Notes {
+        observed: Observed {
+            statements: vec![Exits::default(); program.statements.len()],
+            ..Observed::default()
+        },
+        current: 0,
+        steps_left: observation.max_steps,
+        max_output: observation.max_output,
+    })));
+    let mut environment = Environment::default();
+    environment.input = Some(observation.input.to_vec());
+    environment.output = Some(Box::new(Recorder { watcher: watcher.clone(), is_output: true }));
+    environment.errors = Some(Box::new(Recorder { watcher: watcher.clone(), is_output: false }));
+    environment.false_clock = observation.false_clock;
+    let ending = super::launch(program, options, environment, Some(watcher.clone()));
+
+    let mut observed = mem::take(&mut watcher.notes().observed);
+    observed.used_clock = ending.used_clock;
+    if observed.ending == Ending::Failed && !ending.failed {
+        observed.ending = Ending::Exited(ending.status.into());
+    }
+    observed
+}
+
+struct Notes {
+    observed: Observed,
+    current: usize,
+    steps_left: u64,
+    max_output: usize,
+}
+
+/// Puts hooks in a program's tree, and holds what they note.
+#[derive(Clone)]
+pub(super) struct Watcher(Arc<Mutex<Notes>>);
+
+impl Notes {
+    fn step(&mut self) -> Result<(), Fault> {
+        let Some(left) = self.steps_left.checked_sub(1) else {
+            self.observed.ending = Ending::OutOfSteps;
+            return Err(Fault::END);
+        };
+        self.steps_left = left;
+        Ok(())
+    }
+}
+
+impl Watcher {
+    fn notes(&self) -> MutexGuard<'_, Notes> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn statement(&self, index: usize, body: Option<Expr>) -> Expr {
+        let watcher = self.clone();
+        Expr::hooked(body.unwrap_or(Expr::Constant(Value::NULL)), move |host, body| {
+            watcher.notes().step()?;
+            let caller = mem::replace(&mut watcher.notes().current, index);
+            let result = body.value(host);
+            let mut notes = watcher.notes();
+            notes.current = caller;
+            let exits = &mut notes.observed.statements[index];
+            match result {
+                Err(fault) if fault != Fault::END => exits.failed = true,
+                _ => exits.succeeded = true,
+            }
+            result
+        })
+    }
+
+    pub(super) fn alternative(&self, span: Span, operand: Expr) -> Expr {
+        let watcher = self.clone();
+        Expr::hooked(operand, move |host, operand| {
+            let watcher = watcher.clone();
+            let note = move || {
+                let mut notes = watcher.notes();
+                notes.observed.alternatives.insert(span);
+                notes.step()
+            };
+            Ok(patterns::watched(&operand.value(host)?, Box::new(note)))
+        })
+    }
+}
+
+/// Standard output or standard error, in memory.
+struct Recorder {
+    watcher: Watcher,
+    is_output: bool,
+}
+
+impl Write for Recorder {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let Notes { observed, current, max_output, .. } = &mut *self.watcher.notes();
+        let stream = if self.is_output { &mut observed.output } else { &mut observed.errors };
+        if stream.len() + bytes.len() > *max_output {
+            observed.ending = Ending::TooMuchOutput;
+            return Err(ErrorKind::BrokenPipe.into());
+        }
+        stream.extend_from_slice(bytes);
+        if self.is_output {
+            observed.writers.extend(bytes.iter().filter(|&&byte| byte == b'\n').map(|_| *current));
+        }
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,182 @@
+//! Runs statements, and follows their gotos.
+
+use std::ptr;
+use std::rc::Rc;
+
+use super::super::machine::control::{Block, Code, Destination, Jump, check_step, drive_main};
+use super::super::machine::symbols::TRACED_LABEL;
+use super::super::machine::trapping::{self, Resumption};
+use super::super::machine::{Site, trace};
+use super::super::values::Referent;
+use super::super::{Fault, Host, Keyword};
+use super::{Expr, Symbol};
+
+pub struct Statement {
+    /// `&STNO`, `&LINE`, and the index of `&FILE` among the program's files.
+    pub place: [u32; 3],
+    /// Whether it is a step for `&STCOUNT`.
+    pub is_counted: bool,
+    pub label: Option<Rc<Symbol>>,
+    pub body: Option<Expr>,
+    pub on_success: Target,
+    pub on_failure: Target,
+}
+
+/// Where a statement goes next.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Target {
+    Next,
+    Label(Rc<Symbol>),
+    /// The label is the name of the expression.
+    Computed(Rc<Expr>),
+    Direct(Rc<Expr>),
+}
+
+/// Statements in order. Running off the end ends the program.
+pub(super) struct Statements(Box<[Statement]>);
+
+/// Runs a whole program, from a label or else from the first statement.
+pub fn run(
+    host: &mut dyn Host,
+    statements: Vec<Statement>,
+    start: Option<&Symbol>,
+) -> Result<(), Fault> {
+    let first = Jump::To(Statements::link(statements));
+    drive_main(host, start.map_or(Ok(first), |label| label.jump_or(Fault::UNDEFINED_LABEL))?)
+}
+
+impl Statements {
+    /// Enters the labels in the label table, and gives the first statement.
+    pub(super) fn link(statements: Vec<Statement>) -> Code {
+        let block = Rc::new(Self(statements.into()));
+        for (index, statement) in block.0.iter().enumerate() {
+            if let Some(label) = &statement.label {
+                label
+                    .label
+                    .replace(Destination::At(Jump::To(Code { block: block.clone(), index })));
+            }
+        }
+        Code { block, index: 0 }
+    }
+
+    /// The index of the statement with this label, if it is one of these.
+    #[inline(always)]
+    fn find(&self, label: &Symbol) -> Option<usize> {
+        match &*label.label.borrow() {
+            Destination::At(Jump::To(Code { block, index }))
+                if ptr::addr_eq(Rc::as_ptr(block), self) =>
+            {
+                Some(*index)
+            }
+            _ => None,
+        }
+    }
+
+    fn at(self: &Rc<Self>, index: usize) -> Code {
+        Code { block: self.clone(), index }
+    }
+
+    /// Follows any goto. An error in it can only go to a handler.
+    #[inline(never)]
+    fn follow(
+        self: &Rc<Self>,
+        host: &mut dyn Host,
+        index: usize,
+        target: &Target,
+    ) -> Result<Jump, Fault> {
+        let jump = match target {
+            Target::Next => Ok(Jump::To(self.at(index + 1))),
+            Target::Label(label) => label.go_to(host),
+            Target::Computed(expr) => {
+                computed_label(host, expr).and_then(|label| label.go_to(host))
+            }
+            Target::Direct(expr) => expr
+                .value(host)
+                .and_then(|code| code.body().cloned().map(Jump::To).ok_or(Fault::GOTO_NOT_CODE)),
+        };
+        jump.or_else(|fault| {
+            trapping::divert(host, if fault == Fault::FAILURE { Fault::GOTO_FAILED } else { fault })
+        })
+    }
+}
+
+fn computed_label(host: &mut dyn Host, expr: &Expr) -> Result<Rc<Symbol>, Fault> {
+    let name = match expr {
+        Expr::Constant(name) => host.runtime().name(name),
+        _ => expr.name(host),
+    };
+    let for_goto = |fault: Fault| {
+        if fault.class() == Fault::NOT_A_VARIABLE.class() { fault.in_class(24) } else { fault }
+    };
+    match name.map_err(for_goto)?.referent() {
+        Referent::Variable(index) => Ok(host.runtime().symbol_at(index).clone()),
+        _ => Err(Fault::GOTO_NOT_A_LABEL),
+    }
+}
+
+impl Statement {
+    /// Whether it has at most a label.
+    pub fn is_empty(&self) -> bool {
+        matches!(self, Self { body: None, on_success: Target::Next, on_failure: Target::Next, .. })
+    }
+
+    #[inline(always)]
+    fn execute(&self, host: &mut dyn Host) -> Result<(), Fault> {
+        let [number, line, file] = self.place;
+        let (rt, site) = (host.runtime(), Site { number, line, file });
+        if !self.is_counted {
+            rt.last_site = std::mem::replace(&mut rt.site, site);
+        } else if rt.begin(site) {
+            check_step(host)?;
+        }
+        self.body.as_ref().map_or(Ok(()), |body| body.value(host).map(drop))
+    }
+}
+
+impl Block for Statements {
+    fn run(self: Rc<Self>, host: &mut dyn Host, mut index: usize) -> Result<Jump, Fault> {
+        loop {
+            let statement = self.0.get(index).ok_or(Fault::END)?;
+            let target = match statement.execute(host) {
+                Ok(()) => &statement.on_success,
+                Err(fault) => {
+                    if fault != Fault::FAILURE
+                        && let Some(handler) =
+                            trapping::intercept(host, fault, Resumption::At(self.at(index)))?
+                    {
+                        return Ok(handler);
+                    }
+                    let rt = host.runtime();
+                    rt[Keyword::Stfcount] += 1;
+                    if rt.is_tracing() {
+                        trace::notify_keyword(host, Keyword::Stfcount)?;
+                    }
+                    &statement.on_failure
+                }
+            };
+            index = match target {
+                Target::Next => index + 1,
+                Target::Label(label) if !label.has(TRACED_LABEL) => match self.find(label) {
+                    Some(index) => index,
+                    None => {
+                        return label
+                            .jump_or(Fault::UNDEFINED_LABEL)
+                            .or_else(|fault| trapping::divert(host, fault));
+                    }
+                },
+                _ => return self.follow(host, index, target),
+            };
+        }
+    }
+
+    fn resume(
+        self: Rc<Self>,
+        host: &mut dyn Host,
+        index: usize,
+        succeeded: bool,
+    ) -> Result<Jump, Fault> {
+        let Statement { on_success, on_failure, .. } = &self.0[index];
+        self.follow(host, index, if succeeded { on_success } else { on_failure })
+    }
+}

@@ -1,0 +1,173 @@
+//! EVAL, CODE and CONVERT: what becomes of text at run time, and of its syntax errors.
+
+use std::rc::Rc;
+
+use super::super::dialect::rules;
+use super::super::machine::control::Destination;
+use super::super::machine::{Expression, unforeseen};
+use super::super::values::numeral;
+use super::super::{Fault, Host, Keyword, Runtime, Value};
+use super::parser::{Parser, is_blank};
+use super::statement::Statements;
+use super::{Expr, Statement, Target};
+
+/// The CSNOBOL4 class of the errors that are found in compiling.
+const SYNTAX: u8 = Fault::MISSING_OPERAND.class();
+
+/// EVAL of a string.
+pub(super) fn evaluate(host: &mut dyn Host, text: &[u8]) -> Result<Value, Fault> {
+    // CSNOBOL4 tries the text as a numeral first, which takes a few things that are no expression.
+    if !rules().syntax_errors_raise
+        && matches!(text.trim_ascii_start(), [] | [b'.', ..] | [b'+' | b'-', b'.', ..])
+        && let Some(number) = numeral::parse_strictly(text)
+    {
+        return Ok(number.into());
+    }
+    parse_expression(host.runtime(), text)?.value(host)
+}
+
+/// CONVERT to EXPRESSION.
+pub(super) fn expression(rt: &mut Runtime, text: &[u8]) -> Result<Value, Fault> {
+    Ok(Expression::of(Rc::new(parse_expression(rt, text)?)))
+}
+
+/// CODE.
+pub(super) fn code(rt: &mut Runtime, text: &[u8]) -> Result<Value, Fault> {
+    let statements = Parser::new(rt, text).statements().map_err(|fault| rejected(rt, fault))?;
+    Ok(Statements::link(statements).into_value())
+}
+
+fn parse_expression(rt: &mut Runtime, text: &[u8]) -> Result<Expr, Fault> {
+    let mut parser = Parser::new(rt, text);
+    let mut expr = parser.whole_expression();
+    parser.skip_blanks();
+    if expr.is_ok() && parser.peek().is_some() {
+        expr = Err(parser.stray());
+    }
+    expr.map_err(|fault| rejected(rt, fault))
+}
+
+/// What a syntax error does: it fails, and leaves its message in `&ERRTEXT`.
+/// SPITBOL counts it against `&ERRLIMIT` too, while that is positive.
+#[cold]
+fn rejected(rt: &mut Runtime, fault: Fault) -> Fault {
+    if fault.class() != SYNTAX {
+        return fault;
+    }
+    if rules().syntax_errors_raise {
+        rt[Keyword::Errtype] = fault.number().into();
+        rt.error_text = fault.text().into();
+        return if rt[Keyword::Errlimit] > 0 { fault } else { Fault::FAILURE };
+    }
+    let messages = [
+        (Fault::BAD_LABEL, "Erroneous label"),
+        (Fault::BAD_GOTO, "Error in goto"),
+        (Fault::BAD_NUMBER, "Erroneous integer"),
+        (Fault::BAD_OPERATOR, "Binary operator missing or in error"),
+        (Fault::MISSING_BRACKET, "Erroneous or missing break character"),
+        (Fault::MISSING_PARENTHESIS, "Erroneous or missing break character"),
+        (Fault::UNBALANCED_PARENTHESIS, "Improperly terminated statement"),
+        (Fault::UNCLOSED_STRING, "Unclosed literal"),
+    ];
+    let message = messages.iter().find(|(other, _)| *other == fault);
+    rt.error_text = message.map_or("Illegal character in element", |(_, message)| message).into();
+    Fault::FAILURE
+}
+
+impl Runtime {
+    /// Refuses run-time text whose keyword the translation around it does not keep up.
+    pub(super) fn allow_keyword(&self, keyword: Keyword) -> Result<(), Fault> {
+        use Keyword as K;
+        let is_kept = match keyword {
+            K::Stcount | K::Stexec | K::Stfcount | K::Stlimit | K::Stno | K::Line | K::File => {
+                self.settings.counts_statements
+            }
+            K::Lastno | K::Lastline | K::Lastfile => self.settings.counts_statements,
+            K::Errlimit => self.settings.traps_errors,
+            K::Ftrace => self.settings.traces,
+            _ => true,
+        };
+        if is_kept {
+            Ok(())
+        } else {
+            Err(unforeseen(format_args!("run-time text uses &{}", keyword.name())))
+        }
+    }
+}
+
+impl Parser<'_> {
+    fn statements(&mut self) -> Result<Vec<Statement>, Fault> {
+        let mut statements = Vec::new();
+        while let Some(first) = self.peek() {
+            if matches!(first, b'*' | b'-') {
+                self.take_while(|byte| byte != b';');
+            } else {
+                statements.push(self.statement()?);
+            }
+            self.take(b";");
+        }
+        Ok(statements)
+    }
+
+    fn statement(&mut self) -> Result<Statement, Fault> {
+        let label = match self.take_while(|byte| !is_blank(byte) && byte != b';') {
+            [] => None,
+            [first, ..] if first.is_ascii() && !first.is_ascii_alphanumeric() => {
+                return Err(Fault::BAD_LABEL);
+            }
+            spelling => Some(self.symbol(spelling)),
+        };
+        if let Some(label) =
+            label.as_ref().filter(|label| matches!(*label.label.borrow(), Destination::Sealed))
+        {
+            return Err(label.sealed_label());
+        }
+        let body = if self.is_at_end() { None } else { Some(self.body()?) };
+        self.rt[Keyword::Compno] += 1;
+        let mut statement = Statement {
+            place: [self.rt[Keyword::Compno] as u32, self.rt.site.line, self.rt.site.file],
+            is_counted: true,
+            label,
+            body,
+            on_success: Target::Next,
+            on_failure: Target::Next,
+        };
+        self.skip_blanks();
+        if self.take(b":").is_some() {
+            self.gotos(&mut statement)?;
+        }
+        if !matches!(self.peek(), None | Some(b';')) {
+            return Err(self.stray());
+        }
+        if let Some(end) = statement.label.take_if(|label| label.name == "END") {
+            statement.on_success = Target::Label(end);
+        }
+        statement.is_counted = rules().counts_empty_statements || !statement.is_empty();
+        Ok(statement)
+    }
+
+    fn gotos(&mut self, statement: &mut Statement) -> Result<(), Fault> {
+        while !self.is_at_end() {
+            let condition = self.take(b"SsFf").map(|letter| letter.to_ascii_uppercase());
+            self.skip_blanks();
+            let bracket = self.take(b"(<[").ok_or(Fault::BAD_GOTO)?;
+            let expr = self.expression(1)?;
+            self.close(if bracket == b'(' { b")" } else { b">]" })?;
+            let target = match expr {
+                expr if bracket != b'(' => Target::Direct(Rc::new(expr)),
+                Expr::Variable(label) => Target::Label(label),
+                expr => Target::Computed(Rc::new(expr)),
+            };
+            for (exit, letter) in
+                [(&mut statement.on_success, b'S'), (&mut statement.on_failure, b'F')]
+            {
+                if condition.is_none_or(|given| given == letter)
+                    && !matches!(std::mem::replace(exit, target.clone()), Target::Next)
+                {
+                    return Err(Fault::BAD_GOTO);
+                }
+            }
+        }
+        Ok(())
+    }
+}
