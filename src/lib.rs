@@ -46,6 +46,7 @@ mod stack;
 mod syntax;
 mod toolchain;
 mod transform;
+mod verify;
 
 pub use error::{Error, Report};
 pub use options::Options;

@@ -2,6 +2,7 @@
 
 mod run;
 mod translate;
+mod verify;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
@@ -47,6 +48,10 @@ enum Command {
     Build(translate::BuildArgs),
     /// Interpret a program; this needs no other tool
     Run(run::RunArgs),
+    /// Show that translations behave like their originals
+    Verify(verify::VerifyArgs),
+    #[command(hide = true)]
+    Observe(verify::ObserveArgs),
     /// Print a completion script for a shell
     #[command(after_help = COMPLETION_EXAMPLES)]
     Completions { shell: Shell },
@@ -96,6 +101,8 @@ pub fn main() -> ExitCode {
         Command::Translate(args) => translate::translate(&args),
         Command::Build(args) => translate::build(&args),
         Command::Run(args) => run::run(&args),
+        Command::Verify(args) => verify::verify(&args),
+        Command::Observe(args) => verify::observe(&args),
         Command::Completions { shell } => completions(shell),
     };
     outcome.unwrap_or_else(|error| {

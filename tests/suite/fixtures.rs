@@ -2,7 +2,7 @@
 
 use walkdir::WalkDir;
 
-use crate::support::project;
+use crate::support::{Scratch, project, snomelt};
 
 /// Without one, `verify` would fall back to the interpreter, and snomelt would be its own judge.
 #[test]
@@ -13,4 +13,33 @@ fn every_fixture_has_a_recorded_output() {
         let recorded = endings.iter().any(|ending| program.with_extension(ending).exists());
         assert!(recorded, "{} has no recorded output", program.display());
     }
+}
+
+fn verify_fixtures(target: &str) {
+    let mut command = snomelt();
+    command
+        .env("SNOMELT_PROFILE", "quick")
+        .args(["verify", "--to", target])
+        .arg(project("fixtures"));
+    let run = Scratch::new().run(&mut command, b"");
+    let is_news =
+        |line: &&str| !["PASS", "  coverage", "  never run"].iter().any(|it| line.starts_with(it));
+    let news: Vec<_> =
+        run.stdout.lines().filter(is_news).filter(|it| !it.contains(": same as ")).collect();
+    assert_eq!(run.status, Some(0), "{}\n{}", news.join("\n"), run.stderr);
+}
+
+#[test]
+fn the_interpreter_passes_every_fixture() {
+    verify_fixtures("interpreter");
+}
+
+#[test]
+fn icon_passes_every_fixture() {
+    verify_fixtures("icon");
+}
+
+#[test]
+fn rust_passes_every_fixture() {
+    verify_fixtures("rust");
 }

@@ -1,0 +1,158 @@
+//! `snomelt verify`
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::{CommonArgs, print};
+use crate::verify::{self, DEFAULT_TIMEOUT_SECONDS, Plan, Settings, Subject, UserCommand, Verdict};
+use crate::{Error, Target, output};
+
+const EXAMPLES: &str = "\
+Examples:
+  snomelt verify legacy/                                     Both targets, on each NAME.in
+  snomelt verify --reference 'spitbol -b' --record legacy/   Record NAME.out from a real system
+  snomelt verify --candidate ./words --generate 200 words.sno  Check a hand-edited translation
+
+The oracle is --reference if it is given, else a recorded NAME.out, else the built-in interpreter.
+Exit status: 0 everything passed, 1 something did not, 2 wrong usage or a missing tool.";
+
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct VerifyArgs {
+    /// SNOBOL4 files, or folders to search for them
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    /// What to verify (may be repeated) [default: icon and rust, unless there is a candidate]
+    #[arg(long, value_name = "TARGET", value_delimiter = ',')]
+    to: Vec<To>,
+    /// Verify this command, such as an edited translation; {name} is the program's name
+    #[arg(long, value_name = "CMD")]
+    candidate: Option<UserCommand>,
+    /// Take a real SNOBOL4 as the oracle; the program's file is added to the command
+    #[arg(long, value_name = "CMD")]
+    reference: Option<UserCommand>,
+    /// Write NAME.out for each input, from the reference or else the interpreter
+    #[arg(long)]
+    record: bool,
+    /// Also try N inputs made from the program's patterns and from the given inputs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    generate: usize,
+    /// The same seed generates the same inputs
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// Do not compare the lines of output that depend on TIME or DATE
+    #[arg(long)]
+    ignore_clock: bool,
+    /// Stop any one run after this long
+    #[arg(long, value_name = "SECONDS", default_value_t = DEFAULT_TIMEOUT_SECONDS, value_parser = seconds)]
+    timeout: f64,
+    /// How many programs to verify at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+    /// The form of the report on standard output
+    #[arg(long, default_value = "text")]
+    format: Format,
+    /// Also write the report as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    #[command(flatten)]
+    common: CommonArgs,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+enum To {
+    Interpreter,
+    Icon,
+    Rust,
+    Unicon,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds| *seconds > 0.0 && *seconds < 1e9);
+    seconds.ok_or("it must be a number of seconds above 0")
+}
+
+impl VerifyArgs {
+    fn settings(&self) -> Settings {
+        let mut targets = std::collections::BTreeSet::from_iter(self.to.iter().copied());
+        if targets.is_empty() && self.candidate.is_none() {
+            targets.extend([To::Icon, To::Rust]);
+        }
+        let subjects = targets.into_iter().map(|target| match target {
+            To::Interpreter => Subject::Interpreter,
+            To::Icon => Subject::Translation(Target::Icon),
+            To::Rust => Subject::Translation(Target::Rust),
+            To::Unicon => Subject::Translation(Target::Unicon),
+        });
+        Settings {
+            options: self.common.options(),
+            subjects: subjects.chain(self.candidate.clone().map(Subject::Candidate)).collect(),
+            reference: self.reference.clone(),
+            record: self.record,
+            generate: self.generate,
+            seed: self.seed,
+            timeout: Duration::from_secs_f64(self.timeout),
+            ignore_clock: self.ignore_clock,
+            jobs: self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from),
+        }
+    }
+}
+
+pub fn verify(args: &VerifyArgs) -> Result<ExitCode, Error> {
+    let settings = args.settings();
+    let plan = Plan::new(&args.paths, &settings)?;
+    // It draws on standard error, and only if that is a terminal.
+    let bar = ProgressBar::new(plan.size() as u64);
+    if let Ok(style) = ProgressStyle::with_template("{spinner} {bar:30} {pos}/{len} {elapsed}") {
+        bar.set_style(style);
+    }
+    bar.enable_steady_tick(Duration::from_millis(200));
+    let mut printed = Ok(());
+    let report = plan.run(|program| {
+        if args.format == Format::Text && printed.is_ok() {
+            printed = bar.suspend(|| print(program.to_string().as_bytes()));
+        }
+        bar.inc(1);
+    });
+    bar.finish_and_clear();
+    printed?;
+
+    let ending = match args.format {
+        Format::Text => report.summary(),
+        Format::Json => {
+            serde_json::to_string_pretty(&report).map_err(|it| Error::Failed(it.to_string()))?
+        }
+    };
+    print(format!("{ending}\n").as_bytes())?;
+    if let Some(path) = &args.junit {
+        output::write_atomically(path, report.junit().as_bytes())?;
+    }
+    Ok(ExitCode::from(match report.verdict {
+        Verdict::Pass => 0,
+        Verdict::MissingTool => 2,
+        _ => 1,
+    }))
+}
+
+/// What `verify` runs in a scratch folder to interpret the original.
+#[derive(Args)]
+pub struct ObserveArgs {
+    exchange: PathBuf,
+    #[command(flatten)]
+    common: CommonArgs,
+}
+
+pub fn observe(args: &ObserveArgs) -> Result<ExitCode, Error> {
+    verify::observe::answer(&args.exchange, &args.common.options()).map(ExitCode::from)
+}

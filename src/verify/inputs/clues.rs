@@ -1,0 +1,121 @@
+//! What a program's text suggests about the input that it expects.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::runtime::{Builtin, Kind};
+use crate::syntax::ast::{Expr, ExprKind, Name, Program};
+use crate::verify::walk::{expressions, within};
+
+/// Something that a variable's value is put to.
+#[derive(Clone, Copy)]
+pub enum Use<'a> {
+    /// It is matched against this pattern, or compared with this value.
+    Like(&'a Expr),
+    Number,
+    /// It is assigned to this variable.
+    Becomes(&'a Name),
+}
+
+#[derive(Default)]
+pub struct Clues<'a> {
+    /// The patterns of the matches, in source order.
+    pub patterns: Vec<&'a Expr>,
+    /// What is assigned to each variable. A function's result is the variable of its name.
+    pub values: BTreeMap<&'a Name, Vec<&'a Expr>>,
+    pub uses: BTreeMap<&'a Name, Vec<Use<'a>>>,
+    /// Literals, and the parts of labels that a computed goto would have to supply.
+    pub words: Vec<&'a [u8]>,
+    pub numbers: Vec<i64>,
+    /// The characters of the words.
+    pub alphabet: Vec<u8>,
+}
+
+impl<'a> Clues<'a> {
+    pub fn of(program: &'a Program) -> Self {
+        let mut clues = Self { numbers: vec![0, 1, 2], ..Self::default() };
+        let mut printed = BTreeSet::new();
+        for expr in expressions(program) {
+            match &expr.kind {
+                ExprKind::Assign(target, value) => {
+                    let Some(name) = variable(target) else { continue };
+                    if name.is("OUTPUT") || name.is("TERMINAL") {
+                        printed.extend(within(value).map(|part| part.span));
+                    }
+                    clues.values.entry(name).or_default().push(value);
+                    clues.note(value, Use::Becomes(name));
+                }
+                ExprKind::Match { subject, pattern, .. } => {
+                    clues.patterns.push(pattern);
+                    clues.note(subject, Use::Like(pattern));
+                }
+                ExprKind::Call(name, _) if name.is("DEFINE") || name.is("DATA") => {
+                    printed.extend(within(expr).map(|part| part.span));
+                }
+                ExprKind::Call(name, arguments) => clues.note_call(name, arguments),
+                ExprKind::Binary(b'+' | b'-' | b'*' | b'/' | b'^', left, right) => {
+                    clues.note(left, Use::Number);
+                    clues.note(right, Use::Number);
+                }
+                ExprKind::Unary(b'$', name) => clues.note_labels(name, program),
+                ExprKind::String(text) if !text.is_empty() && !printed.contains(&expr.span) => {
+                    clues.words.push(text);
+                }
+                // A larger one is a limit, and as input it would only make runs slow.
+                ExprKind::Integer(number @ 0..=100_000) => clues.numbers.push(*number),
+                _ => {}
+            }
+        }
+        clues.words.sort();
+        clues.words.dedup();
+        clues.numbers.sort();
+        clues.numbers.dedup();
+        let alphabet: BTreeSet<_> = clues.words.concat().into_iter().chain(*b" aeZ09").collect();
+        clues.alphabet = alphabet.into_iter().collect();
+        clues
+    }
+
+    fn note(&mut self, operand: &'a Expr, usage: Use<'a>) {
+        if let Some(name) = variable(operand) {
+            self.uses.entry(name).or_default().push(usage);
+        }
+    }
+
+    fn note_call(&mut self, name: &Name, arguments: &'a [Expr]) {
+        let Some(signature) = Builtin::named(name.bytes()).map(Builtin::signature) else { return };
+        for (argument, kind) in arguments.iter().zip(signature.parameters) {
+            if matches!(kind, Kind::Integer | Kind::Number) {
+                self.note(argument, Use::Number);
+            }
+        }
+        if let (Kind::Null, [left, right]) = (signature.result, arguments) {
+            self.note(left, Use::Like(right));
+            self.note(right, Use::Like(left));
+        }
+    }
+
+    fn note_labels(&mut self, name: &'a Expr, program: &'a Program) {
+        let literal = |part: Option<&'a Expr>| match part.map(|part| &part.kind) {
+            Some(ExprKind::String(text)) => text.to_ascii_uppercase(),
+            _ => Vec::new(),
+        };
+        let (prefix, suffix) = match &name.kind {
+            ExprKind::Concatenation(parts) => (literal(parts.first()), literal(parts.last())),
+            _ => Default::default(),
+        };
+        let labels = program.statements.iter().filter_map(|statement| statement.label.as_ref());
+        let middles =
+            labels.filter_map(|it| it.bytes().strip_prefix(&*prefix)?.strip_suffix(&*suffix));
+        self.words.extend(middles);
+    }
+}
+
+/// The variable that an expression reads, looking through calls that only tidy its value.
+pub fn variable(expr: &Expr) -> Option<&Name> {
+    match &expr.kind {
+        ExprKind::Variable(name) => Some(name),
+        ExprKind::Call(name, arguments) if name.is("TRIM") || name.is("REPLACE") => {
+            variable(arguments.first()?)
+        }
+        _ => None,
+    }
+}

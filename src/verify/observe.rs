@@ -1,0 +1,93 @@
+//! Interprets the original and notes what it does.
+//!
+//! This happens in a child process, so that the program's files stay in a scratch folder and a
+//! run that does not end can be stopped.
+
+use std::fs;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::original::parse;
+use crate::interpreter::{self, Ending};
+use crate::syntax::source::Span;
+use crate::{Error, Options};
+
+/// What the child is asked to do.
+#[derive(Serialize, Deserialize)]
+pub struct Request {
+    /// The folder that the program's path and `-I` are relative to.
+    pub home: PathBuf,
+    pub program: PathBuf,
+    pub max_steps: u64,
+    pub max_output: usize,
+    pub false_clock: bool,
+}
+
+/// Something that coverage counts. A statement is its index in the syntax tree.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Event {
+    Succeeded(usize),
+    Failed(usize),
+    Matched { file: u32, start: u32, end: u32 },
+}
+
+impl Event {
+    pub fn matched(Span { file, start, end }: Span) -> Self {
+        Self::Matched { file, start, end }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Stop {
+    Normal,
+    RunTimeError,
+    OutOfSteps,
+    TooMuchOutput,
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Observation {
+    pub stop: Stop,
+    pub events: Vec<Event>,
+    /// The statement that wrote each line of standard output.
+    pub writers: Vec<usize>,
+    pub used_clock: bool,
+}
+
+/// The child's side: acts as the program would, and replaces the request with an observation.
+pub fn answer(exchange: &Path, options: &Options) -> Result<u8, Error> {
+    let failed = |cause: io::Error| Error::Failed(format!("cannot observe the program: {cause}"));
+    let request = fs::read(exchange).and_then(|json| Ok(serde_json::from_slice(&json)?));
+    let Request { home, program, max_steps, max_output, false_clock } = request.map_err(failed)?;
+    let scratch = std::env::current_dir().map_err(failed)?;
+    std::env::set_current_dir(home).map_err(failed)?;
+    let tree = parse(&program, options)?;
+    std::env::set_current_dir(scratch).map_err(failed)?;
+
+    let mut input = Vec::new();
+    io::stdin().read_to_end(&mut input).map_err(failed)?;
+    let wanted = interpreter::Observation { input: &input, max_steps, max_output, false_clock };
+    let observed = interpreter::observe(&tree, options, wanted);
+    let (stop, status) = match observed.ending {
+        Ending::Exited(status) => (Stop::Normal, status as u8),
+        Ending::Failed => (Stop::RunTimeError, 1),
+        Ending::OutOfSteps => (Stop::OutOfSteps, 1),
+        Ending::TooMuchOutput => (Stop::TooMuchOutput, 1),
+    };
+    let mut events: Vec<_> = observed.alternatives.into_iter().map(Event::matched).collect();
+    for (index, exits) in observed.statements.iter().enumerate() {
+        events.extend(exits.succeeded.then_some(Event::Succeeded(index)));
+        events.extend(exits.failed.then_some(Event::Failed(index)));
+    }
+    let observation =
+        Observation { stop, events, writers: observed.writers, used_clock: observed.used_clock };
+    let report = || {
+        io::stdout().write_all(&observed.output)?;
+        io::stdout().flush()?;
+        io::stderr().write_all(&observed.errors)?;
+        fs::write(exchange, serde_json::to_vec(&observation)?)
+    };
+    report().map_err(failed).map(|()| status)
+}

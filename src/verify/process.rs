@@ -1,0 +1,90 @@
+//! A child process that takes its own children with it when it is stopped.
+
+use std::io;
+use std::process::{Child, Command, ExitStatus};
+use std::thread;
+use std::time::Duration;
+
+use wait_timeout::ChildExt;
+
+/// Stops the process, and all that it started, when dropped.
+pub struct Process(Child);
+
+impl Process {
+    pub fn start(command: &mut Command) -> io::Result<Self> {
+        // An executable just written stays busy until another thread's child has left its fork.
+        for _ in 0..50 {
+            match group::start(command) {
+                Err(error) if error.kind() == io::ErrorKind::ExecutableFileBusy => {
+                    thread::sleep(Duration::from_millis(20));
+                }
+                started => return started.map(Self),
+            }
+        }
+        group::start(command).map(Self)
+    }
+
+    pub fn wait(&mut self, time: Duration) -> io::Result<Option<ExitStatus>> {
+        self.0.wait_timeout(time)
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        group::stop(&mut self.0);
+        self.0.wait().ok();
+    }
+}
+
+#[cfg(unix)]
+mod group {
+    use std::io;
+    use std::os::unix::process::CommandExt;
+    use std::process::{Child, Command};
+    use std::sync::{Mutex, Once};
+
+    use rustix::process::{Pid, Signal, kill_process_group};
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    use signal_hook::iterator::Signals;
+    use signal_hook::low_level::emulate_default_handler;
+
+    static RUNNING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
+
+    pub fn start(command: &mut Command) -> io::Result<Child> {
+        static FORWARDING: Once = Once::new();
+        FORWARDING.call_once(|| drop(std::thread::spawn(stop_all_on_interrupt)));
+        let mut running = RUNNING.lock().unwrap();
+        let child = command.process_group(0).spawn()?;
+        running.push(Pid::from_child(&child));
+        Ok(child)
+    }
+
+    pub fn stop(child: &mut Child) {
+        let group = Pid::from_child(child);
+        kill_process_group(group, Signal::KILL).ok();
+        RUNNING.lock().unwrap().retain(|other| *other != group);
+    }
+
+    /// The terminal sends Ctrl-C to its own process group only.
+    fn stop_all_on_interrupt() -> io::Result<()> {
+        let Some(signal) = Signals::new([SIGINT, SIGTERM])?.forever().next() else { return Ok(()) };
+        let running = RUNNING.lock().unwrap();
+        for group in running.iter() {
+            kill_process_group(*group, Signal::KILL).ok();
+        }
+        emulate_default_handler(signal)
+    }
+}
+
+#[cfg(not(unix))]
+mod group {
+    use std::process::{Child, Command};
+
+    pub fn start(command: &mut Command) -> std::io::Result<Child> {
+        command.spawn()
+    }
+
+    pub fn stop(child: &mut Child) {
+        child.kill().ok();
+    }
+}

@@ -1,0 +1,148 @@
+//! Random programs must behave alike in the interpreter, in each target and in a real system.
+//!
+//! A few run by default. `docs/verify.md` lists the variables that ask for a long run.
+
+mod generator;
+mod shrink;
+
+use std::path::Path;
+use std::sync::Mutex;
+use std::{env, fs, thread};
+
+use serde_json::Value;
+
+use crate::support::{Scratch, snomelt};
+use generator::{Program, System, generate};
+
+/// Who is compared with whom.
+#[derive(Clone)]
+struct Comparison {
+    targets: Vec<String>,
+    /// Otherwise the interpreter is the oracle.
+    uses_real_systems: bool,
+    timeout: &'static str,
+}
+
+/// What `verify` said of one program.
+struct Outcome {
+    /// Each target that did not pass, with the first word of the reason.
+    faults: Vec<(String, String)>,
+    /// The oracle finished, so there was something to compare.
+    compared: bool,
+    ends_in_error: bool,
+    report: String,
+}
+
+impl Comparison {
+    fn run(&self, program: &Program) -> Outcome {
+        let scratch = Scratch::new();
+        scratch.write("p.sno", program.text()).write("p.in", &program.input);
+        let mut command = snomelt();
+        command.env("SNOMELT_PROFILE", "quick").args(["verify", "--format", "json", "p.sno"]);
+        command.args(["--timeout", self.timeout, "--to", &self.targets.join(",")]);
+        command.args(program.system.flags());
+        if self.uses_real_systems {
+            let is_spitbol = program.system == System::Spitbol;
+            command.args(["--reference", if is_spitbol { "spitbol -b" } else { "snobol4 -b" }]);
+        }
+        let run = scratch.run(&mut command, b"");
+        assert_ne!(run.status, Some(2), "{}{}", run.stdout, run.stderr);
+        let Ok(json) = serde_json::from_str::<Value>(&run.stdout) else {
+            let faults = vec![(self.targets[self.targets.len() - 1].clone(), "panicked".into())];
+            return Outcome { faults, compared: true, ends_in_error: false, report: run.stderr };
+        };
+        let checks = json["programs"][0]["checks"].as_array().unwrap();
+        let faulty =
+            checks.iter().filter(|it| it["verdict"] == "fail" || it["verdict"] == "rejected");
+        let text = |check: &Value, field| check[field].as_str().unwrap_or_default().to_owned();
+        let reason = |check| text(check, "message").split(' ').next().unwrap().to_owned();
+        let shown =
+            |check| ["target", "message", "diff", "stderr"].map(|it| text(check, it)).join("\n");
+        Outcome {
+            faults: faulty.clone().map(|check| (text(check, "target"), reason(check))).collect(),
+            compared: checks.iter().all(|check| check["verdict"] != "unverified"),
+            ends_in_error: json["programs"][0]["notes"].to_string().contains("run-time error"),
+            report: faulty.map(shown).collect::<Vec<_>>().join("\n"),
+        }
+    }
+
+    /// The smallest program found in which the first faulty target still goes wrong in that way.
+    fn shrink(&self, program: Program, outcome: &Outcome) -> Program {
+        let fault = &outcome.faults[0];
+        let mut narrow = Self { timeout: "0.5", ..self.clone() };
+        narrow.targets.retain(|it| *it == fault.0 || it == "interpreter" || fault.0.is_empty());
+        shrink::shrink(program, |smaller| {
+            let found = narrow.run(smaller);
+            let is_alike =
+                found.faults.first() == Some(fault) && found.compared == outcome.compared;
+            is_alike && found.ends_in_error == outcome.ends_in_error
+        })
+    }
+
+    /// Keeps the shrunk program where it can be looked at, and describes the fault.
+    fn complaint(&self, seed: u64, program: Program, outcome: &Outcome) -> String {
+        let small = self.shrink(program, outcome);
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("random");
+        fs::create_dir_all(&folder).unwrap();
+        let path = folder.join(format!("{seed}.sno"));
+        fs::write(&path, small.text()).unwrap();
+        fs::write(path.with_extension("in"), &small.input).unwrap();
+        let flags = small.system.flags().join(" ");
+        format!("=== {} {flags}\n{}{}", path.display(), small.text(), self.run(&small).report)
+    }
+
+    fn check_seeds(&self, seeds: std::ops::Range<u64>) {
+        let count = seeds.clone().count();
+        let (seeds, tally) = (Mutex::new(seeds), Mutex::new((Vec::new(), Vec::new())));
+        let next = || seeds.lock().unwrap().next();
+        let work = || {
+            while let Some(seed) = next() {
+                let program = generate(seed);
+                let outcome = self.run(&program);
+                if !outcome.faults.is_empty() {
+                    println!("{}", self.complaint(seed, program, &outcome));
+                    tally.lock().unwrap().0.push(seed);
+                } else if !outcome.compared {
+                    tally.lock().unwrap().1.push(seed);
+                }
+            }
+        };
+        thread::scope(|scope| {
+            for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+                scope.spawn(work);
+            }
+        });
+        let (differing, unfinished) = tally.into_inner().unwrap();
+        println!(
+            "{count} programs; differing: {differing:?}; oracle did not finish: {unfinished:?}"
+        );
+        assert!(differing.is_empty(), "these seeds differ: {differing:?}");
+        assert!(unfinished.len() <= count / 20, "too few programs end: {unfinished:?}");
+    }
+}
+
+#[test]
+fn random_programs_agree() {
+    let setting = |name: &str| env::var(format!("SNOMELT_RANDOM_{name}")).ok();
+    let number = |name| setting(name).map(|text| text.parse::<u64>().unwrap());
+    let uses_real_systems = setting("REAL").is_some();
+    let check = |targets: &str, count| {
+        let mut targets: Vec<_> = targets.split(',').map(String::from).collect();
+        targets.splice(..0, uses_real_systems.then(|| "interpreter".into()));
+        let first = number("SEED").unwrap_or(0);
+        Comparison { targets, uses_real_systems, timeout: "5" }.check_seeds(first..first + count);
+    };
+    match number("COUNT") {
+        Some(count) => check(setting("TARGETS").as_deref().unwrap_or("icon,rust"), count),
+        None => {
+            check("icon", 100);
+            check("rust", 12);
+        }
+    }
+}
+
+#[test]
+fn a_seed_always_gives_the_same_program() {
+    assert_eq!(generate(7).text(), generate(7).text());
+    assert_ne!(generate(7).text(), generate(8).text());
+}
