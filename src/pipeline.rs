@@ -8,7 +8,7 @@ use crate::output::{self, Overwrite, stamp};
 use crate::syntax::ast;
 use crate::toolchain::Profile;
 use crate::transform::{self, Translated};
-use crate::{Options, stack};
+use crate::{Options, emit, stack, toolchain};
 
 /// A language to translate into.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, clap::ValueEnum)]
@@ -32,7 +32,7 @@ pub struct Translation {
 #[derive(Debug)]
 enum Emitted {
     Icon { text: String },
-    Rust { main: String, files: Vec<(String, String)> },
+    Rust(emit::rust::Project),
 }
 
 /// Translates a tree that has no syntax errors.
@@ -51,7 +51,7 @@ pub fn translate(
         // WIRE: the emitters. Keep the stamp on Icon text: it is how -o sees a later edit.
         let emitted = match target {
             Target::Icon | Target::Unicon => Emitted::Icon { text: stamp::with_stamp("") },
-            Target::Rust => Emitted::Rust { main: String::new(), files: Vec::new() },
+            Target::Rust => Emitted::Rust(emit::rust::emit(&program)),
         };
         Ok(Translation { emitted, warnings })
     })
@@ -62,7 +62,7 @@ impl Translation {
     pub fn main_file(&self) -> &str {
         match &self.emitted {
             Emitted::Icon { text } => text,
-            Emitted::Rust { main, .. } => main,
+            Emitted::Rust(project) => &project.main,
         }
     }
 
@@ -93,7 +93,8 @@ impl Translation {
     pub(crate) fn write_over(&self, path: &Path, overwrite: Overwrite) -> Result<(), Error> {
         match &self.emitted {
             Emitted::Icon { text, .. } => output::write_file(path, text, overwrite),
-            Emitted::Rust { files, .. } => {
+            Emitted::Rust(project) => {
+                let files = project.files();
                 let files: Vec<_> = files.iter().map(|(path, text)| (&**path, &**text)).collect();
                 output::write_folder(path, &files, overwrite)
             }
@@ -101,7 +102,10 @@ impl Translation {
     }
 
     pub(crate) fn build(&self, executable: &Path, profile: Profile) -> Result<(), Error> {
-        // WIRE: toolchain::icon::build and toolchain::rust::build
-        Err(Error::Failed("building is not supported yet".into()))
+        match &self.emitted {
+            Emitted::Rust(project) => toolchain::rust::build(project, executable, profile),
+            // WIRE: toolchain::icon::build
+            Emitted::Icon { .. } => Err(Error::Failed("building is not supported yet".into())),
+        }
     }
 }

@@ -4,7 +4,7 @@
 //!
 //! - `values` holds the data, and `builtins` the operations on it. Most of them are plain functions.
 //! - `machine` holds what a running program shares: names, keywords, files, functions and labels.
-//! - [`patterns`] makes and matches pattern values.
+//! - [`patterns`] makes and matches pattern values, and [`matching`] composes patterns at compile time.
 //! - `evaluator` runs text that is compiled at run time. Only a program that needs it is given it.
 
 mod builtins;
@@ -12,7 +12,9 @@ mod dialect;
 mod errors;
 pub mod evaluator;
 mod fault;
+mod glue;
 mod machine;
+pub mod matching;
 pub mod patterns;
 mod scanner;
 mod signature;
@@ -31,9 +33,10 @@ pub use builtins::strings::{
 pub use dialect::{Dialect, Rules};
 pub use errors::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, ERRORS, ErrorRow};
 pub use fault::{Error, Fault, Result};
+pub use glue::{Constant, Mapping, Trapping, mapping, set, statement_at, succeeded};
 pub use machine::{
-    Dynamic, Ending, Environment, Goto, Host, Label, Resume, Runtime, Segment, Settings, defer,
-    deferred_name, run, run_in,
+    Dynamic, Ending, Environment, Goto, Host, Label, Resume, Runtime, Segment, Settings, run,
+    run_in,
 };
 pub use patterns::{characters, count, deferred_characters, deferred_count};
 pub use scanner::{Next, Scanner, Setter};

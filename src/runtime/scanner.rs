@@ -12,12 +12,12 @@ pub type Next<'a> = &'a mut dyn FnMut(&mut dyn Host, &mut Scanner, usize) -> Res
 /// Translated code that assigns what `.` captured, and says whether it could.
 pub struct Setter(Box<Assignment>);
 
-type Assignment = dyn Fn(&mut dyn Host, Str) -> Result<bool>;
+type Assignment = dyn Fn(&mut dyn Host, Str) -> Result<bool, Fault>;
 
 impl Setter {
     /// Allocates nothing for a closure that captures nothing.
     #[inline(always)]
-    pub fn new<P: Host>(set: impl Fn(&mut P, Str) -> Result<bool> + 'static) -> Self {
+    pub fn new<P: Host>(set: impl Fn(&mut P, Str) -> Result<bool, Fault> + 'static) -> Self {
         Self(Box::new(move |host, text| set(host.downcast(), text)))
     }
 }

@@ -1,5 +1,7 @@
 //! Runs the compilers that turn a translation into an executable.
 
+pub mod rust;
+
 use std::io;
 use std::process::{Command, Output, Stdio};
 

@@ -84,14 +84,19 @@ fn translate(text: &[u8], from: &[u8], to: &[u8]) -> Result<Option<Str>, Fault> 
             last.table = std::array::from_fn(|code| code as u8);
             from.iter().zip(to).for_each(|(&from, &to)| last.table[usize::from(from)] = to);
         }
-        if text.len() <= SHORT {
-            let add = |bytes, &byte| bytes << 8 | u128::from(last.table[usize::from(byte)]);
-            return Str(Value::short(text.iter().rfold(0, add), text.len()));
-        }
-        let mut builder = Builder::new(text.len());
-        builder.push_translated(text, &last.table);
-        Str(builder.take())
+        mapped(text, &last.table)
     })))
+}
+
+/// What the table makes of each byte.
+pub(crate) fn mapped(text: &[u8], table: &[u8; 256]) -> Str {
+    if text.len() <= SHORT {
+        let add = |bytes, &byte| bytes << 8 | u128::from(table[usize::from(byte)]);
+        return Str(Value::short(text.iter().rfold(0, add), text.len()));
+    }
+    let mut builder = Builder::new(text.len());
+    builder.push_translated(text, table);
+    Str(builder.take())
 }
 
 fn repeat(text: &[u8], times: usize) -> Result<Str, Fault> {

@@ -7,7 +7,7 @@ use super::node::{Kind, Node};
 use super::primitives::Primitive;
 
 /// A matching procedure: it calls the continuation with each place where it can end.
-pub type Procedure = fn(&mut dyn Host, &mut Scanner, usize, Next) -> Result<bool, Fault>;
+pub type Procedure = Box<dyn Fn(&mut dyn Host, &mut Scanner, usize, Next) -> Result<bool, Fault>>;
 
 /// Told of a match. It may end the program.
 pub type Observer = dyn Fn() -> Result<(), Fault>;

@@ -9,6 +9,7 @@ mod matcher;
 mod node;
 mod primitives;
 
+pub use super::machine::{defer, deferred_name};
 pub use arguments::{characters, count, deferred_characters, deferred_count};
 pub use build::{
     Observer, Procedure, alternate, capture, capture_now, cursor, primitive, procedure, watched,

@@ -1,0 +1,188 @@
+//! Puts the file together: constants, types and patterns, then the program, then its support.
+
+use std::collections::HashMap;
+
+use quote::quote;
+use syn::visit_mut::VisitMut;
+use syn::{File, ImplItem, Item, ItemImpl, parse_quote};
+
+use super::code::{self, Code};
+use super::layout::Note;
+use super::lowering::Context;
+use super::naming::{Home, ident};
+use super::routine::{self, Method};
+use super::support;
+use super::usage::{Mention, RenameFields, Usage};
+use crate::ir::{Literal, ProcedureId, RoutineId, Storage};
+
+/// An item that is written only if something mentions it.
+struct Declaration {
+    mention: Mention,
+    notes: Vec<Note>,
+    item: Item,
+}
+
+impl Declaration {
+    fn new(name: &proc_macro2::Ident, notes: impl Into<Vec<Note>>, item: Item) -> Self {
+        Self { mention: Mention::Item(name.clone()), notes: notes.into(), item }
+    }
+}
+
+pub fn file(context: &Context) -> File {
+    let program = context.program;
+    let mut declarations = constants(context);
+    declarations.extend(records(context));
+    declarations.extend(references(context));
+    declarations.extend(program.procedures.iter().zip(0..).map(|(procedure, id)| {
+        let item = routine::procedure(context, ProcedureId(id));
+        Declaration::new(
+            &context.names.procedures[id],
+            [Note::Blank, Note::Definition(procedure.origin)],
+            item,
+        )
+    }));
+    let routines = (0..program.routines.len()).map(RoutineId);
+    let mut methods: Vec<_> = routines.flat_map(|id| routine::methods(context, id)).collect();
+    let mut support = support::items(context);
+    let usage = trace(&mut support, &mut declarations, &mut methods);
+
+    let mut items: Vec<Item> = Vec::new();
+    let is_matching = ["search", "search_anchored", "search_by_keyword"]
+        .into_iter()
+        .map(|method| Mention::Method(ident(method)))
+        .chain(context.names.procedures.iter().cloned().map(Mention::Item))
+        .any(|mention| usage.has(&mention));
+    items.extend(is_matching.then(|| {
+        parse_quote!(
+            use snobol::matching::*;
+        )
+    }));
+    items.push(parse_quote!(
+        use snobol::*;
+    ));
+    for Declaration { notes, item, .. } in
+        declarations.into_iter().filter(|it| usage.has(&it.mention))
+    {
+        items.extend(notes.iter().map(|note| parse_quote!(#note)));
+        items.push(item);
+    }
+    let blank = Note::Blank;
+    for item in [state(context, &usage), implementation(methods, &usage)].into_iter().chain(support)
+    {
+        items.extend([parse_quote!(#blank), item]);
+    }
+    let mut file: File = parse_quote!();
+    file.items = items;
+    RenameFields(&usage).visit_file_mut(&mut file);
+    file
+}
+
+/// Follows every mention, starting from the support items.
+fn trace(support: &mut [Item], declarations: &mut [Declaration], methods: &mut [Method]) -> Usage {
+    let mut usage = Usage::default();
+    support.iter_mut().for_each(|item| usage.visit_item_mut(item));
+    let mut items: HashMap<_, _> =
+        declarations.iter_mut().map(|it| (it.mention.clone(), &mut it.item)).collect();
+    let mut functions: HashMap<_, _> = (methods.iter_mut())
+        .map(|it| (Mention::Method(it.function.sig.ident.clone()), &mut it.function))
+        .collect();
+    while let Some(mention) = usage.next_new() {
+        if let Some(item) = items.remove(&mention) {
+            usage.visit_item_mut(item);
+        } else if let Some(function) = functions.remove(&mention) {
+            usage.visit_impl_item_fn_mut(function);
+        }
+    }
+    usage
+}
+
+fn constants(context: &Context) -> Vec<Declaration> {
+    let variables = context.program.variables.iter().zip(&context.names.homes);
+    let mut constants: Vec<_> = variables
+        .filter_map(|(variable, home)| match (&variable.storage, home) {
+            (Storage::Constant(literal, origin), Home::Constant(name)) => {
+                Some((*origin, name, literal))
+            }
+            _ => None,
+        })
+        .collect();
+    constants.sort_by_key(|(origin, ..)| *origin);
+    let declare = |(origin, name, literal): (_, &proc_macro2::Ident, &Literal)| {
+        let kind = match literal {
+            Literal::Text(bytes) if code::as_str(bytes).is_some() => quote!(&str),
+            Literal::Text(_) => quote!(&[u8]),
+            Literal::Integer(_) => quote!(i64),
+            Literal::Real(_) => quote!(f64),
+        };
+        let value = Code::literal(literal).tokens;
+        let mut item = parse_quote!(const #name: #kind = #value;);
+        super::tidy::Parentheses.visit_item_mut(&mut item);
+        Declaration::new(name, [Note::Blank, Note::Definition(origin)], item)
+    };
+    constants.into_iter().map(declare).collect()
+}
+
+/// Each DATA type, followed by those of its fields that no earlier type has.
+fn records(context: &Context) -> Vec<Declaration> {
+    let Context { program, names, .. } = context;
+    let mut declarations = Vec::new();
+    for (id, (record, name)) in program.records.iter().zip(&names.records).enumerate() {
+        let text = record.name.to_string();
+        let fields = record.fields.iter().map(|field| program[*field].name.to_string());
+        let item =
+            parse_quote!(static #name: RecordType = RecordType::new(#text, &[#(#fields),*]););
+        declarations.push(Declaration::new(
+            name,
+            [Note::Blank, Note::Definition(record.origin)],
+            item,
+        ));
+        for (field, name) in program.fields.iter().zip(&names.fields) {
+            if field.positions.first().is_some_and(|(first, _)| first.0 == id) {
+                let records = field.positions.iter().map(|(record, _)| &names.records[record.0]);
+                let positions = field.positions.iter().map(|(_, at)| code::number(*at));
+                let item =
+                    parse_quote!(const #name: Field = Field::new(&[#((&#records, #positions)),*]););
+                declarations.push(Declaration::new(name, [], item));
+            }
+        }
+    }
+    declarations
+}
+
+/// The constants that refer to the variables in the name table.
+fn references(context: &Context) -> Vec<Declaration> {
+    let (fields, watched) = support::named_variables(context);
+    let declare = |(at, variable): (usize, crate::ir::VariableId)| {
+        let (name, at) = (context.names.references[variable.0].as_ref()?, code::number(at));
+        let item = parse_quote!(const #name: Name = Name::variable(#at););
+        Some(Declaration::new(name, [Note::Reference], item))
+    };
+    fields.into_iter().chain(watched).enumerate().filter_map(declare).collect()
+}
+
+fn state(context: &Context, usage: &Usage) -> Item {
+    let variables = context.program.variables.iter().zip(&context.names.homes);
+    let fields = variables.filter_map(|(variable, home)| match home {
+        Home::Field(field) if usage.has(&Mention::Field(field.clone())) => {
+            let (name, kind) = (usage.field_name(field), code::kind(variable.repr));
+            Some(quote!(#name: #kind))
+        }
+        _ => None,
+    });
+    parse_quote! {
+        #[derive(Default)]
+        struct Program { rt: Runtime, #(#fields),* }
+    }
+}
+
+fn implementation(methods: Vec<Method>, usage: &Usage) -> Item {
+    let mut block: ItemImpl = parse_quote!(impl Program {});
+    for Method { notes, function } in methods {
+        if usage.has(&Mention::Method(function.sig.ident.clone())) {
+            let notes = [Note::Blank].into_iter().chain(notes);
+            block.items.extend(notes.map(|note| -> ImplItem { parse_quote!(#note) }));
+            block.items.push(ImplItem::Fn(function));
+        }
+    }
+    Item::Impl(block)
+}

@@ -1,0 +1,219 @@
+//! Prints the file. Tokens cannot hold comments or blank lines, so each travels as a macro call,
+//! which is replaced here.
+
+use std::collections::HashSet;
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
+use super::code::number;
+use crate::ir::{Origin, OriginId, Program};
+
+const WIDTH: usize = 100;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Note {
+    Blank,
+    /// Comes before each of a run of one-line items: a blank line, for the first only.
+    Reference,
+    /// The author's comments on a statement, unless they have been printed.
+    Comments(OriginId),
+    /// Those, then the statement itself, unless the code is still in it.
+    Statement(OriginId),
+    /// Those, then the statement as an item's documentation.
+    Definition(OriginId),
+}
+
+impl ToTokens for Note {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        let (kind, origin) = match *self {
+            Self::Blank => (quote!(__blank), 0),
+            Self::Reference => (quote!(__reference), 0),
+            Self::Comments(origin) => (quote!(__comments), origin.0),
+            Self::Statement(origin) => (quote!(__statement), origin.0),
+            Self::Definition(origin) => (quote!(__definition), origin.0),
+        };
+        let origin = number(origin);
+        tokens.extend(quote!(#kind!(#origin);));
+    }
+}
+
+impl Note {
+    fn parse(line: &str) -> Option<Self> {
+        let (kind, origin) = line.strip_prefix("__")?.strip_suffix(");")?.split_once("!(")?;
+        let origin = OriginId(origin.parse().ok()?);
+        match kind {
+            "blank" => Some(Self::Blank),
+            "reference" => Some(Self::Reference),
+            "comments" => Some(Self::Comments(origin)),
+            "statement" => Some(Self::Statement(origin)),
+            "definition" => Some(Self::Definition(origin)),
+            _ => None,
+        }
+    }
+}
+
+/// The text, and the statement that each of its lines came from.
+pub fn print(file: &syn::File, program: &Program) -> (String, Vec<Option<OriginId>>) {
+    let mut page = Page { program, lines: Vec::new(), open: Vec::new(), commented: HashSet::new() };
+    page.header();
+    let printed = join_wrapped_notes(&prettyplease::unparse(file));
+    let mut has_references = false;
+    for line in printed.lines() {
+        let text = line.trim_start();
+        let indent = line.len() - text.len();
+        page.open.retain(|(depth, _)| *depth <= indent);
+        match Note::parse(text) {
+            None => page.push(line.to_owned()),
+            Some(Note::Reference) if std::mem::replace(&mut has_references, true) => {}
+            Some(Note::Blank | Note::Reference) => {
+                page.open.clear();
+                page.blank();
+            }
+            Some(Note::Comments(origin)) => page.comments(origin, indent),
+            Some(Note::Statement(origin)) => page.statement(origin, indent, false),
+            Some(Note::Definition(origin)) => page.statement(origin, indent, true),
+        }
+    }
+    let text = page.lines.iter().flat_map(|(line, _)| [line, "\n"]).collect();
+    (text, page.lines.into_iter().map(|(_, origin)| origin).collect())
+}
+
+/// Deep in a file the printer may break a note over three lines.
+fn join_wrapped_notes(printed: &str) -> String {
+    let mut joined = String::with_capacity(printed.len());
+    let mut lines = printed.lines();
+    while let Some(line) = lines.next() {
+        joined.push_str(line);
+        if line.ends_with("!(") && line.trim_start().starts_with("__") {
+            joined.extend(lines.by_ref().take(2).map(str::trim_start));
+        }
+        joined.push('\n');
+    }
+    joined
+}
+
+struct Page<'a> {
+    program: &'a Program,
+    lines: Vec<(String, Option<OriginId>)>,
+    /// The statement in force in each enclosing block, with the block's indentation.
+    open: Vec<(usize, OriginId)>,
+    commented: HashSet<OriginId>,
+}
+
+impl Page<'_> {
+    fn push(&mut self, line: String) {
+        self.lines.push((line, self.open.last().map(|(_, origin)| *origin)));
+    }
+
+    fn last_line(&self) -> &str {
+        self.lines.last().map_or("", |(line, _)| line)
+    }
+
+    fn blank(&mut self) {
+        let last = self.last_line().trim_start();
+        if !last.is_empty() && (!last.ends_with('{') || last.starts_with("//")) {
+            self.lines.push((String::new(), None));
+        }
+    }
+
+    fn comment(&mut self, indent: usize, mark: &str, text: &str) {
+        self.push(format!("{:indent$}{mark} {}", "", printable(text)).trim_end().to_owned());
+    }
+
+    fn header(&mut self) {
+        let lines = paragraph(&self.program.header);
+        lines.iter().for_each(|line| self.comment(0, "//!", line));
+        if !lines.is_empty() {
+            self.comment(0, "//!", "");
+        }
+        let file = &self.program.file;
+        self.comment(0, "//!", &format!("Translated from `{file}` by snomelt."));
+        self.blank();
+    }
+
+    fn comments(&mut self, origin: OriginId, indent: usize) {
+        let lines = paragraph(&self.program[origin].comments);
+        if !lines.is_empty() && self.commented.insert(origin) {
+            self.blank();
+            let start = self.lines.len();
+            lines.iter().for_each(|line| self.comment(indent, "//", line));
+            self.lines[start..].iter_mut().for_each(|(_, source)| *source = Some(origin));
+        }
+    }
+
+    /// The runtime reads this comment to say where an error is, so it must start as it does.
+    fn statement(&mut self, id: OriginId, indent: usize, is_item: bool) {
+        if !is_item && self.open.last().is_some_and(|(_, open)| *open == id) {
+            return;
+        }
+        if self.last_line().trim_start() == "}" {
+            self.blank();
+        }
+        self.comments(id, indent);
+        self.open.retain(|(depth, _)| *depth < indent);
+        self.open.push((indent, id));
+        let Origin { file, line, text, .. } = &self.program[id];
+        let file = file_name(file);
+        let place =
+            if file == self.program.file { format!("{line}:") } else { format!("{file}:{line}:") };
+        let (mark, text) =
+            if is_item { ("///", format!("`{text}`")) } else { ("//", text.clone()) };
+        let room = WIDTH.saturating_sub(indent + place.len() + 5).max(40);
+        for (number, part) in wrap(&text, room).into_iter().enumerate() {
+            let lead = if number == 0 { place.as_str() } else { "  " };
+            self.comment(indent, mark, &format!("{lead} {part}"));
+        }
+    }
+}
+
+/// A path without its folders.
+pub fn file_name(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+/// Cuts a statement into lines at blanks outside its strings.
+fn wrap(text: &str, room: usize) -> Vec<&str> {
+    let (mut lines, mut start, mut gap, mut quote) = (Vec::new(), 0, None, None);
+    for (at, character) in text.char_indices() {
+        match character {
+            '\'' | '"' if quote.is_none() => quote = Some(character),
+            _ if quote == Some(character) => quote = None,
+            ' ' if quote.is_none() => gap = Some(at),
+            _ => {}
+        }
+        if let Some(end) = gap.take_if(|_| at - start >= room) {
+            lines.push(&text[start..end]);
+            start = end + 1;
+        }
+    }
+    lines.push(&text[start..]);
+    lines
+}
+
+/// A comment's lines, without their common margin or empty lines at either end.
+fn paragraph(lines: &[String]) -> Vec<&str> {
+    let is_written = |line: &String| !line.trim().is_empty();
+    let first = lines.iter().position(is_written).unwrap_or(0);
+    let end = lines.iter().rposition(is_written).map_or(0, |last| last + 1);
+    let margin = |line: &String| line.len() - line.trim_start_matches([' ', '\t']).len();
+    let margin = lines.iter().filter(|line| is_written(line)).map(margin).min().unwrap_or(0);
+    lines[first..end].iter().map(|line| line.get(margin..).unwrap_or_default()).collect()
+}
+
+/// Keeps out what would end a comment, or make rustc suspect it of hiding code.
+fn printable(text: &str) -> String {
+    let is_hidden = |character: char| {
+        character.is_control()
+            || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+    };
+    let mut shown = String::new();
+    for character in text.chars() {
+        match character {
+            '\t' => shown.push_str("    "),
+            _ if is_hidden(character) => shown.extend(character.escape_default()),
+            _ => shown.push(character),
+        }
+    }
+    shown
+}

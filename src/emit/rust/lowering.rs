@@ -1,0 +1,288 @@
+//! The state of lowering one routine or procedure, and the rules that keep operands in order.
+
+use std::collections::{HashMap, HashSet};
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::quote;
+use syn::Lifetime;
+
+use super::code::{self, Code, Form};
+use super::naming::{self, Home, Names, ident};
+use super::rules::Rules;
+use super::steps::{self, Step};
+use super::tidy::Local;
+use crate::emit::names::{Namespace, snake_case};
+use crate::ir::{Expr, ExprKind, Node, Place, Program, Repr, RoutineId, VariableId};
+
+/// What the lowering of every routine shares.
+pub struct Context<'a> {
+    pub program: &'a Program,
+    pub names: Names,
+    pub rules: Rules,
+    /// The source file, then its include files.
+    pub files: Vec<&'a str>,
+}
+
+pub struct Lowering<'a> {
+    pub program: &'a Program,
+    pub names: &'a Names,
+    pub rules: &'a Rules,
+    pub files: &'a [&'a str],
+    /// `None` in a matching procedure.
+    pub routine: Option<RoutineId>,
+    /// The program: `self`, or `p` in a closure.
+    pub me: Ident,
+    /// What the expression being lowered has to do so far.
+    pub steps: Vec<Step>,
+    pub locals: Vec<Local>,
+    /// The types that the routine declares.
+    pub types: TokenStream,
+    /// The locals, and the temporaries that a `Let` binds.
+    pub bindings: HashMap<VariableId, Ident>,
+    /// While a value is assigned to an element or field: that place, and what refers to it.
+    pub found_place: Option<(Place, Ident)>,
+    /// The operand of a primitive pattern is being lowered, to be evaluated during the match.
+    pub is_deferring: bool,
+    pub scope: Namespace,
+    /// The names bound in the present statement.
+    temporaries: HashSet<String>,
+    /// Every name that has been bound for a while, and so may still hide a local.
+    hidden: HashSet<String>,
+    labels: Namespace,
+    pub regions: HashMap<usize, Lifetime>,
+    /// For each dispatch loop, its variable and the values of that.
+    pub states: HashMap<usize, (Ident, Vec<TokenStream>)>,
+}
+
+/// Whether an operation borrows the program, so that none of its operands can change it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Borrows {
+    Nothing,
+    Program,
+}
+
+impl<'a> Lowering<'a> {
+    pub fn new(context: &'a Context, routine: Option<RoutineId>) -> Self {
+        Self {
+            program: context.program,
+            names: &context.names,
+            rules: &context.rules,
+            files: &context.files,
+            types: TokenStream::new(),
+            routine,
+            me: Ident::new("self", Span::call_site()),
+            steps: Vec::new(),
+            locals: Vec::new(),
+            bindings: HashMap::new(),
+            found_place: None,
+            is_deferring: false,
+            scope: naming::scope("p arguments"),
+            temporaries: HashSet::new(),
+            hidden: HashSet::new(),
+            labels: naming::scope(""),
+            regions: HashMap::new(),
+            states: HashMap::new(),
+        }
+    }
+
+    /// A name for the whole routine.
+    pub fn claim(&mut self, wanted: &str) -> Ident {
+        let clashes = self.names.items.contains(wanted) || self.hidden.contains(wanted);
+        let wanted = if clashes { format!("{wanted}_var") } else { wanted.to_owned() };
+        ident(&self.scope.claim(&wanted, "_var"))
+    }
+
+    pub fn add_local(&mut self, variable: VariableId, is_parameter: bool) -> Ident {
+        let crate::ir::Variable { name, repr, .. } = &self.program[variable];
+        let name = self.claim(&snake_case(name.bytes()));
+        let initial = (!is_parameter).then(|| code::initial(*repr));
+        self.locals.push(Local { name: name.clone(), kind: code::kind(*repr), initial });
+        self.bindings.insert(variable, name.clone());
+        name
+    }
+
+    pub fn open_region(&mut self, region: &crate::ir::Region) -> Lifetime {
+        let name = naming::lower(&mut self.labels, &region.name, "");
+        let label = Lifetime { apostrophe: Span::call_site(), ident: name };
+        self.regions.insert(region.number, label.clone());
+        label
+    }
+
+    pub fn begin_statement(&mut self) {
+        self.temporaries.clear();
+    }
+
+    /// A name for the present statement.
+    pub fn temporary(&mut self, hint: &str) -> Ident {
+        let mut hint = snake_case(hint.as_bytes());
+        if naming::is_library_function(&hint) || naming::is_keyword(&hint) {
+            hint.push_str("_value");
+        }
+        let words =
+            ["", "next_", "other_", "third_"].into_iter().map(|word| format!("{word}{hint}"));
+        let name = (words.chain((4..).map(|number| format!("{hint}_{number}"))))
+            .find(|name| {
+                !self.scope.contains(name)
+                    && !self.names.items.contains(name)
+                    && self.temporaries.insert(name.clone())
+            })
+            .unwrap_or_default();
+        self.hidden.insert(name.clone());
+        ident(&name)
+    }
+
+    /// A function or constant of the runtime, by a path that none of the program's names hides.
+    pub fn library(&self, name: &str) -> TokenStream {
+        let is_hidden = self.names.items.contains(name) || self.scope.contains(name);
+        let name = ident(name);
+        if is_hidden { quote!(snobol::#name) } else { quote!(#name) }
+    }
+
+    /// Lowers something, and gives its steps instead of adding them.
+    pub fn aside<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (Vec<Step>, T) {
+        let outer = std::mem::take(&mut self.steps);
+        let result = lower(self);
+        (std::mem::replace(&mut self.steps, outer), result)
+    }
+
+    /// Likewise for the body of a closure, which is given the program as `p`.
+    pub fn in_closure<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (Vec<Step>, T) {
+        let me = std::mem::replace(&mut self.me, ident("p"));
+        let temporaries = self.temporaries.clone();
+        let found_place = self.found_place.take();
+        let result = self.aside(lower);
+        (self.me, self.temporaries, self.found_place) = (me, temporaries, found_place);
+        result
+    }
+
+    pub fn run(&mut self, statement: TokenStream) {
+        self.steps.push(Step::Do(statement));
+    }
+
+    /// Evaluates it now, and gives its name.
+    pub fn pin(&mut self, code: Code) -> Code {
+        if matches!(code.form, Form::Constant | Form::Temporary) {
+            return code;
+        }
+        let name = self.temporary(&code.hint);
+        self.steps.push(Step::Bind(name.clone(), code.explicit(code.repr)));
+        Code::new(Form::Temporary, code.repr, &code.hint, quote!(#name))
+    }
+
+    /// The value of an operation that gives an `Option`, or a `bool` for the null string.
+    pub fn require(&mut self, code: Code) -> Code {
+        if code.repr == Repr::Null {
+            self.steps.push(Step::test(code.tokens));
+            return Code::null();
+        }
+        let name = self.temporary(&code.hint);
+        self.steps.push(Step::Unwrap(name.clone(), code.tokens));
+        Code::new(Form::Temporary, code.repr, &code.hint, quote!(#name))
+    }
+
+    /// Likewise, for an operation that may be known to succeed.
+    pub fn require_if(&mut self, can_fail: bool, code: Code) -> Code {
+        match code.repr {
+            _ if can_fail => self.require(code),
+            Repr::Null => self.discard(code),
+            repr => code.map(repr, |option| quote!(#option.unwrap_or_default())),
+        }
+    }
+
+    /// Evaluates it for its effects and errors alone.
+    pub fn discard(&mut self, code: Code) -> Code {
+        let tokens = &code.tokens;
+        match (code.form, self.steps.last()) {
+            (Form::Constant | Form::Field | Form::Local, _) => {}
+            (Form::Temporary, Some(Step::Unwrap(name, option))) if *name == tokens.to_string() => {
+                let test = Step::is_some(option);
+                self.steps.pop();
+                self.steps.push(test);
+            }
+            _ => self.run(steps::effect(tokens)),
+        }
+        Code::null()
+    }
+
+    /// Lowers operands so that using them in order, after the steps, evaluates them in order.
+    pub fn operands<'e>(
+        &mut self,
+        operands: impl IntoIterator<Item = &'e Expr>,
+        borrows: Borrows,
+    ) -> Vec<Code> {
+        let lower = |expr| (expr, self.aside(|this| this.value(expr)));
+        let lowered: Vec<_> = operands.into_iter().map(lower).collect();
+        let (mut ordered, mut later) = (Vec::new(), Later::default());
+        for (expr, (mut steps, code)) in lowered.into_iter().rev() {
+            let is_active = code.raises || code.mutates;
+            let is_at_risk = match code.form {
+                Form::Local => later.assigns,
+                _ => later.assigns || later.has_effects,
+            };
+            let must_pin = code.mutates && borrows == Borrows::Program
+                || later.has_steps && (is_active || is_at_risk);
+            let (pins, code) = self.aside(|this| match code.form {
+                _ if must_pin => this.pin(code),
+                Form::Field if later.mutates => code.detached(),
+                Form::Local if later.assigns => code.detached(),
+                _ => code,
+            });
+            steps.extend(pins);
+            later.has_steps |= !steps.is_empty();
+            later.has_effects |= !steps.is_empty() && expr.has_effects;
+            later.assigns |= expr.has_effects && self.assigns_local(expr);
+            later.mutates |= code.mutates;
+            ordered.push((steps, code));
+        }
+        let join = |(steps, code)| {
+            self.steps.extend::<Vec<_>>(steps);
+            code
+        };
+        ordered.into_iter().rev().map(join).collect()
+    }
+
+    pub fn operand(&mut self, operand: &Expr, borrows: Borrows) -> Code {
+        self.operands([operand], borrows).remove(0)
+    }
+
+    pub fn is_local(&self, variable: VariableId) -> bool {
+        matches!(self.names.home(variable), Home::Local | Home::Temporary)
+    }
+
+    fn assigns_local(&self, expr: &Expr) -> bool {
+        Node::Expr(expr).descendants().any(|node| match node {
+            Node::Expr(Expr { kind: ExprKind::Assign(Place::Variable(variable), _), .. }) => {
+                self.is_local(*variable)
+            }
+            Node::Expr(Expr { kind: ExprKind::Match(_), .. }) => true,
+            _ => false,
+        })
+    }
+}
+
+/// What the operands to the right of one do.
+#[derive(Default)]
+struct Later {
+    has_steps: bool,
+    /// Their steps do.
+    has_effects: bool,
+    /// They may assign to a local.
+    assigns: bool,
+    /// What is left of them after their steps borrows the program mutably.
+    mutates: bool,
+}
+
+/// Whether these tokens mention an identifier.
+pub fn mentions(tokens: &TokenStream, name: &str) -> bool {
+    tokens.clone().into_iter().any(|token| match token {
+        proc_macro2::TokenTree::Ident(ident) => ident == name,
+        proc_macro2::TokenTree::Group(group) => mentions(&group.stream(), name),
+        _ => false,
+    })
+}
+
+/// A closure's parameter, which is `_` if the body has no use for it.
+pub fn parameter(name: &str, body: &TokenStream) -> TokenStream {
+    let ident = ident(name);
+    if mentions(body, name) { quote!(#ident) } else { quote!(_) }
+}

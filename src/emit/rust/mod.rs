@@ -1,0 +1,41 @@
+//! The Rust back end: spells the neutral program as a Cargo project.
+//!
+//! `Lowering` turns each routine and matching procedure into tokens, `tidy` makes those read well,
+//! `usage` keeps the items that something needs, and `layout` prints them with their comments.
+
+mod builtin;
+mod code;
+mod expr;
+mod items;
+mod layout;
+mod lowering;
+mod naming;
+mod pattern;
+mod place;
+mod project;
+mod routine;
+mod rules;
+mod statement;
+mod steps;
+mod support;
+mod tidy;
+mod usage;
+
+pub use project::Project;
+
+use crate::ir::Program;
+
+pub fn emit(program: &Program) -> Project {
+    let paths = || program.origins.iter().map(|origin| origin.file.as_str());
+    let own = paths().find(|path| layout::file_name(path) == program.file);
+    let mut files = vec![own.unwrap_or(&program.file)];
+    for path in paths() {
+        if !files.contains(&path) {
+            files.push(path);
+        }
+    }
+    let (names, rules) = (naming::Names::new(program), rules::Rules::new(program));
+    let file = items::file(&lowering::Context { program, names, rules, files });
+    let (main, origins) = layout::print(&file, program);
+    Project::new(program, main, origins)
+}

@@ -1,0 +1,191 @@
+//! Gives each of the program's variables, functions, patterns and types a place and an identifier.
+
+use std::collections::HashSet;
+
+use proc_macro2::{Ident, Span};
+
+use crate::emit::names::{Namespace, snake_case};
+use crate::ir::{
+    ExprKind, Node, Operand, Pattern, Place, Program, Repr, RoutineKind, Storage, Target, Timing,
+    VariableId,
+};
+use crate::syntax::ast::Name;
+
+const KEYWORDS: &str = "abstract as async await become box break const continue crate do dyn else \
+    enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
+    pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
+    where while yield";
+
+/// The methods that the runtime's traits give a program.
+const METHODS: &str = "main runtime variable fetch store swap builtin call call_for_name step \
+    step_in trap handle define define_name labels drive search search_anchored search_by_keyword \
+    guard handled default into try_into downcast then or capture capture_now capture_later \
+    capture_later_by capture_now_by boxed type_id borrow borrow_mut";
+
+/// The runtime's functions that a translation calls.
+const FUNCTIONS: &str = "abort add any arb arbno array atan bal char characters check_stack chop \
+    concat copy cos count cursor cursor_by datatype defer deferred_characters deferred_count differ \
+    divide dupl dupl_text eq exp fail fence ge gt ident is_integer join le len leq lge lgt lle llt \
+    ln lne log lpad lt multiply ne negate not_any number once one_of ord pattern_value pos power prototype rem \
+    remdr replace reverse rpad rpos rsort rtab rule sin size sort span sqrt subject substr subtract \
+    succeed tab table tan to_integer trim upto upto_each vdiffer";
+
+/// A main routine of more statements keeps its variables in fields, which rustc finds easier.
+const LONGEST_MAIN_WITH_LOCALS: usize = 300;
+
+/// Where a variable is kept.
+#[derive(Clone, Debug)]
+pub enum Home {
+    /// It is always null.
+    Nowhere,
+    Constant(Ident),
+    Field(Ident),
+    Local,
+    Temporary,
+    /// In the runtime, which does its input, output and tracing.
+    Watched,
+}
+
+pub struct Names {
+    pub homes: Vec<Home>,
+    /// For each named variable, the constant that refers to it.
+    pub references: Vec<Option<Ident>>,
+    pub procedures: Vec<Ident>,
+    pub routines: Vec<Ident>,
+    /// For a function that saves variables, the method that runs in between.
+    pub bodies: Vec<Ident>,
+    pub records: Vec<Ident>,
+    pub fields: Vec<Ident>,
+    /// The file's functions and constants.
+    pub items: Namespace,
+}
+
+pub fn ident(text: &str) -> Ident {
+    Ident::new(text, Span::call_site())
+}
+
+pub fn is_keyword(word: &str) -> bool {
+    KEYWORDS.split(' ').any(|keyword| keyword == word)
+}
+
+pub fn is_library_function(word: &str) -> bool {
+    FUNCTIONS.split(' ').any(|function| function == word)
+}
+
+/// A scope in which Rust's keywords and these words are taken.
+pub fn scope(words: &'static str) -> Namespace {
+    Namespace::reserving(KEYWORDS.split_whitespace().chain(words.split_whitespace()))
+}
+
+pub fn lower(scope: &mut Namespace, name: &Name, suffix: &str) -> Ident {
+    ident(&scope.claim(&snake_case(name.bytes()), suffix))
+}
+
+fn upper(scope: &mut Namespace, name: &Name, suffix: &str) -> Ident {
+    ident(&scope.claim(&snake_case(name.bytes()).to_ascii_uppercase(), suffix))
+}
+
+impl Names {
+    pub fn new(program: &Program) -> Self {
+        let (mut items, mut members, mut methods) = (scope("main p"), scope("rt"), scope(METHODS));
+        let private = private_to_main(program);
+        let home = |(variable, id): (&crate::ir::Variable, _)| match variable.storage {
+            Storage::Watched => Home::Watched,
+            _ if variable.repr == Repr::Null => Home::Nowhere,
+            Storage::Constant(..) => Home::Constant(upper(&mut items, &variable.name, "_VALUE")),
+            Storage::Global if private.contains(&VariableId(id)) => Home::Local,
+            Storage::Global => Home::Field(lower(&mut members, &variable.name, "_var")),
+            Storage::Local(_) => Home::Local,
+            Storage::Temporary => Home::Temporary,
+        };
+        let homes = program.variables.iter().zip(0..).map(home).collect();
+        let routine = |routine: &crate::ir::Routine| match routine.kind {
+            RoutineKind::Main => ident("main"),
+            RoutineKind::Function(_) => lower(&mut methods, &routine.name, "_function"),
+            RoutineKind::Segment { .. } => lower(&mut methods, &routine.name, "_label"),
+        };
+        let routines: Vec<_> = program.routines.iter().map(routine).collect();
+        let body = |routine| ident(&methods.claim(&format!("{routine}_body"), ""));
+        Self {
+            homes,
+            bodies: routines.iter().map(body).collect(),
+            routines,
+            procedures: (program.procedures.iter())
+                .map(|procedure| lower(&mut items, &procedure.name, "_pattern"))
+                .collect(),
+            records: program
+                .records
+                .iter()
+                .map(|it| upper(&mut items, &it.name, "_TYPE"))
+                .collect(),
+            fields: program.fields.iter().map(|it| upper(&mut items, &it.name, "_FIELD")).collect(),
+            references: (program.variables.iter())
+                .map(|it| it.named.then(|| upper(&mut items, &it.name, "_NAME")))
+                .collect(),
+            items,
+        }
+    }
+
+    pub fn home(&self, variable: VariableId) -> &Home {
+        &self.homes[variable.0]
+    }
+}
+
+/// The variables that a node mentions.
+pub fn variables(node: Node) -> impl Iterator<Item = VariableId> {
+    node.descendants().filter_map(|node| match node {
+        Node::Place(Place::Variable(variable)) => Some(*variable),
+        _ => None,
+    })
+}
+
+/// The global variables that only the main routine's own statements see: they can be its locals.
+fn private_to_main(program: &Program) -> HashSet<VariableId> {
+    let main = || program.routines[0].body.iter().map(Node::Statement);
+    let statements =
+        main().flat_map(Node::descendants).filter(|it| matches!(it, Node::Statement(_)));
+    if statements.count() > LONGEST_MAIN_WITH_LOCALS {
+        return HashSet::new();
+    }
+    let mut shared = HashSet::new();
+    main().for_each(|statement| seen_later(statement, &mut shared));
+    for procedure in &program.procedures {
+        shared.extend(variables(Node::Pattern(&procedure.pattern)));
+    }
+    for routine in &program.routines[1..] {
+        shared.extend(routine.body.iter().map(Node::Statement).flat_map(variables));
+        if let RoutineKind::Function(function) = &routine.kind {
+            shared
+                .extend(function.parameters.iter().chain(&function.locals).chain(&function.result));
+        }
+    }
+    let is_private = |id: &VariableId| !program[*id].named && !shared.contains(id);
+    main().flat_map(variables).filter(is_private).collect()
+}
+
+/// Collects the variables that a match or a value reaches through the program.
+fn seen_later(node: Node, shared: &mut HashSet<VariableId>) {
+    let later = match node {
+        Node::Expr(expr) => match &expr.kind {
+            ExprKind::Defer(_) | ExprKind::Cursor(Target::Deferred(_)) => Some(node),
+            ExprKind::Capture { target: Target::Deferred(place), .. } => Some(Node::Place(place)),
+            _ => None,
+        },
+        Node::Pattern(pattern) => match pattern {
+            Pattern::Text(Operand::Deferred(_))
+            | Pattern::Value(Operand::Deferred(_))
+            | Pattern::Position(_, Operand::Deferred(_))
+            | Pattern::Scan(_, Operand::Deferred(_))
+            | Pattern::Arbno(_)
+            | Pattern::Once(_)
+            | Pattern::Cursor(_) => Some(node),
+            Pattern::Capture(_, capture) if capture.timing != Timing::Reversible => {
+                Some(Node::Place(&capture.place))
+            }
+            _ => None,
+        },
+        _ => None,
+    };
+    shared.extend(later.into_iter().flat_map(variables));
+    node.children().into_iter().for_each(|child| seen_later(child, shared));
+}

@@ -1,0 +1,358 @@
+//! Lowers matches, and patterns to the runtime's combinators.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::code::{Code, Form};
+use super::expr::{closure, optional, truth};
+use super::lowering::{Borrows, Lowering, parameter};
+use super::naming::{Home, ident, variables};
+use super::rules::{self, HEAVIEST};
+use super::steps::{self, Step};
+use crate::ir::{
+    Anchor, Capture, Expr, ExprKind, Literal, Match, Node, Operand, Pattern, Place, Position, Repr,
+    Scan, Timing, VariableId,
+};
+
+/// A pattern in Rust.
+struct Part {
+    tokens: TokenStream,
+    weight: usize,
+    has_locals: bool,
+}
+
+impl Part {
+    fn leaf(tokens: TokenStream) -> Self {
+        Self { tokens, weight: 1, has_locals: false }
+    }
+
+    fn wrap(self, spell: impl FnOnce(TokenStream) -> TokenStream) -> Self {
+        Self { tokens: spell(self.tokens), weight: self.weight + 1, ..self }
+    }
+}
+
+/// A local that a match captures into, and so borrows.
+struct CapturedLocal {
+    target: TokenStream,
+    /// A copy of its value, if the pattern also matches that.
+    before: Option<TokenStream>,
+}
+
+type Captured = BTreeMap<VariableId, CapturedLocal>;
+
+impl Lowering<'_> {
+    /// Lowers a match. `wanted` is the representation of its value, if that is of any use.
+    pub fn search(&mut self, search: &Match, wanted: Option<Repr>) -> Code {
+        let subject = self.operand(&search.subject, Borrows::Program);
+        let mut subject = match subject.repr {
+            Repr::Value => self.apply("subject", &[subject], Repr::Text).tried(),
+            _ => subject,
+        };
+        let (steps, pattern) = self.aside(|this| {
+            let captured = this.captured(&search.pattern);
+            this.part(&search.pattern, &captured).tokens
+        });
+        if !steps.is_empty() {
+            subject = self.pin(subject);
+        }
+        self.steps.extend(steps);
+        let method = match search.anchor {
+            Anchor::Unanchored => quote!(search),
+            Anchor::Anchored => quote!(search_anchored),
+            Anchor::Keyword => quote!(search_by_keyword),
+        };
+        let (me, subject) = (&self.me, subject.owned(Repr::Text));
+        let found = Code::from(&[], Repr::Value, "found", quote!(#me.#method(#subject, #pattern)));
+        let found = self.require(found.tried().mutating());
+        match &search.replacement {
+            Some((place, replacement)) => self.replace(found, place, replacement, wanted),
+            None if wanted.is_some() => found.map(Repr::Text, |found| quote!(#found.text())),
+            None => self.discard(found),
+        }
+    }
+
+    fn replace(
+        &mut self,
+        found: Code,
+        place: &Place,
+        replacement: &Expr,
+        wanted: Option<Repr>,
+    ) -> Code {
+        let is_text = matches!(place, Place::Variable(id) if self.program[*id].repr == Repr::Text);
+        let replacement = self.value(replacement);
+        let (found, operand) = (found.tokens, replacement.operand());
+        let result =
+            |repr, tokens| Code::from(std::slice::from_ref(&replacement), repr, "text", tokens);
+        let value = match replacement.repr {
+            Repr::Null => result(Repr::Text, quote!(#found.remove())),
+            repr if repr == Repr::Text || is_text => {
+                result(Repr::Text, quote!(#found.replace(#operand))).tried()
+            }
+            _ => result(Repr::Value, quote!(#found.replace_by_value(#operand))).tried(),
+        };
+        let Some(repr) = wanted else {
+            self.store(place, value);
+            return Code::null();
+        };
+        let value = self.pin(value);
+        self.store(place, Code { form: Form::Local, ..value.clone() });
+        self.narrow(value, repr)
+    }
+
+    fn captured(&mut self, pattern: &Pattern) -> Captured {
+        let (mut captures, mut read) = (BTreeMap::new(), BTreeSet::new());
+        for node in Node::Pattern(pattern).descendants() {
+            match node {
+                Node::Pattern(Pattern::Capture(_, Capture { place: Place::Variable(id), .. }))
+                    if self.is_local(*id) =>
+                {
+                    *captures.entry(*id).or_insert(0) += 1;
+                }
+                Node::Expr(Expr { kind: ExprKind::Read(Place::Variable(id)), .. }) => {
+                    read.insert(*id);
+                }
+                _ => {}
+            }
+        }
+        let prepare = |(variable, captures): (VariableId, usize)| {
+            let local = self.variable(variable);
+            let name = local.tokens.clone();
+            let before = read.contains(&variable).then(|| self.pin(local).tokens);
+            let mut target = quote!(&mut #name);
+            if captures > 1 {
+                let slot = self.temporary(&format!("{name}_slot"));
+                self.steps.push(Step::Bind(slot.clone(), quote!(Slot::new(#target))));
+                target = quote!(&#slot);
+            }
+            (variable, CapturedLocal { target, before })
+        };
+        captures.into_iter().map(prepare).collect()
+    }
+
+    /// The body of a matching procedure.
+    pub fn procedure(&mut self, pattern: &Pattern) -> TokenStream {
+        self.part(pattern, &Captured::new()).tokens
+    }
+
+    fn part(&mut self, pattern: &Pattern, captured: &Captured) -> Part {
+        let primitive = |this: &Self, name| {
+            let function = this.library(name);
+            Part::leaf(quote!(#function()))
+        };
+        let part = match pattern {
+            Pattern::Text(operand) | Pattern::Value(operand) => {
+                self.primitive(None, operand, captured)
+            }
+            Pattern::Position(position, operand) => {
+                let name = match position {
+                    Position::Len => "len",
+                    Position::Pos => "pos",
+                    Position::Rpos => "rpos",
+                    Position::Tab => "tab",
+                    Position::Rtab => "rtab",
+                };
+                self.primitive(Some(name), operand, captured)
+            }
+            Pattern::Scan(scan, operand) => self.scan(*scan, operand, captured),
+            Pattern::Procedure(id) => {
+                let name = &self.names.procedures[id.0];
+                Part { weight: self.rules.weight_of(*id), ..Part::leaf(quote!(#name())) }
+            }
+            Pattern::Sequence(parts) if parts.is_empty() => Part::leaf(quote!("")),
+            Pattern::Sequence(parts) => self.list(parts, &quote!(then), captured),
+            Pattern::Alternatives(options) if options.is_empty() => primitive(self, "fail"),
+            Pattern::Alternatives(options) if rules::are_many_words(options) => {
+                let (function, words) =
+                    (self.library("one_of"), options.iter().filter_map(rules::word));
+                Part::leaf(quote!(#function(&[#(#words),*])))
+            }
+            Pattern::Alternatives(options) => self.list(options, &quote!(or), captured),
+            Pattern::Arbno(body) | Pattern::Once(body) => {
+                let name = if matches!(pattern, Pattern::Arbno(_)) { "arbno" } else { "once" };
+                let function = self.library(name);
+                self.part(body, captured).wrap(|body| quote!(#function(#body)))
+            }
+            Pattern::Capture(body, capture) => self.capture(body, capture, captured),
+            Pattern::Cursor(place) => {
+                let (suffix, target) = self.setter(place, Repr::Integer, "offset");
+                let function = self.library(&format!("cursor{suffix}"));
+                Part::leaf(quote!(#function(#target)))
+            }
+            Pattern::Arb => primitive(self, "arb"),
+            Pattern::Bal => primitive(self, "bal"),
+            Pattern::Rem => primitive(self, "rem"),
+            Pattern::Fail => primitive(self, "fail"),
+            Pattern::Fence => primitive(self, "fence"),
+            Pattern::Abort => primitive(self, "abort"),
+            Pattern::Succeed => primitive(self, "succeed"),
+        };
+        if part.weight > 2 * HEAVIEST { self.set_apart(part) } else { part }
+    }
+
+    /// Has a part compiled by itself, so that rustc does not see one huge type.
+    fn set_apart(&self, Part { tokens, has_locals, .. }: Part) -> Part {
+        let rule = self.library("rule");
+        let tokens = if has_locals { quote!(#tokens.boxed()) } else { quote!(#rule(&|| #tokens)) };
+        Part { tokens, weight: 1, has_locals }
+    }
+
+    fn list(&mut self, patterns: &[Pattern], method: &TokenStream, captured: &Captured) -> Part {
+        let join = |left: Part, right: Part| {
+            let (first, second) = (left.tokens, right.tokens);
+            Part {
+                tokens: quote!(#first.#method(#second)),
+                weight: left.weight + right.weight,
+                has_locals: left.has_locals || right.has_locals,
+            }
+        };
+        let mut parts: Vec<_> = patterns.iter().map(|part| self.part(part, captured)).collect();
+        while parts.iter().map(|part| part.weight).sum::<usize>() > HEAVIEST && parts.len() > 1 {
+            let mut groups: Vec<Part> = Vec::new();
+            for part in parts {
+                let open = groups.pop_if(|last| last.weight + part.weight <= HEAVIEST / 2);
+                groups.push(match open {
+                    Some(group) => join(group, part),
+                    None => part,
+                });
+            }
+            let shrink = |group: Part| if group.weight > 1 { self.set_apart(group) } else { group };
+            parts = groups.into_iter().map(shrink).collect();
+        }
+        parts.into_iter().reduce(join).unwrap_or_else(|| Part::leaf(quote!("")))
+    }
+
+    fn scan(&mut self, scan: Scan, operand: &Operand, captured: &Captured) -> Part {
+        let name = match scan {
+            Scan::Any => "any",
+            Scan::NotAny => "not_any",
+            Scan::Span => "span",
+            Scan::Break => "upto",
+            Scan::BreakX => "upto_each",
+        };
+        let expr = operand.expr();
+        let Some(Literal::Text(bytes)) = self.constant(expr) else {
+            return self.primitive(Some(name), operand, captured);
+        };
+        let (function, characters) = (self.library(name), self.value(expr).tokens);
+        let set = character(bytes).filter(|_| expr.as_text().is_some());
+        let set = set.unwrap_or_else(|| quote!(set!(#characters)));
+        Part::leaf(quote!(#function(#set)))
+    }
+
+    /// A string or a value to match, or the primitive of that name with its argument.
+    fn primitive(&mut self, name: Option<&str>, operand: &Operand, captured: &Captured) -> Part {
+        let function = name.map(|name| self.library(name));
+        let apply = |argument: TokenStream| match &function {
+            Some(function) => quote!(#function(#argument)),
+            None => argument,
+        };
+        let expr = operand.expr();
+        let has_locals = variables(Node::Expr(expr)).any(|variable| self.is_local(variable));
+        let argument = match &expr.kind {
+            ExprKind::Literal(Literal::Text(bytes)) if name.is_none() => {
+                character(bytes).unwrap_or_else(|| self.value(expr).tokens)
+            }
+            _ if self.constant(expr).is_some() => self.argument(expr, name, captured),
+            ExprKind::Read(Place::Variable(id)) => match self.names.home(*id) {
+                Home::Field(field) => quote!(var!(#field)),
+                Home::Watched => return self.deferred(expr, apply),
+                _ => self.argument(expr, name, captured),
+            },
+            _ if has_locals => self.argument(expr, name, captured),
+            _ => return self.deferred(expr, apply),
+        };
+        Part { has_locals, ..Part::leaf(apply(argument)) }
+    }
+
+    /// An operand that is evaluated before the match.
+    fn argument(
+        &mut self,
+        expr: &Expr,
+        primitive: Option<&str>,
+        captured: &Captured,
+    ) -> TokenStream {
+        let copies: Vec<_> = (captured.iter())
+            .filter_map(|(variable, local)| {
+                Some((*variable, ident(&local.before.as_ref()?.to_string())))
+            })
+            .filter_map(|(variable, copy)| Some((variable, self.bindings.insert(variable, copy)?)))
+            .collect();
+        let code = self.operand(expr, Borrows::Program);
+        self.bindings.extend(copies);
+        match code.repr {
+            Repr::Null if primitive.is_some() => quote!(0),
+            Repr::Integer | Repr::Real if primitive.is_none() => code.explicit(Repr::Text),
+            _ => {
+                let operand = code.operand();
+                quote!((#operand))
+            }
+        }
+    }
+
+    fn deferred(&mut self, expr: &Expr, apply: impl FnOnce(TokenStream) -> TokenStream) -> Part {
+        let was_deferring = std::mem::replace(&mut self.is_deferring, true);
+        let (steps, value) = self.in_closure(|this| this.value(expr));
+        self.is_deferring = was_deferring;
+        let body = if expr.repr == Repr::Null {
+            truth(&steps)
+        } else {
+            let pattern = apply(value.explicit(expr.repr));
+            let before = steps::statements(&steps);
+            match steps.iter().any(Step::can_fail) {
+                true => optional(&steps, &pattern),
+                false => quote!(#before Ok(#pattern)),
+            }
+        };
+        let (function, closure) = (self.library("defer"), closure(&body));
+        Part::leaf(quote!(#function(#closure)))
+    }
+
+    fn capture(&mut self, body: &Pattern, capture: &Capture, captured: &Captured) -> Part {
+        let body = self.part(body, captured);
+        if let Place::Variable(variable) = capture.place {
+            if self.program[variable].repr == Repr::Null {
+                return body;
+            }
+            if let Some(CapturedLocal { target, .. }) = captured.get(&variable) {
+                return Part {
+                    has_locals: true,
+                    ..body.wrap(|body| quote!(#body.capture(#target)))
+                };
+            }
+        }
+        let (suffix, target) = self.setter(&capture.place, Repr::Text, "text");
+        let timing = match capture.timing {
+            Timing::Immediate => "_now",
+            Timing::Reversible if suffix.is_empty() => "",
+            Timing::Reversible | Timing::Pending => "_later",
+        };
+        let method = ident(&format!("capture{timing}{suffix}"));
+        body.wrap(|body| quote!(#body.#method(#target)))
+    }
+
+    /// What assigns to a place during a match, and the suffix of the combinator that takes it.
+    fn setter(&mut self, place: &Place, repr: Repr, hint: &str) -> (&'static str, TokenStream) {
+        if let Place::Variable(variable) = place
+            && let Home::Field(field) = self.names.home(*variable)
+        {
+            return ("", quote!(var!(#field)));
+        }
+        let (steps, value) = self.in_closure(|this| {
+            let value = this.temporary(hint);
+            this.store(place, Code::new(Form::Temporary, repr, hint, quote!(#value)));
+            value
+        });
+        let body = truth(&steps);
+        let (p, value) = (parameter("p", &body), parameter(&value.to_string(), &body));
+        ("_by", quote!(|#p: &mut Program, #value| { #body }))
+    }
+}
+
+/// A `char`, for a string of one ASCII character.
+fn character(bytes: &[u8]) -> Option<TokenStream> {
+    let &[byte @ ..0x80] = bytes else { return None };
+    let character = char::from(byte);
+    Some(quote!(#character))
+}

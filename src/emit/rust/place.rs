@@ -1,0 +1,339 @@
+//! Reads, assigns and names variables, elements, fields and the other places.
+
+use proc_macro2::{Ident, Punct, Spacing, TokenStream};
+use quote::quote;
+
+use super::builtin::repr_of;
+use super::code::{self, Code, Form};
+use super::lowering::{Borrows, Lowering};
+use super::naming::{Home, ident};
+use super::steps::Step;
+use crate::ir::{Callee, Expr, ExprKind, Node, Place, Repr, Types, VariableId};
+use crate::runtime::Keyword;
+
+/// A place that has been found, and waits for its value.
+enum Found<'a> {
+    /// It takes no finding.
+    Fixed(&'a Place),
+    Element(Ident),
+    Name(Code),
+}
+
+fn keyword(keyword: Keyword) -> TokenStream {
+    let variant = ident(&format!("{keyword:?}"));
+    quote!(Keyword::#variant)
+}
+
+/// The name that the function table knows it by.
+pub fn callee(callee: &Callee) -> String {
+    match callee {
+        Callee::Function(name) => name.to_string(),
+        Callee::Unary(symbol) => format!("unary {}", char::from(*symbol)),
+        Callee::Binary(symbol) => format!("binary {}", char::from(*symbol)),
+    }
+}
+
+fn has_effects(node: Node) -> bool {
+    node.children().into_iter().any(|part| matches!(part, Node::Expr(part) if part.has_effects))
+}
+
+impl Lowering<'_> {
+    pub fn variable(&self, variable: VariableId) -> Code {
+        let crate::ir::Variable { name, repr, .. } = &self.program[variable];
+        let (me, repr) = (&self.me, *repr);
+        match self.names.home(variable) {
+            Home::Nowhere => Code::null(),
+            Home::Constant(constant) => Code::new(Form::Constant, repr, name, quote!(#constant)),
+            Home::Field(field) => Code::new(Form::Field, repr, name, quote!(#me.#field)),
+            Home::Watched => self.reference(variable),
+            Home::Local | Home::Temporary => {
+                let local = &self.bindings[&variable];
+                Code::new(Form::Local, repr, name, quote!(#local))
+            }
+        }
+    }
+
+    pub fn reference(&self, variable: VariableId) -> Code {
+        let constant = &self.names.references[variable.0];
+        Code::new(Form::Constant, Repr::Name, &self.program[variable].name, quote!(#constant))
+    }
+
+    fn is_watched(&self, variable: VariableId) -> bool {
+        matches!(self.names.home(variable), Home::Watched)
+    }
+
+    pub fn read(&mut self, place: &Place, can_fail: bool) -> Code {
+        let me = self.me.clone();
+        if let Some((_, element)) = self.found_place.as_ref().filter(|(found, _)| found == place) {
+            return Code::from(&[], Repr::Value, "value", quote!(#element.get()));
+        }
+        match place {
+            Place::Variable(variable) if !self.is_watched(*variable) => self.variable(*variable),
+            Place::Output | Place::Terminal => Code::null(),
+            Place::Keyword(which) => {
+                let repr = repr_of(which.kind());
+                let (method, held) = match repr {
+                    Repr::Integer => (quote!(integer), repr),
+                    Repr::Text => (quote!(text), repr),
+                    _ => (quote!(keyword), Repr::Value),
+                };
+                let name = keyword(*which);
+                self.narrow(
+                    Code::from(&[], held, which.name(), quote!(#me.rt.#method(#name))),
+                    repr,
+                )
+            }
+            Place::Element(aggregate, subscripts) => {
+                self.subscript(aggregate, subscripts, can_fail, ["get", "lookup"], "item")
+            }
+            Place::Field(field, record) => {
+                let (field, record) = (&self.names.fields[field.0], self.value(record));
+                let borrowed = record.borrowed(Repr::Value);
+                Code::from(&[record], Repr::Value, field, quote!(#field.get(#borrowed))).tried()
+            }
+            Place::CallByName(function, arguments) => {
+                self.call_by_name(function, arguments, quote!(call), Repr::Value)
+            }
+            Place::Variable(_) | Place::Indirect(_) => {
+                let name = self.name_of(place);
+                let name = if name.mutates { self.pin(name) } else { name };
+                let borrowed = name.borrowed(Repr::Name);
+                let hint = if name.form == Form::Constant { &name.hint } else { "value" };
+                let value = Code::from(&[], Repr::Value, hint, quote!(#me.fetch(#borrowed)));
+                self.require_if(can_fail, value.tried().mutating())
+            }
+        }
+    }
+
+    /// Calls the first method, which may fail, or the second, which is for a table.
+    fn subscript(
+        &mut self,
+        aggregate: &Expr,
+        subscripts: &[Expr],
+        can_fail: bool,
+        methods: [&str; 2],
+        hint: &str,
+    ) -> Code {
+        let operands = self.operands([aggregate].into_iter().chain(subscripts), Borrows::Nothing);
+        let (receiver, subscripts) =
+            (operands[0].receiver(Repr::Value), code::tuple(&operands[1..]));
+        let can_fail = can_fail && aggregate.types.meets(Types::ARRAY);
+        let method = ident(methods[usize::from(!can_fail)]);
+        let result =
+            Code::from(&operands, Repr::Value, hint, quote!(#receiver.#method(#subscripts)));
+        if can_fail { self.require(result.tried()) } else { result.tried() }
+    }
+
+    fn call_by_name(
+        &mut self,
+        function: &Callee,
+        arguments: &[Expr],
+        method: TokenStream,
+        repr: Repr,
+    ) -> Code {
+        let arguments = code::values(&self.operands(arguments, Borrows::Program));
+        let (me, name) = (&self.me, callee(function));
+        let hint = match function {
+            Callee::Function(_) if repr == Repr::Value => &name,
+            _ => "result",
+        };
+        let call = Code::from(&[], repr, hint, quote!(#me.#method(#name, #arguments)));
+        self.require(call.tried().mutating())
+    }
+
+    /// An element or a field as the runtime's `Element`.
+    fn element(&mut self, place: &Place) -> Option<Code> {
+        match place {
+            Place::Element(aggregate, subscripts) => {
+                Some(self.subscript(aggregate, subscripts, true, ["element", "entry"], "element"))
+            }
+            Place::Field(field, record) => {
+                let (field, record) = (&self.names.fields[field.0], self.value(record));
+                let borrowed = record.borrowed(Repr::Value);
+                Some(
+                    Code::from(&[record], Repr::Value, field, quote!(#field.element(#borrowed)))
+                        .tried(),
+                )
+            }
+            _ => None,
+        }
+    }
+
+    pub fn name_of(&mut self, place: &Place) -> Code {
+        if let Some(element) = self.element(place) {
+            return element.map(Repr::Name, |element| quote!(Name::from(#element)));
+        }
+        let me = self.me.clone();
+        match place {
+            Place::Variable(variable) => self.reference(*variable),
+            Place::Keyword(which) => {
+                let which = keyword(*which);
+                Code::from(&[], Repr::Name, "name", quote!(Name::keyword(#which)))
+            }
+            Place::Indirect(name) => self.coerce(name, Repr::Name),
+            Place::CallByName(function, arguments) => {
+                self.call_by_name(function, arguments, quote!(call_for_name), Repr::Name)
+            }
+            _ => {
+                let name = if *place == Place::Output { "OUTPUT" } else { "TERMINAL" };
+                Code::from(&[], Repr::Name, "name", quote!(#me.rt.name(#name))).tried().mutating()
+            }
+        }
+    }
+
+    fn find<'p>(&mut self, place: &'p Place) -> Found<'p> {
+        if let Some(element) = self.element(place) {
+            if element.form == Form::Temporary {
+                return Found::Element(ident(&element.tokens.to_string()));
+            }
+            let name = self.temporary(&element.hint);
+            self.steps.push(Step::Bind(name.clone(), element.tokens));
+            return Found::Element(name);
+        }
+        match place {
+            Place::Variable(variable) if self.is_watched(*variable) => {
+                Found::Name(self.reference(*variable))
+            }
+            Place::Indirect(_) | Place::CallByName(..) => {
+                let name = self.name_of(place);
+                Found::Name(if name.form == Form::Local { name } else { self.pin(name) })
+            }
+            _ => Found::Fixed(place),
+        }
+    }
+
+    /// Finds the place, and assigns a value that takes no evaluating.
+    pub fn store(&mut self, place: &Place, value: Code) {
+        let found = self.find(place);
+        self.fill(found, value);
+    }
+
+    fn fill(&mut self, found: Found, value: Code) {
+        let me = self.me.clone();
+        let borrows = !matches!(found, Found::Element(_) | Found::Fixed(Place::Variable(_)));
+        let value = if borrows && value.mutates { self.pin(value) } else { value };
+        let operand = value.operand();
+        let statement = match found {
+            Found::Element(element) => quote!(#element.set(#operand);),
+            Found::Name(name) => {
+                let (name, value) = (name.borrowed(Repr::Name), value.owned(Repr::Value));
+                quote!(#me.store(#name, #value)?;)
+            }
+            Found::Fixed(Place::Variable(variable)) => {
+                let Code { tokens: target, repr, .. } = self.variable(*variable);
+                if repr == Repr::Null || target.to_string() == value.tokens.to_string() {
+                    self.discard(value);
+                    return;
+                }
+                let value = value.owned(repr);
+                quote!(#target = #value;)
+            }
+            Found::Fixed(Place::Keyword(which)) => {
+                let which = keyword(*which);
+                quote!(#me.rt.set(#which, #operand)?;)
+            }
+            Found::Fixed(Place::Terminal) => quote!(#me.rt.terminal(#operand)?;),
+            Found::Fixed(_) => quote!(#me.rt.output(#operand)?;),
+        };
+        self.run(statement);
+    }
+
+    pub fn assign(&mut self, place: &Place, value: &Expr, is_wanted: bool) -> Code {
+        if let ExprKind::All(parts) = &value.kind
+            && let Some((last, predicates)) = parts.split_last()
+            && matches!(place, Place::Variable(_) | Place::Output | Place::Terminal)
+        {
+            predicates.iter().for_each(|predicate| self.perform(predicate));
+            return self.assign(place, last, is_wanted);
+        }
+        if !is_wanted && self.assign_briefly(place, value) {
+            return Code::null();
+        }
+        let found = self.find(place);
+        let shared = match &found {
+            Found::Element(element) if !value.has_effects && !has_effects(Node::Place(place)) => {
+                Some((place.clone(), element.clone()))
+            }
+            _ => None,
+        };
+        let outer = std::mem::replace(&mut self.found_place, shared);
+        let value = self.value(value);
+        self.found_place = outer;
+        if !is_wanted {
+            self.fill(found, value);
+            return Code::null();
+        }
+        let value = self.pin(value);
+        let form = if value.form == Form::Constant { Form::Constant } else { Form::Local };
+        self.fill(found, Code { form, ..value.clone() });
+        value
+    }
+
+    /// The assignments that have a shorter form than finding the place and then filling it.
+    fn assign_briefly(&mut self, place: &Place, value: &Expr) -> bool {
+        let me = self.me.clone();
+        let statement = match (place, &value.kind) {
+            (Place::Output | Place::Terminal, ExprKind::Concatenate(parts))
+                if value.repr == Repr::Text =>
+            {
+                let parts = code::tuple(&self.parts(parts, Repr::Text, Borrows::Program));
+                let method =
+                    if *place == Place::Output { quote!(output) } else { quote!(terminal) };
+                quote!(#me.rt.#method(#parts)?;)
+            }
+            (Place::Variable(variable), ExprKind::Arithmetic(_, left, right))
+                if matches!(&left.kind, ExprKind::Read(read) if read == place)
+                    && self.program[*variable].repr == Repr::Integer
+                    && !right.has_effects =>
+            {
+                let Some(operator @ ('+' | '-' | '*')) = self.native_operator(value) else {
+                    return false;
+                };
+                let (target, amount) = (self.variable(*variable).tokens, self.value(right));
+                let (operator, amount) =
+                    (Punct::new(operator, Spacing::Joint), amount.owned(Repr::Integer));
+                quote!(#target #operator= #amount;)
+            }
+            (Place::Element(aggregate, subscripts), _) if self.is_harmless(value) => {
+                let operands = [&**aggregate].into_iter().chain(subscripts).chain([value]);
+                let operands = self.operands(operands, Borrows::Nothing);
+                let [receiver, subscripts @ .., value] = &operands[..] else { return false };
+                let (receiver, value) = (receiver.receiver(Repr::Value), value.operand());
+                let subscripts = code::tuple(subscripts);
+                let set = quote!(#receiver.set(#subscripts, #value)?);
+                if aggregate.types.meets(Types::ARRAY) {
+                    self.steps.push(Step::test(set));
+                    return true;
+                }
+                quote!(#set;)
+            }
+            (Place::Field(field, record), _) if self.is_harmless(value) => {
+                let operands = self.operands([&**record, value], Borrows::Nothing);
+                let (record, value) = (operands[0].borrowed(Repr::Value), operands[1].operand());
+                let field = &self.names.fields[field.0];
+                quote!(#field.set(#record, #value)?;)
+            }
+            _ => return false,
+        };
+        self.run(statement);
+        true
+    }
+
+    /// Whether nothing would show if the value were evaluated before the place is checked.
+    fn is_harmless(&self, value: &Expr) -> bool {
+        let all = |parts: &[Expr]| parts.iter().all(|part| self.is_harmless(part));
+        match &value.kind {
+            ExprKind::Literal(_) => true,
+            ExprKind::Read(Place::Variable(variable)) => !self.is_watched(*variable),
+            ExprKind::Narrow(operand) => self.is_harmless(operand),
+            ExprKind::Construct(_, fields) => all(fields),
+            ExprKind::Concatenate(parts) => value.repr == Repr::Text && all(parts),
+            ExprKind::Arithmetic(_, left, right) => {
+                self.native_operator(value).is_some()
+                    && self.is_harmless(left)
+                    && self.is_harmless(right)
+            }
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,154 @@
+//! Makes a method of each routine, and a function of each matching procedure.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::quote;
+use syn::{Block, ImplItemFn, Item, parse_quote};
+
+use super::code::{self, Code, Form};
+use super::layout::Note;
+use super::lowering::{Context, Lowering};
+use super::naming::{Home, variables};
+use super::tidy;
+use crate::emit::names::snake_case;
+use crate::ir::{Function, Node, ProcedureId, Repr, RoutineId, RoutineKind, Variable, VariableId};
+
+pub struct Method {
+    /// The comments that go above it.
+    pub notes: Vec<Note>,
+    pub function: ImplItemFn,
+}
+
+pub fn procedure(context: &Context, id: ProcedureId) -> Item {
+    let mut lowering = Lowering::new(context, None);
+    let name = &context.names.procedures[id.0];
+    let pattern = lowering.procedure(&context.program[id].pattern);
+    let rule = lowering.library("rule");
+    let mut function: syn::ItemFn = match context.rules.is_rule(id) {
+        true => parse_quote!(fn #name() -> Rule<Program> { #rule(&|| #pattern) }),
+        false => parse_quote!(fn #name() -> impl Pattern<Program> { #pattern }),
+    };
+    tidy::function(&mut function.block, &[]);
+    Item::Fn(function)
+}
+
+/// A routine's method, with a second one for its body if it has variables to save.
+pub fn methods(context: &Context, id: RoutineId) -> Vec<Method> {
+    let routine = &context.program[id];
+    let name = &context.names.routines[id.0];
+    let mut lowering = Lowering::new(context, Some(id));
+    let goto = quote!(Goto<Self>);
+    let function = match &routine.kind {
+        RoutineKind::Function(function) => function,
+        RoutineKind::Main if !context.program.features.segments => {
+            return vec![Method {
+                notes: Vec::new(),
+                function: lowering.method(id, name, &quote!(())),
+            }];
+        }
+        _ => return vec![Method { notes: Vec::new(), function: lowering.method(id, name, &goto) }],
+    };
+    let first = routine.body.iter().find_map(|statement| statement.origin);
+    let notes =
+        first.map(Note::Comments).into_iter().chain([Note::Definition(function.origin)]).collect();
+    let result = result(function);
+    let is_private = |variable: &VariableId| {
+        matches!(context.names.home(*variable), Home::Local | Home::Nowhere)
+    };
+    for parameter in &function.parameters {
+        if matches!(context.names.home(*parameter), Home::Local) {
+            lowering.add_local(*parameter, true);
+        }
+    }
+    if own_variables(function).all(is_private) {
+        return vec![Method { notes, function: lowering.method(id, name, &result) }];
+    }
+    let inner = context.names.bodies[id.0].clone();
+    vec![
+        Method { notes, function: saving(context, function, name, &inner) },
+        Method { notes: Vec::new(), function: lowering.method(id, &inner, &result) },
+    ]
+}
+
+fn own_variables(function: &Function) -> impl Iterator<Item = &VariableId> {
+    function.parameters.iter().chain(&function.locals).chain(&function.result)
+}
+
+fn result(function: &Function) -> TokenStream {
+    let kind = code::kind(function.returns);
+    match (function.can_fail, function.returns) {
+        (false, _) => kind,
+        (true, Repr::Null) => quote!(bool),
+        (true, _) => quote!(Option<#kind>),
+    }
+}
+
+/// A method that gives a function's shared variables new values while its body runs.
+fn saving(context: &Context, function: &Function, name: &Ident, inner: &Ident) -> ImplItemFn {
+    let mut lowering = Lowering::new(context, None);
+    let (mut parameters, mut passed) = (Vec::new(), Vec::new());
+    let (mut saves, mut restores) = (Vec::new(), Vec::new());
+    for (at, &variable) in own_variables(function).enumerate() {
+        let Variable { name: variable_name, repr, .. } = &context.program[variable];
+        let (home, repr) = (context.names.home(variable), *repr);
+        let argument = (at < function.parameters.len() && repr != Repr::Null).then(|| {
+            let (name, kind) = (lowering.add_local(variable, true), code::kind(repr));
+            parameters.push(quote!(#name: #kind));
+            Code::new(Form::Temporary, repr, "", quote!(#name))
+        });
+        if !matches!(home, Home::Field(_) | Home::Watched) {
+            passed.extend(argument.map(|argument| argument.tokens));
+            continue;
+        }
+        let outer = lowering.claim(&format!("outer_{}", snake_case(variable_name.bytes())));
+        let value = argument.as_ref().map_or(code::initial(repr), |argument| argument.owned(repr));
+        if let Home::Field(field) = home {
+            saves.push(match argument {
+                Some(_) => quote!(let #outer = std::mem::replace(&mut self.#field, #value);),
+                None => quote!(let #outer = std::mem::take(&mut self.#field);),
+            });
+            restores.push(quote!(self.#field = #outer;));
+        } else {
+            let reference = lowering.reference(variable).tokens;
+            saves.push(quote!(let #outer = self.swap(&#reference, #value);));
+            restores.push(quote!(self.swap(&#reference, #outer);));
+        }
+    }
+    let (kind, call) = (result(function), quote!(self.#inner(#(#passed),*)?));
+    let (call, outcome) = if function.returns == Repr::Null && !function.can_fail {
+        (call, quote!(()))
+    } else {
+        let outcome = lowering.claim("result");
+        (quote!(let #outcome = #call), quote!(#outcome))
+    };
+    parse_quote! {
+        fn #name(&mut self, #(#parameters),*) -> Result<#kind> {
+            #(#saves)*
+            #call;
+            #(#restores)*
+            Ok(#outcome)
+        }
+    }
+}
+
+impl Lowering<'_> {
+    fn method(&mut self, id: RoutineId, name: &Ident, result: &TokenStream) -> ImplItemFn {
+        let routine = &self.program[id];
+        for variable in routine.body.iter().map(Node::Statement).flat_map(variables) {
+            if matches!(self.names.home(variable), Home::Local)
+                && !self.bindings.contains_key(&variable)
+            {
+                self.add_local(variable, false);
+            }
+        }
+        let statements = self.statements(&routine.body);
+        let ending = matches!(routine.kind, RoutineKind::Main).then(|| self.halt());
+        let mut body: Block = parse_quote!({ #statements #ending });
+        let parameters = tidy::function(&mut body, &self.locals);
+        let is_recursive = matches!(&routine.kind, RoutineKind::Function(it) if it.recursive);
+        let (types, check) = (&self.types, self.library("check_stack"));
+        let check = is_recursive.then(|| quote!(#check()?;));
+        let mut method: ImplItemFn = parse_quote!(fn #name(&mut self, #(#parameters),*) -> Result<#result> { #types #check });
+        method.block.stmts.append(&mut body.stmts);
+        method
+    }
+}

@@ -1,0 +1,121 @@
+//! The end of the file: what ties the program to the runtime and starts it.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+use syn::{Item, parse_quote};
+
+use super::code;
+use super::lowering::Context;
+use super::naming::{Home, ident};
+use super::place::callee;
+use crate::ir::{RoutineKind, VariableId};
+
+pub fn items(context: &Context) -> Vec<Item> {
+    vec![host(context), main(context)]
+}
+
+/// The variables in the name table: those that are fields, and those that the runtime keeps.
+pub fn named_variables(context: &Context) -> (Vec<VariableId>, Vec<VariableId>) {
+    let all = (0..context.program.variables.len()).map(VariableId);
+    let named = all.filter(|variable| context.program[*variable].named);
+    named.partition(|variable| matches!(context.names.home(*variable), Home::Field(_)))
+}
+
+fn host(context: &Context) -> Item {
+    let (fields, _) = named_variables(context);
+    let arm = |(slot, variable): (usize, &VariableId)| {
+        let Home::Field(field) = context.names.home(*variable) else { return None };
+        let slot = code::number(slot);
+        Some(quote!(#slot => &mut self.#field,))
+    };
+    let arms = fields.iter().enumerate().filter_map(arm);
+    let variable = (!fields.is_empty()).then(|| {
+        let blank = super::layout::Note::Blank;
+        quote! {
+            #blank
+            fn variable(&mut self, slot: usize) -> &mut Value {
+                match slot {
+                    #(#arms)*
+                    _ => unreachable!("the settings list no more fields"),
+                }
+            }
+        }
+    });
+    parse_quote! {
+        impl Host for Program {
+            fn runtime(&mut self) -> &mut Runtime { &mut self.rt }
+            #variable
+        }
+    }
+}
+
+fn main(context: &Context) -> Item {
+    let program = context.program;
+    let (settings, run) = (settings(context), ident("run"));
+    let run = if context.names.items.contains("run") { quote!(snobol::#run) } else { quote!(#run) };
+    let mut start = Vec::new();
+    if program.features.compiles_text {
+        start.push(quote!(evaluator::install(&mut p.rt);));
+    }
+    let labelled = (program.routines.iter().zip(&context.names.routines))
+        .filter(|(routine, _)| matches!(routine.kind, RoutineKind::Segment { labelled: true }))
+        .map(|(routine, method)| (routine.name.to_string(), method));
+    let (labels, methods): (Vec<_>, Vec<_>) = labelled.unzip();
+    if !labels.is_empty() {
+        start.push(quote!(p.labels(&[#((#labels, Program::#methods)),*]);));
+    }
+    let body = match program.features.segments {
+        true => quote!(|p: &mut Program| { #(#start)* Ok(p.drive(Goto::To(Program::main))?) }),
+        false if start.is_empty() => quote!(Program::main),
+        false => quote!(|p: &mut Program| { #(#start)* p.main() }),
+    };
+    parse_quote! {
+        fn main() -> std::process::ExitCode {
+            let settings = Settings { #(#settings,)* ..Settings::DEFAULT };
+            #run(settings, #body)
+        }
+    }
+}
+
+/// The settings that differ from the default.
+fn settings(context: &Context) -> Vec<TokenStream> {
+    let Context { program, files, .. } = context;
+    let (dialect, file) = (ident(&format!("{:?}", program.options.dialect)), &program.file);
+    let mut settings = vec![
+        quote!(dialect: Dialect::#dialect),
+        quote!(files: &[#(#files),*]),
+        quote!(locate: |place| statement_at(place, include_str!("main.rs"), #file)),
+    ];
+    if !program.folds_case {
+        settings.push(quote!(folds_case: false));
+    }
+    let features = program.features;
+    let switches = [
+        ("quickscan", program.options.quickscan),
+        ("counts_statements", features.counts_statements),
+        ("traps_errors", features.traps_errors),
+        ("handles_errors", features.handles_errors),
+        ("traces", features.traces),
+    ];
+    let switches = switches.into_iter().filter_map(|(name, is_on)| is_on.then(|| ident(name)));
+    settings.extend(switches.map(|name| quote!(#name: true)));
+    let (fields, watched) = named_variables(context);
+    let names = |variables: Vec<VariableId>| -> Vec<_> {
+        variables.into_iter().map(|variable| program[variable].name.to_string()).collect()
+    };
+    let lists = [
+        ("fields", names(fields)),
+        ("watched", names(watched)),
+        ("sealed_labels", program.sealed_labels.iter().map(ToString::to_string).collect()),
+        ("sealed_functions", program.sealed_functions.iter().map(callee).collect()),
+    ];
+    for (name, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
+        let name = ident(name);
+        settings.push(quote!(#name: &[#(#list),*]));
+    }
+    if let Some(data) = &program.inline_data {
+        let data = Literal::byte_string(data);
+        settings.push(quote!(inline_data: Some(#data)));
+    }
+    settings
+}

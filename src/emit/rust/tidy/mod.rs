@@ -1,0 +1,65 @@
+//! Turns the Rust that lowering makes into the Rust that a person would write.
+//!
+//! Lowering is free to label every jump, parenthesise every operand, clone every read and leave
+//! locals undeclared. These passes take out what is not needed, judging as rustc's lints do, so
+//! that no program builds with a warning.
+
+mod declarations;
+mod flow;
+mod liveness;
+
+use proc_macro2::{Ident, TokenStream};
+use syn::visit_mut::{self, VisitMut};
+use syn::{Block, Expr};
+
+/// A variable of one function.
+pub struct Local {
+    pub name: Ident,
+    pub kind: TokenStream,
+    /// What it starts as. A parameter has none.
+    pub initial: Option<TokenStream>,
+}
+
+/// Tidies a function's body and declares its locals. Returns the parameter list.
+pub fn function(body: &mut Block, locals: &[Local]) -> Vec<TokenStream> {
+    Parentheses.visit_block_mut(body);
+    flow::simplify(body);
+    let facts = liveness::analyse(body, locals);
+    declarations::declare(body, locals, &facts)
+}
+
+/// Removes all parentheses: the printer puts back those that precedence needs.
+pub struct Parentheses;
+
+impl VisitMut for Parentheses {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        while let Expr::Paren(inner) = expr {
+            *expr = take(&mut inner.expr);
+        }
+        visit_mut::visit_expr_mut(self, expr);
+    }
+}
+
+fn take(expr: &mut Expr) -> Expr {
+    std::mem::replace(expr, Expr::PLACEHOLDER)
+}
+
+/// The identifier that is the whole of an expression.
+fn identifier(expr: &Expr) -> Option<&Ident> {
+    match expr {
+        Expr::Path(path) => path.path.get_ident(),
+        _ => None,
+    }
+}
+
+/// Calls `each` with every lone identifier in what it visits.
+struct Mentions<F>(F);
+
+impl<F: FnMut(&Ident)> VisitMut for Mentions<F> {
+    fn visit_expr_mut(&mut self, expr: &mut Expr) {
+        match identifier(expr) {
+            Some(name) => self.0(name),
+            None => visit_mut::visit_expr_mut(self, expr),
+        }
+    }
+}

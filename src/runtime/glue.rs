@@ -1,0 +1,161 @@
+//! Small conveniences that only translated code uses.
+
+use std::panic::Location;
+
+use super::values::Convert;
+use super::{Dynamic, Element, Fault, Operand, Parts, Result, Resume, Str, Value};
+
+impl Str {
+    /// `SIZE`
+    #[inline(always)]
+    pub fn size(&self) -> i64 {
+        self.len() as i64
+    }
+}
+
+impl Value {
+    /// `T<K>`, where the value is known not to be an array, so that it cannot fail.
+    #[inline(always)]
+    pub fn lookup(&self, key: impl Parts) -> Result<Self, Fault> {
+        Ok(self.get(key)?.unwrap_or_default())
+    }
+
+    /// Likewise as a place.
+    #[inline(always)]
+    pub fn entry(&self, key: impl Parts) -> Result<Element, Fault> {
+        self.element(key)?.ok_or(Fault::NOT_SUBSCRIPTABLE)
+    }
+}
+
+impl Fault {
+    /// Raises the error in the middle of a statement.
+    pub fn raise(self) -> Result<(), Self> {
+        Err(self)
+    }
+}
+
+/// Statements under `&ERRLIMIT` and SETEXIT, as methods of every translated program.
+pub trait Trapping: Dynamic {
+    /// Evaluates something that fails, with `false` or `None`, if it raises an error that is trapped.
+    #[inline]
+    fn guard<T: Default>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T, Fault> {
+        work(self).or_else(|error| self.trap(error).map(|()| T::default()))
+    }
+
+    /// Runs a statement's body, and after an error the SETEXIT handler. See `succeeded!`.
+    #[inline]
+    fn handled(
+        &mut self,
+        work: impl FnOnce(&mut Self) -> Result<bool>,
+    ) -> Result<Resume<Self>, Fault> {
+        match work(self) {
+            Ok(true) => Ok(Resume::Succeed),
+            Ok(false) => Ok(Resume::Fail),
+            Err(error) => self.handle(error),
+        }
+    }
+}
+
+impl<P: Dynamic> Trapping for P {}
+
+/// Whether a handled statement succeeded. If its handler returned, so does the present function.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __snobol_succeeded {
+    ($outcome:expr) => {
+        match $outcome {
+            Resume::Leave(goto) => return Ok(goto),
+            outcome => matches!(outcome, Resume::Succeed),
+        }
+    };
+}
+
+/// The characters of a constant string, as a set that is built at compile time.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __snobol_set {
+    ($characters:expr) => {
+        const { &Cset::of(Constant($characters).bytes()) }
+    };
+}
+
+/// What REPLACE does with two constant strings of one length, as a table built at compile time.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __snobol_mapping {
+    ($from:expr, $to:expr) => {
+        (const { &Mapping::new(Constant($from).bytes(), Constant($to).bytes()) })
+    };
+}
+
+pub use {__snobol_mapping as mapping, __snobol_set as set, __snobol_succeeded as succeeded};
+
+/// Gives the macros the bytes of any kind of string, which a trait cannot do in a constant.
+#[doc(hidden)]
+pub struct Constant<T>(pub T);
+
+impl Constant<&'static str> {
+    pub const fn bytes(self) -> &'static [u8] {
+        self.0.as_bytes()
+    }
+}
+
+impl Constant<&'static [u8]> {
+    pub const fn bytes(self) -> &'static [u8] {
+        self.0
+    }
+}
+
+impl<const N: usize> Constant<&'static [u8; N]> {
+    pub const fn bytes(self) -> &'static [u8] {
+        self.0
+    }
+}
+
+/// What each byte becomes.
+pub struct Mapping([u8; 256]);
+
+impl Mapping {
+    /// # Panics
+    /// If `to` is shorter than `from`.
+    pub const fn new(from: &[u8], to: &[u8]) -> Self {
+        let mut table = *super::ALPHABET.first_chunk().expect("the alphabet has every byte");
+        let mut index = 0;
+        while index < from.len() {
+            table[from[index] as usize] = to[index];
+            index += 1;
+        }
+        Self(table)
+    }
+
+    #[inline]
+    pub fn apply(&self, text: impl Operand) -> Result<Str, Fault> {
+        Ok(super::builtins::strings::mapped(&text.text_or(Fault::REPLACE_FIRST)?, &self.0))
+    }
+}
+
+/// The SNOBOL4 file and line of a place in a translation, whose text is `source`.
+///
+/// They are in the nearest comment above the place, in its block or one around that, which starts
+/// as `// 12: ` or `// lib.inc:12: `. So they cost nothing until there is an error, and stay right
+/// when the file is edited.
+pub fn statement_at(
+    place: &Location,
+    source: &'static str,
+    file: &'static str,
+) -> Option<(&'static str, u32)> {
+    let above: Vec<_> = source.lines().take(place.line() as usize).collect();
+    let mut depth = usize::MAX;
+    above.iter().rev().filter(|_| place.file().ends_with("main.rs")).find_map(|line| {
+        let text = line.trim_start();
+        let indent = line.len() - text.len();
+        if text.is_empty() || indent > depth {
+            return None;
+        }
+        depth = indent;
+        let comment = text.strip_prefix("// ").or_else(|| text.strip_prefix("/// "))?;
+        let head = comment.split_once(": ").filter(|_| !comment.starts_with(' '))?.0;
+        let (file, line) = head.rsplit_once(':').unwrap_or((file, head));
+        Some((file, line.parse().ok()?))
+    })
+}

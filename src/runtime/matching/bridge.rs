@@ -1,0 +1,62 @@
+//! Lets matching procedures and pattern values hold one another.
+
+use std::cell::RefCell;
+use std::ops::Range;
+
+use super::super::{Fault, Host, Str, Value, patterns};
+use super::{Continuation, Matcher, Outcome, Pattern, Var};
+
+/// A matching procedure as a value of type PATTERN.
+pub fn pattern_value<P: Host>(pattern: impl Pattern<P> + 'static) -> Value {
+    patterns::procedure(Box::new(move |host, scanner, at, next| {
+        let next = RefCell::new(next);
+        let next = |matcher: &mut Matcher<P>, end| {
+            next.borrow_mut()(matcher.program, matcher.scanner, end)
+        };
+        pattern.attempt(
+            &mut Matcher::new(host.downcast(), scanner),
+            at,
+            &(&next as &dyn Continuation<P>),
+        )
+    }))
+}
+
+/// Takes any continuation alike, so that a program has one copy of this.
+fn attempt_value<P: Host>(
+    value: &Value,
+    matcher: &mut Matcher<P>,
+    at: usize,
+    next: &dyn Continuation<P>,
+) -> Outcome {
+    if let Some(text) = value.as_bytes() {
+        return text.attempt(matcher, at, &next);
+    }
+    patterns::match_value(matcher.program, matcher.scanner, value, at, &mut |host, scanner, end| {
+        next(&mut Matcher::new(host.downcast(), scanner), end)
+    })
+}
+
+macro_rules! values {
+    ($([$($generics:tt)*] $type:ty, |$this:ident, $program:pat_param| $value:expr;)*) => {$(
+        impl<P: Host, $($generics)*> Pattern<P> for $type {
+            #[inline]
+            fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+                let ($this, $program) = (self, &mut *matcher.program);
+                attempt_value($value, matcher, at, next)
+            }
+
+            #[inline]
+            fn find(&self, program: &mut P, subject: &Str, anchored: bool) -> Result<Option<Range<usize>>, Fault> {
+                let ($this, $program) = (self, &mut *program);
+                let value: &Value = $value;
+                patterns::search(program, subject, value, anchored)
+            }
+        }
+    )*};
+}
+
+values! {
+    [] Value, |value, _| value;
+    [] &Value, |value, _| value;
+    [F: Fn(&mut P) -> &mut Value] Var<F, Value>, |variable, program| &variable.of(program).clone();
+}

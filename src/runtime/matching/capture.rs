@@ -1,0 +1,248 @@
+//! The patterns that assign: `.`, `$` and `@`.
+
+use std::cell::Cell;
+use std::mem;
+
+use super::super::{Host, Setter, Str};
+use super::{Continuation, Matcher, Outcome, Pattern, Var};
+
+/// What a pattern can assign a `T` to. It gives `false` if the assignment fails.
+pub trait Target<P, T>: Copy + 'static {
+    fn assign(self, program: &mut P, value: T) -> Outcome;
+}
+
+impl<P, T, V: From<T> + 'static, F> Target<P, T> for Var<F, V>
+where
+    F: Fn(&mut P) -> &mut V + Copy + 'static,
+{
+    #[inline(always)]
+    fn assign(self, program: &mut P, value: T) -> Outcome {
+        *self.of(program) = value.into();
+        Ok(true)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct By<F>(pub(super) F);
+
+impl<P, T, F: Fn(&mut P, T) -> Outcome + Copy + 'static> Target<P, T> for By<F> {
+    #[inline(always)]
+    fn assign(self, program: &mut P, value: T) -> Outcome {
+        self.0(program, value)
+    }
+}
+
+/// What is done with a piece of the subject, around the rest of the match.
+pub trait Receiver<P> {
+    /// Backtracking undoes nothing but pending assignments.
+    const SINGLE: bool;
+    /// An attempt that fails leaves no trace.
+    const PURE: bool;
+
+    fn receive(
+        &self,
+        matcher: &mut Matcher<P>,
+        start: usize,
+        end: usize,
+        next: &impl Continuation<P>,
+    ) -> Outcome;
+}
+
+/// A variable is assigned at once, and has its value back unless the match succeeds.
+impl<P, V: From<Str>, F: Fn(&mut P) -> &mut V> Receiver<P> for Var<F, V> {
+    const SINGLE: bool = false;
+    const PURE: bool = true;
+
+    #[inline]
+    fn receive(
+        &self,
+        matcher: &mut Matcher<P>,
+        start: usize,
+        end: usize,
+        next: &impl Continuation<P>,
+    ) -> Outcome {
+        let text = matcher.text(start..end).into();
+        let before = mem::replace(self.of(matcher.program), text);
+        let outcome = next(matcher, end);
+        if !matches!(outcome, Ok(true)) {
+            *self.of(matcher.program) = before;
+        }
+        outcome
+    }
+}
+
+/// A local variable that a pattern captures into more than once.
+pub struct Slot<'a, V>(Cell<Option<&'a mut V>>);
+
+impl<'a, V> Slot<'a, V> {
+    #[inline(always)]
+    pub fn new(local: &'a mut V) -> Self {
+        Self(Cell::new(Some(local)))
+    }
+}
+
+/// A local is assigned as a successful match returns, which meets its last capture first.
+impl<P, V: From<Str>> Receiver<P> for Slot<'_, V> {
+    const SINGLE: bool = false;
+    const PURE: bool = true;
+
+    #[inline]
+    fn receive(
+        &self,
+        matcher: &mut Matcher<P>,
+        start: usize,
+        end: usize,
+        next: &impl Continuation<P>,
+    ) -> Outcome {
+        let has_matched = next(matcher, end)?;
+        if has_matched && let Some(local) = self.0.take() {
+            *local = matcher.text(start..end).into();
+        }
+        Ok(has_matched)
+    }
+}
+
+impl<P, V: From<Str>> Receiver<P> for &Slot<'_, V> {
+    const SINGLE: bool = false;
+    const PURE: bool = true;
+
+    #[inline]
+    fn receive(
+        &self,
+        matcher: &mut Matcher<P>,
+        start: usize,
+        end: usize,
+        next: &impl Continuation<P>,
+    ) -> Outcome {
+        (**self).receive(matcher, start, end, next)
+    }
+}
+
+/// What [`Compose::capture`](super::Compose::capture) takes.
+pub trait IntoReceiver {
+    type Receiver;
+
+    fn into_receiver(self) -> Self::Receiver;
+}
+
+impl<F, V> IntoReceiver for Var<F, V> {
+    type Receiver = Self;
+
+    #[inline(always)]
+    fn into_receiver(self) -> Self {
+        self
+    }
+}
+
+impl<V> IntoReceiver for &Slot<'_, V> {
+    type Receiver = Self;
+
+    #[inline(always)]
+    fn into_receiver(self) -> Self {
+        self
+    }
+}
+
+impl<'a, V> IntoReceiver for &'a mut V {
+    type Receiver = Slot<'a, V>;
+
+    #[inline(always)]
+    fn into_receiver(self) -> Slot<'a, V> {
+        Slot::new(self)
+    }
+}
+
+pub struct Later<T>(pub(super) T);
+
+impl<P: Host, T: Target<P, Str>> Receiver<P> for Later<T> {
+    const SINGLE: bool = true;
+    const PURE: bool = true;
+
+    #[inline]
+    fn receive(
+        &self,
+        matcher: &mut Matcher<P>,
+        start: usize,
+        end: usize,
+        next: &impl Continuation<P>,
+    ) -> Outcome {
+        let (target, mark) = (self.0, matcher.mark());
+        matcher.scanner.pend(
+            Setter::new(move |program, text| target.assign(program, text)),
+            start,
+            end,
+        );
+        let has_matched = next(matcher, end)?;
+        if !has_matched {
+            matcher.undo(mark);
+        }
+        Ok(has_matched)
+    }
+}
+
+pub struct Now<T>(pub(super) T);
+
+impl<P, T: Target<P, Str>> Receiver<P> for Now<T> {
+    const SINGLE: bool = true;
+    const PURE: bool = false;
+
+    #[inline]
+    fn receive(
+        &self,
+        matcher: &mut Matcher<P>,
+        start: usize,
+        end: usize,
+        next: &impl Continuation<P>,
+    ) -> Outcome {
+        let text = matcher.text(start..end);
+        if self.0.assign(matcher.program, text)? { next(matcher, end) } else { Ok(false) }
+    }
+}
+
+pub struct Capture<A, R>(pub(super) A, pub(super) R);
+
+impl<P: Host, A: Pattern<P>, R: Receiver<P>> Pattern<P> for Capture<A, R> {
+    const SINGLE: bool = A::SINGLE && R::SINGLE;
+    const PURE: bool = A::PURE && R::PURE;
+
+    #[inline]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        let Self(pattern, receiver) = self;
+        pattern.attempt(matcher, at, &move |matcher: &mut Matcher<P>, end| {
+            receiver.receive(matcher, at, end, next)
+        })
+    }
+
+    #[inline]
+    fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
+        self.0.seek(matcher, from)
+    }
+
+    #[inline]
+    fn same_until(&self, matcher: &mut Matcher<P>, at: usize) -> usize {
+        self.0.same_until(matcher, at)
+    }
+}
+
+pub struct Cursor<T>(T);
+
+/// `@`: assigns the cursor to a `var!`.
+#[inline]
+pub fn cursor<T>(target: T) -> Cursor<T> {
+    Cursor(target)
+}
+
+/// `@` with a function that does the assigning. If it gives `false`, the match backtracks.
+#[inline]
+pub fn cursor_by<P, F: Fn(&mut P, i64) -> Outcome>(assign: F) -> Cursor<By<F>> {
+    Cursor(By(assign))
+}
+
+impl<P: Host, T: Target<P, i64>> Pattern<P> for Cursor<T> {
+    const SINGLE: bool = true;
+
+    #[inline]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        if self.0.assign(matcher.program, at as i64)? { next(matcher, at) } else { Ok(false) }
+    }
+}

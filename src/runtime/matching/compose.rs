@@ -1,0 +1,142 @@
+//! Concatenation, alternation and deferred evaluation.
+
+use std::marker::PhantomData;
+
+use super::super::{Fault, Host, Str};
+use super::capture::{By, Capture, IntoReceiver, Later, Now};
+use super::rule::Boxed;
+use super::{Continuation, Matcher, Outcome, Pattern};
+
+/// The operators that make larger patterns.
+pub trait Compose: Sized {
+    /// This, and after it the other.
+    #[inline]
+    fn then<B>(self, second: B) -> Then<Self, B> {
+        Then(self, second)
+    }
+
+    /// `|`: this, or else the other.
+    #[inline]
+    fn or<B>(self, other: B) -> Or<Self, B> {
+        Or(self, other)
+    }
+
+    /// `.`: assigns what this matched, if the whole match succeeds.
+    ///
+    /// The target is a `var!`, a `&mut` local or a [`Slot`](super::Slot). Nothing may look at it
+    /// during the match, and the capture may not be inside [`once`](super::once).
+    #[inline]
+    fn capture<T: IntoReceiver>(self, target: T) -> Capture<Self, T::Receiver> {
+        Capture(self, target.into_receiver())
+    }
+
+    /// `.` in general: assigns to a `var!`, in its turn, after the whole match has succeeded.
+    #[inline]
+    fn capture_later<T>(self, target: T) -> Capture<Self, Later<T>> {
+        Capture(self, Later(target))
+    }
+
+    /// Likewise with a function that does the assigning. If it gives `false`, the match fails.
+    #[inline]
+    fn capture_later_by<P, F>(self, assign: F) -> Capture<Self, Later<By<F>>>
+    where
+        F: Fn(&mut P, Str) -> Outcome,
+    {
+        self.capture_later(By(assign))
+    }
+
+    /// `$`: assigns to a `var!` each time that this matches.
+    #[inline]
+    fn capture_now<T>(self, target: T) -> Capture<Self, Now<T>> {
+        Capture(self, Now(target))
+    }
+
+    /// Likewise with a function that does the assigning. If it gives `false`, the match backtracks.
+    #[inline]
+    fn capture_now_by<P, F>(self, assign: F) -> Capture<Self, Now<By<F>>>
+    where
+        F: Fn(&mut P, Str) -> Outcome,
+    {
+        self.capture_now(By(assign))
+    }
+
+    /// The same pattern with a simple type, for one that borrows and so cannot be a `Rule`.
+    fn boxed<'a, P: Host>(self) -> Boxed<'a, P>
+    where
+        Self: Pattern<P> + 'a,
+    {
+        Boxed::new(self)
+    }
+}
+
+impl<T> Compose for T {}
+
+pub struct Then<A, B>(A, B);
+
+impl<P: Host, A: Pattern<P>, B: Pattern<P>> Pattern<P> for Then<A, B> {
+    const SINGLE: bool = A::SINGLE && B::SINGLE;
+    const PURE: bool = A::PURE && B::PURE;
+
+    #[inline]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        let Self(first, second) = self;
+        first.attempt(matcher, at, &move |matcher: &mut Matcher<P>, at| {
+            second.attempt(matcher, at, next)
+        })
+    }
+
+    #[inline]
+    fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
+        self.0.seek(matcher, from)
+    }
+
+    #[inline]
+    fn same_until(&self, matcher: &mut Matcher<P>, at: usize) -> usize {
+        self.0.same_until(matcher, at)
+    }
+}
+
+pub struct Or<A, B>(A, B);
+
+impl<P: Host, A: Pattern<P>, B: Pattern<P>> Pattern<P> for Or<A, B> {
+    const PURE: bool = A::PURE && B::PURE;
+
+    #[inline]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        match self.0.attempt(matcher, at, next) {
+            Ok(false) => self.1.attempt(matcher, at, next),
+            outcome => outcome,
+        }
+    }
+}
+
+/// A pattern, unless making it failed.
+impl<P: Host, A: Pattern<P>> Pattern<P> for Option<A> {
+    const SINGLE: bool = A::SINGLE;
+    const PURE: bool = A::PURE;
+
+    #[inline]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        match self {
+            Some(pattern) => pattern.attempt(matcher, at, next),
+            None => Ok(false),
+        }
+    }
+}
+
+pub struct Defer<F, A>(F, PhantomData<fn() -> A>);
+
+/// `*X`: makes a pattern each time that the match arrives. `None` and `false` backtrack.
+#[inline]
+pub fn defer<P, A, F: Fn(&mut P) -> Result<A, Fault>>(make: F) -> Defer<F, A> {
+    Defer(make, PhantomData)
+}
+
+impl<P: Host, A: Pattern<P>, F: Fn(&mut P) -> Result<A, Fault>> Pattern<P> for Defer<F, A> {
+    const SINGLE: bool = A::SINGLE;
+
+    #[inline]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        self.0(matcher.program)?.attempt(matcher, at, next)
+    }
+}

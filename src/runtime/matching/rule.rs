@@ -1,0 +1,55 @@
+//! Patterns that are compiled once, whatever follows them.
+
+use super::super::{Host, check_pattern_stack};
+use super::{Continuation, Matcher, Outcome, Pattern};
+
+/// [`Pattern::attempt`] with no type parameter.
+trait Compiled<P> {
+    fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Continuation<P>) -> Outcome;
+}
+
+impl<P: Host, A: Pattern<P>, F: Fn() -> A> Compiled<P> for F {
+    fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Continuation<P>) -> Outcome {
+        check_pattern_stack()?;
+        self().attempt(matcher, at, &next)
+    }
+}
+
+/// A pattern that is made when the match arrives, so that it may mention itself.
+pub struct Rule<P: 'static>(&'static dyn Compiled<P>);
+
+/// A rule of a grammar, or a pattern too large to copy into each that uses it: `rule(&|| pattern)`.
+#[inline]
+pub fn rule<P: Host, A: Pattern<P>>(make: &'static impl Fn() -> A) -> Rule<P> {
+    Rule(make)
+}
+
+impl<P: Host> Pattern<P> for Rule<P> {
+    #[inline]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        self.0.run(matcher, at, next)
+    }
+}
+
+struct Held<A>(A);
+
+impl<P: Host, A: Pattern<P>> Compiled<P> for Held<A> {
+    fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Continuation<P>) -> Outcome {
+        self.0.attempt(matcher, at, &next)
+    }
+}
+
+pub struct Boxed<'a, P>(Box<dyn Compiled<P> + 'a>);
+
+impl<'a, P: Host> Boxed<'a, P> {
+    pub(super) fn new(pattern: impl Pattern<P> + 'a) -> Self {
+        Self(Box::new(Held(pattern)))
+    }
+}
+
+impl<P: Host> Pattern<P> for Boxed<'_, P> {
+    #[inline]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        self.0.run(matcher, at, next)
+    }
+}
