@@ -68,6 +68,8 @@ rules! {
     fraction_exponent_reals: bool = false, true;
     /// INTEGER and CONVERT take `'31 '` and `'3D2'` for numbers. Arithmetic always does.
     lax_numerals: bool = false, true;
+    /// The count of LEN, TAB and their kin may be a real, whose whole part is taken.
+    real_counts: bool = false, true;
     /// Looking a key up fixes its place in the table's order.
     lookup_enters_key: bool = true, false;
     /// SORT puts numbers before strings.

@@ -11,7 +11,7 @@ use super::dialect::rules;
 use super::fault::required;
 use super::machine::control::Jump;
 use super::machine::functions::{self, Function, Want, only_value};
-use super::machine::{dump, symbols, trapping};
+use super::machine::{dump, trapping};
 use super::values::{Convert, Table, collector};
 use super::{Builtin, Fault, Host, Value, patterns};
 
@@ -67,6 +67,10 @@ pub(crate) fn call(
         std::array::from_fn(|index| arguments.get(index).unwrap_or(&null));
     let result = match builtin {
         Builtin::Eval => return convert::eval(host, a, want),
+        Builtin::Value => {
+            let name = host.runtime().name_or(a, Fault::WRONG_TYPE)?;
+            return functions::deliver(host, name, want);
+        }
         Builtin::Dupl | Builtin::Lpad | Builtin::Rpad => call_pure(builtin, a, b, c)
             .unwrap_or(Ok(Value::NULL))
             .and_then(|made| host.runtime().within_max_length(made)),
@@ -140,7 +144,10 @@ fn call_on_machine(
         ),
         B::Backspace => value(rt.backspace(a)),
         B::Clear => value(dump::clear(host, a)),
-        B::Code => (rt.compiler()?.code)(rt, &a.text_or(Fault::EVAL_ARGUMENT)?),
+        B::Code => (rt.compiler()?.code)(
+            rt,
+            &a.text_or(if rules().syntax_errors_raise { Fault::FAILURE } else { wrong })?,
+        ),
         B::Collect => {
             a.integer_or(Fault::COLLECT_ARGUMENT)?;
             collector::collect();
@@ -196,10 +203,6 @@ fn call_on_machine(
         B::Time => Ok(rt.time()),
         B::Trace => value(rt.start_trace(arguments)),
         B::Unload => value(rt.symbol_for(a, Fault::UNLOAD_ARGUMENT)?.redefine(None)),
-        B::Value => {
-            let name = rt.name_or(a, wrong)?;
-            symbols::peek(host, &name)
-        }
         _ => Err(Fault::UNDEFINED_FUNCTION),
     }
 }

@@ -125,9 +125,7 @@ impl Statement {
     fn execute(&self, host: &mut dyn Host) -> Result<(), Fault> {
         let [number, line, file] = self.place;
         let (rt, site) = (host.runtime(), Site { number, line, file });
-        if !self.is_counted {
-            rt.last_site = std::mem::replace(&mut rt.site, site);
-        } else if rt.begin(site) {
+        if self.is_counted && rt.begin(site) {
             check_step(host)?;
         }
         self.body.as_ref().map_or(Ok(()), |body| body.value(host).map(drop))

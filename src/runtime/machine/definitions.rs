@@ -109,10 +109,14 @@ impl Runtime {
         for (position, field) in kind.field_names().enumerate() {
             let symbol = self.symbol(&field.into());
             let mut positions = vec![(kind, position)];
-            if let Some(Function::Field(others)) = symbol.definition().as_deref() {
+            if let Some(Function::Field(others) | Function::ValueField(others)) =
+                symbol.definition().as_deref()
+            {
                 positions.extend(others.iter().filter(|(other, _)| is_other(other)));
             }
-            enter(symbol, Some(Rc::new(Function::Field(positions))))?;
+            let is_value = symbol.name == "VALUE" && !rules().protects_builtins;
+            let function = if is_value { Function::ValueField } else { Function::Field };
+            enter(symbol, Some(Rc::new(function(positions))))?;
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use super::super::dialect::rules;
 use super::super::fault::required;
+use super::super::values::Record;
 use super::super::{
     Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, RecordType, Value, builtins,
     check_stack,
@@ -26,6 +27,8 @@ pub(crate) enum Function {
     Translated(Prototype, Want, Box<Body>),
     Constructor(&'static RecordType, usize),
     Field(Vec<(&'static RecordType, usize)>),
+    /// A field called VALUE, which in CSNOBOL4 is still the built-in for anything but a record.
+    ValueField(Vec<(&'static RecordType, usize)>),
 }
 
 pub(crate) type Body = dyn Fn(&mut dyn Host, &[Value]) -> Result<Value, Fault>;
@@ -148,7 +151,12 @@ impl Function {
             Self::Defined(prototype, entry) => {
                 call_defined(host, prototype, entry, arguments, want)
             }
-            Self::Field(positions) => {
+            Self::ValueField(_)
+                if arguments.first().is_none_or(|record| record.body::<Record>().is_none()) =>
+            {
+                builtins::call(host, Builtin::Value, arguments, want)
+            }
+            Self::Field(positions) | Self::ValueField(positions) => {
                 let (field, record) = (Field::new(positions), arguments.first().unwrap_or(&null));
                 if want == Want::Name {
                     field.element(record).map(Value::from)
@@ -189,7 +197,9 @@ impl Function {
                     only_value(result, want)
                 }
             }
-            Self::Defined(..) | Self::Field(_) => self.call(host, arguments, want),
+            Self::Defined(..) | Self::Field(_) | Self::ValueField(_) => {
+                self.call(host, arguments, want)
+            }
         }
     }
 }

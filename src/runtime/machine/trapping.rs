@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
-use super::super::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, Fault, Host, Keyword, Runtime, Value};
+use super::super::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, Fault, Host, Keyword, Runtime, Str, Value};
 use super::Site;
 use super::control::{Code, Exit, Jump};
 use super::state::unforeseen;
@@ -85,11 +85,15 @@ pub(crate) fn intercept(
 /// Deals with an error in a goto, after which only a handler can go on.
 #[cold]
 pub(crate) fn divert(host: &mut dyn Host, fault: Fault) -> Result<Jump, Fault> {
-    let jump = match host.runtime().handler {
-        Some(_) => intercept(host, fault, Resumption::Impossible)?,
-        None => None,
-    };
-    jump.ok_or(fault.untrappable())
+    if host.runtime().handler.is_none() {
+        return Err(fault.untrappable());
+    }
+    if !rules().errors_by_operation && !CSNOBOL4_LIMITED.contains(&fault.class()) {
+        // The goto's expression fails, which is an error of its own.
+        absorb(host, fault)?;
+        return divert(host, Fault::GOTO_FAILED);
+    }
+    intercept(host, fault, Resumption::Impossible)?.ok_or(fault.untrappable())
 }
 
 /// CONTINUE, SCONTINUE or ABORT. It gives `None` when translated code waits to be returned to.
@@ -122,6 +126,8 @@ pub(super) fn handler_at_end(rt: &mut Runtime) -> Option<Jump> {
         rt.handler.take().filter(|_| rules().end_runs_handler && rt[Keyword::Errlimit] > 0)?;
     rt[Keyword::Errlimit] -= 1;
     rt[Keyword::Errtype] = 0;
+    rt.error_text = Str::NULL;
+    rt.last_site = rt.site;
     let sites = [rt.site, rt.last_site];
     rt.interruption =
         Some(Interruption { fault: Fault::END, sites, resumption: Resumption::Impossible });

@@ -1,6 +1,7 @@
 //! Checks the arguments of the primitive patterns, each with its own errors.
 
-use super::super::values::Convert;
+use super::super::dialect::rules;
+use super::super::values::{Convert, Number};
 use super::super::{Builtin, Cset, Fault, Operand, Str};
 
 /// The errors for a wrong type and a negative count: when the pattern is built, or when it is matched.
@@ -39,7 +40,10 @@ pub(super) fn checked_count(
     is_deferred: bool,
 ) -> Result<i64, Fault> {
     let [wrong, negative] = faults(primitive, is_deferred);
-    let count = argument.integer_or(wrong)?;
+    let count = match argument.number_or(wrong)? {
+        Number::Integer(count) => count,
+        real => real.truncated().filter(|_| rules().real_counts).ok_or(wrong)?,
+    };
     if count < 0 { Err(negative) } else { Ok(count) }
 }
 

@@ -188,12 +188,9 @@ impl Matcher<'_, '_> {
         if without == Outcome::Matched {
             return Ok(without);
         }
-        let with =
-            self.run(body, at, room, &|matcher, end| match (end > at, matcher.mode.quickscan) {
-                (true, _) => matcher.repeat(body, end, room, rest),
-                (false, true) => rest(matcher, end),
-                (false, false) => Ok(Outcome::Mismatch),
-            })?;
+        let with = self.run(body, at, room, &|matcher, end| {
+            if end > at { matcher.repeat(body, end, room, rest) } else { rest(matcher, end) }
+        })?;
         Ok(without.max(with))
     }
 

@@ -333,7 +333,8 @@ impl Matcher<'_, '_, '_> {
             }
             match advance(self.scanner, body, at) {
                 Some(end) if end > at => at = end,
-                _ => return Ok(false),
+                Some(_) => return self.proceed(at, rest),
+                None => return Ok(false),
             }
         }
     }
@@ -361,9 +362,11 @@ impl Matcher<'_, '_, '_> {
                     }
                     rest = outer;
                 }
-                Rest::Repeat(body, start, outer) => {
-                    return Ok(at > start && self.repeat(body, at, outer)?);
+                Rest::Repeat(body, start, outer) if at > start => {
+                    return self.repeat(body, at, outer);
                 }
+                // A repetition that matched nothing is the last.
+                Rest::Repeat(_, _, outer) => rest = outer,
                 Rest::Next => return (self.next)(self.host, self.scanner, at),
                 Rest::Stop(end) => {
                     end.set(at);

@@ -77,7 +77,7 @@ impl<'a> Field<'a> {
             let &(_, position) = self.0.iter().find(|(kind, _)| ptr::eq(*kind, body.kind))?;
             Some((position, slots.get(position)?))
         });
-        found.ok_or(Fault::FIELD_OF_OTHER_TYPE)
+        found.ok_or_else(|| wrong_record(record))
     }
 
     #[inline(always)]
@@ -97,5 +97,14 @@ impl<'a> Field<'a> {
     #[inline(always)]
     pub fn element(self, record: &Value) -> Result<Element, Fault> {
         Ok(Element(record.part(self.locate(record)?.0 as u32)))
+    }
+}
+
+#[cold]
+fn wrong_record(record: &Value) -> Fault {
+    if record.is_null() {
+        Fault::FIELD_OF_OTHER_TYPE.for_null()
+    } else {
+        Fault::FIELD_OF_OTHER_TYPE
     }
 }
