@@ -3,6 +3,7 @@
 //! A *node* is one unit's copy of a statement. It has two *points*: its start, and its successful
 //! end, where its assignment takes effect. Calls have an edge into the callee and none back, so a
 //! point dominates another exactly when it must have been passed before the other is reached.
+//! Whatever is found by name, function or label, is reached through one last point, the *hub*.
 
 use std::collections::HashMap;
 
@@ -69,6 +70,7 @@ pub struct Flow {
     first_use: Vec<usize>,
     in_call: Vec<bool>,
     repeats: Vec<bool>,
+    hub_is_called: bool,
 }
 
 impl Flow {
@@ -159,6 +161,7 @@ impl Flow {
         Self {
             in_call: nodes.iter().enumerate().map(in_call).collect(),
             repeats: on_cycles(&graph),
+            hub_is_called: units.open_is_callable,
             dominators: Dominators::new(&graph, entry(OPEN)),
             nodes,
             graph,
@@ -184,6 +187,19 @@ impl Flow {
     /// The unit of a statement's point.
     pub fn unit_at(&self, point: usize) -> Option<usize> {
         self.nodes.get(point / 2).map(|node| node.unit)
+    }
+
+    /// Whether values are followed from one point to another. They are not followed into calls:
+    /// there it is enough to know whether some assignment must have been passed.
+    pub fn follows_values(&self, from: usize, to: usize) -> bool {
+        let hub = self.graph.node_count() - 1;
+        let unit = |point| {
+            self.unit_at(point)
+                .unwrap_or_else(|| if point == hub { OPEN } else { point - self.entry(OPEN) })
+        };
+        let is_entered_by_calls =
+            if to == hub { self.hub_is_called } else { self.unit_at(to).is_none() };
+        unit(from) == unit(to) && !is_entered_by_calls
     }
 
     pub fn node(&self, unit: usize, statement: usize) -> Option<usize> {

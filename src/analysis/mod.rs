@@ -4,6 +4,7 @@
 
 pub mod binding;
 pub mod calls;
+mod constant_text;
 pub mod dominators;
 pub mod facts;
 pub mod flow;
@@ -19,6 +20,8 @@ pub mod structure;
 pub mod survey;
 pub mod text;
 pub mod units;
+
+pub use constant_text::with_constant_text_compiled;
 
 use crate::ir::Exit;
 use crate::options::Options;

@@ -122,7 +122,7 @@ impl<'a> Reaching<'a> {
             reaching.cells[reaching.variables[index].merged] =
                 Cell::Merge(reaching.variables[index].all.clone());
             if variable.found_by_name.is_none() {
-                reaching.place_merges(index, variable.owner, flow, &frontiers);
+                reaching.place_merges(index, flow, &frontiers);
             }
         }
         reaching
@@ -269,20 +269,14 @@ impl<'a> Reaching<'a> {
     }
 
     /// Puts a merge wherever two definitions meet, and links it to what arrives along each edge.
-    fn place_merges(
-        &mut self,
-        variable: usize,
-        owner: Option<usize>,
-        flow: &Flow,
-        frontiers: &[Vec<usize>],
-    ) {
+    fn place_merges(&mut self, variable: usize, flow: &Flow, frontiers: &[Vec<usize>]) {
         let defined = self.variables[variable].at_points.clone();
         let mut pending: Vec<usize> = defined.iter().map(|&(point, _)| point).collect();
         let mut seen: HashSet<usize> = pending.iter().copied().collect();
         let mut merges = Vec::new();
         while let Some(point) = pending.pop() {
             for &merge in &frontiers[point] {
-                if (owner.is_none() || flow.unit_at(merge) == owner) && seen.insert(merge) {
+                if flow.follows_values(point, merge) && seen.insert(merge) {
                     merges.push((merge, self.add(Cell::Merge(Vec::new()))));
                     pending.push(merge);
                 }

@@ -11,7 +11,7 @@ use petgraph::visit::DfsPostOrder;
 
 use super::dominators::{graph_of, on_cycles};
 use super::flow::{Flow, Site, callees};
-use super::occurrence::{Occurrence, Role, Zone};
+use super::occurrence::{Role, Zone};
 use super::survey::{Cause, Survey};
 use super::text::Text;
 use super::units::{OPEN, Units};
@@ -82,11 +82,14 @@ impl Scope {
             scope.variables[variable].found_by_name =
                 named.map(|o| o.expr.span).or(survey.compiles_text);
         }
+        let entry_labels = entry_labels(text);
         let (mut read, mut written) = (HashSet::new(), HashSet::new());
         for occurrence in flow.nodes.iter().flat_map(|node| &text.occurrences[node.statement]) {
             let ExprKind::Variable(name) = &occurrence.expr.kind else { continue };
             let variable = scope.declare(name, survey);
-            if matches!(occurrence.role, Role::Named) && !is_entry_label(text, occurrence) {
+            if matches!(occurrence.role, Role::Named)
+                && !entry_labels.contains(&std::ptr::from_ref(occurrence.expr))
+            {
                 scope.variables[variable].found_by_name.get_or_insert(occurrence.expr.span);
             }
             read.extend(
@@ -316,12 +319,15 @@ fn primitive(name: &Name) -> Option<Keyword> {
     Keyword::named(name.bytes()).filter(|keyword| keyword.kind() == Kind::Pattern)
 }
 
-/// Whether this is the X of `DEFINE('F()', .X)`, which names a label and no variable.
-fn is_entry_label(text: &Text, occurrence: &Occurrence) -> bool {
-    let is_this = |label: &Expr| matches!(&label.kind, ExprKind::Unary(_, name) if std::ptr::eq(&**name, occurrence.expr));
-    text.calls_of(Builtin::Define).any(|(call, arguments)| {
-        arguments.get(1).is_some_and(is_this) && text.definition_at(call).is_some()
-    })
+/// The X of each `DEFINE('F()', .X)`, which names a label and no variable.
+fn entry_labels(text: &Text) -> HashSet<*const Expr> {
+    let constant =
+        text.calls_of(Builtin::Define).filter(|(call, _)| text.definition_at(call).is_some());
+    constant
+        .filter_map(|(_, arguments)| arguments.get(1))
+        .flat_map(Expr::operands)
+        .map(std::ptr::from_ref)
+        .collect()
 }
 
 /// Whether a pattern can bring in no other pattern or deferred expression.

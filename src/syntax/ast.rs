@@ -110,6 +110,22 @@ impl Expr {
             }
         }
     }
+
+    pub fn operands_mut(&mut self) -> Vec<&mut Expr> {
+        use ExprKind::*;
+        match &mut self.kind {
+            String(_) | Integer(_) | Real(_) | Variable(_) | Keyword(_) => Vec::new(),
+            Call(_, items) | Concatenation(items) | Alternation(items) | Selection(items) => {
+                items.iter_mut().collect()
+            }
+            Index(base, subscripts) => [&mut **base].into_iter().chain(subscripts).collect(),
+            Unary(_, operand) => vec![operand],
+            Binary(_, left, right) | Assign(left, right) => vec![left, right],
+            Match { subject, pattern, replacement } => {
+                [&mut **subject, pattern].into_iter().chain(replacement.as_deref_mut()).collect()
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -30,8 +30,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use demands::Demands;
 pub use derivation::{Fallback, Rule, Step};
 
-use crate::analysis::Analysis;
 use crate::analysis::flow::Site;
+use crate::analysis::{Analysis, with_constant_text_compiled};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Callee, OriginId, ProcedureId, VariableId};
 use crate::options::Options;
@@ -48,7 +48,7 @@ pub struct Translated {
 }
 
 pub fn translate(tree: &ast::Program, options: &Options) -> Translated {
-    transform(&Analysis::new(tree, options))
+    transform(&Analysis::new(&with_constant_text_compiled(tree, options), options))
 }
 
 pub fn transform(analysis: &Analysis) -> Translated {

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::{Ending, Vertex, Vertices};
+use super::{Ending, Vertex, Vertices, edges};
 use crate::analysis::dominators::{graph_of, reachable};
 use crate::ir::{Region, Statement, StatementKind};
 use crate::syntax::ast::Name;
@@ -40,19 +40,12 @@ fn state_number(dispatcher: usize) -> usize {
 }
 
 impl Loops {
-    pub fn find(vertices: &mut Vertices) -> Self {
-        let edges = || {
-            vertices.iter().enumerate().flat_map(|(from, vertex)| {
-                vertex.ending.successors().into_iter().map(move |to| (from, to))
-            })
-        };
-        let is_live = reachable(&graph_of(vertices.len(), edges()), 0);
-        let mut before = vec![Vec::new(); vertices.len()];
-        edges().filter(|&(from, _)| is_live[from]).for_each(|(from, to)| before[to].push(from));
+    /// Gives up if loops nest deeper than `deepest`.
+    pub fn find(vertices: &mut Vertices, deepest: usize) -> Option<Self> {
+        let (live, mut before) = live_predecessors(vertices);
         let mut loops = Self { innermost: vec![None; vertices.len()], ..Self::default() };
-        let mut pending =
-            vec![(None, (0..vertices.len()).filter(|&vertex| is_live[vertex]).collect::<Vec<_>>())];
-        while let Some((outer, members)) = pending.pop() {
+        let mut pending = vec![(None, live, deepest)];
+        while let Some((outer, members, room)) = pending.pop() {
             for mut cycle in cycles(vertices, &members) {
                 let is_entered =
                     |&vertex: &usize| before[vertex].iter().any(|from| !cycle.contains(from));
@@ -66,9 +59,21 @@ impl Loops {
                 pending.push((
                     Some(head),
                     cycle.into_iter().filter(|&vertex| vertex != head).collect(),
+                    room.checked_sub(1)?,
                 ));
             }
         }
+        Some(loops)
+    }
+
+    /// One dispatch loop, with a state for each vertex where paths merge.
+    pub fn flat(vertices: &mut Vertices) -> Self {
+        let (live, mut before) = live_predecessors(vertices);
+        let mut loops = Self { innermost: vec![None; vertices.len()], ..Self::default() };
+        let merges = live.iter().copied().filter(|&vertex| before[vertex].len() > 1).collect();
+        let head = loops.add_dispatcher(vertices, &mut before, &mut BTreeSet::new(), merges);
+        let inside = reachable(&graph_of(vertices.len(), edges(vertices)), head);
+        loops.innermost = inside.into_iter().map(|is_inside| is_inside.then_some(head)).collect();
         loops
     }
 
@@ -130,6 +135,14 @@ impl Loops {
     pub fn is_head(&self, vertex: usize) -> bool {
         self.innermost[vertex] == Some(vertex)
     }
+}
+
+/// The vertices that can be reached, and for each vertex those of them that lead to it.
+fn live_predecessors(vertices: &Vertices) -> (Vec<usize>, Vec<Vec<usize>>) {
+    let is_live = reachable(&graph_of(vertices.len(), edges(vertices)), 0);
+    let mut before = vec![Vec::new(); vertices.len()];
+    edges(vertices).filter(|&(from, _)| is_live[from]).for_each(|(from, to)| before[to].push(from));
+    ((0..vertices.len()).filter(|&vertex| is_live[vertex]).collect(), before)
 }
 
 fn cycles(vertices: &Vertices, members: &[usize]) -> Vec<BTreeSet<usize>> {

@@ -14,6 +14,10 @@ pub use tidy::negated;
 use crate::ir::{Expr, OriginId, Statement, StatementKind};
 use crate::syntax::ast::Name;
 
+/// A routine whose loops and blocks would nest deeper than this becomes one dispatch loop instead,
+/// for the sake of its reader and of the target's compiler.
+const DEEPEST: usize = 48;
+
 /// A routine's flow graph. It starts at the first vertex.
 pub type Vertices = Vec<Vertex>;
 
@@ -50,6 +54,13 @@ impl Vertex {
     }
 }
 
+fn edges(vertices: &Vertices) -> impl Iterator<Item = (usize, usize)> {
+    vertices
+        .iter()
+        .enumerate()
+        .flat_map(|(from, vertex)| vertex.ending.successors().into_iter().map(move |to| (from, to)))
+}
+
 impl Ending {
     fn successors(&self) -> Vec<usize> {
         match self {
@@ -81,12 +92,24 @@ pub struct Structured {
 /// Structures a routine. In main, running off the end is the same as `Halt`.
 pub fn structure(mut vertices: Vertices, is_main: bool) -> Structured {
     bypass_trivial(&mut vertices);
-    let loops = loops::Loops::find(&mut vertices);
+    let unchanged = (vertices.len() > DEEPEST).then(|| vertices.clone());
+    let planned = loops::Loops::find(&mut vertices, DEEPEST)
+        .map(|loops| (nest::Plan::new(&vertices, &loops), loops));
+    let (plan, loops) = match (planned, unchanged) {
+        (Some((plan, loops)), unchanged) if plan.depth <= DEEPEST || unchanged.is_none() => {
+            (plan, loops)
+        }
+        (_, unchanged) => {
+            vertices = unchanged.unwrap_or(vertices);
+            let loops = loops::Loops::flat(&mut vertices);
+            (nest::Plan::new(&vertices, &loops), loops)
+        }
+    };
     let dispatched = loops.dispatchers.iter().flat_map(|dispatcher| &dispatcher.entries);
     let dispatched = dispatched.filter_map(|&entry| vertices[entry].origin).collect();
-    let body = nest::nest(vertices, &loops);
+    let body = nest::nest(vertices, &loops, plan);
     let mut body = tidy::tidy(body, is_main.then_some(StatementKind::Halt));
-    for dispatcher in loops.dispatchers.into_iter().rev() {
+    for dispatcher in loops.dispatchers {
         tidy::declare_state(&mut body, dispatcher.region, dispatcher.states);
     }
     Structured { body, dispatched }

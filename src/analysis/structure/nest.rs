@@ -5,7 +5,7 @@ use petgraph::visit::DfsPostOrder;
 
 use super::loops::{Loops, block_number, loop_number};
 use super::tidy::negated;
-use super::{Ending, Vertex, Vertices};
+use super::{Ending, Vertex, Vertices, edges};
 use crate::analysis::dominators::{Dominators, graph_of};
 use crate::ir::{OriginId, Region, Statement, StatementKind};
 use crate::syntax::ast::Name;
@@ -13,77 +13,106 @@ use crate::syntax::ast::Name;
 /// A way out of a loop that is longer than this many vertices is written after the loop.
 const LONGEST_INNER_EXIT: usize = 4;
 
-pub fn nest(vertices: Vertices, loops: &Loops) -> Vec<Statement> {
-    let count = vertices.len();
-    let edges = || {
-        vertices.iter().enumerate().flat_map(|(from, vertex)| {
-            vertex.ending.successors().into_iter().map(move |to| (from, to))
-        })
-    };
-    let graph = graph_of(count, edges());
-    let dominators = Dominators::new(&graph, 0);
-    let mut ways_in = vec![0; count];
-    let is_forward = |&(from, to): &(usize, usize)| {
-        dominators.is_reachable(from) && !dominators.dominates(to, from)
-    };
-    edges().filter(is_forward).for_each(|(_, to)| ways_in[to] += 1);
+/// Where each vertex is to be written. One that is in no list goes where its one way in is.
+pub struct Plan {
+    /// The vertices that are written after each one's ending, and after each loop, in order.
+    after_ending: Vec<Vec<usize>>,
+    after_loop: Vec<Vec<usize>>,
+    /// Whether a vertex is in one of those lists, and so is reached by `Break`.
+    follows: Vec<bool>,
+    /// How many vertices each dominates.
+    size: Vec<usize>,
+    /// About how deep loops and blocks will nest.
+    pub depth: usize,
+}
 
-    let size: Vec<usize> = dominators.subtree.iter().map(ExactSizeIterator::len).collect();
-    let mut layout = Layout {
-        names: vertices.iter().map(|vertex| vertex.label.clone()).collect(),
-        after_ending: vec![Vec::new(); count],
-        after_loop: vec![Vec::new(); count],
-        follows: vec![false; count],
-        is_open: vec![false; count],
-        vertices: Vec::new(),
-        size,
-        loops,
-    };
-    let mut search = DfsPostOrder::new(&graph, NodeIndex::new(0));
-    let mut order: Vec<usize> =
-        std::iter::from_fn(|| search.next(&graph)).map(NodeIndex::index).collect();
-    order.reverse();
-    let mut short_exits = Vec::new();
-    for &vertex in &order {
-        let Some(parent) = dominators.parent[vertex] else { continue };
-        let left = loops.around(parent).take_while(|&head| !loops.holds(head, vertex)).last();
-        match left {
-            Some(head) if ways_in[vertex] > 1 || layout.size[vertex] > LONGEST_INNER_EXIT => {
-                layout.after_loop[head].push(vertex)
+impl Plan {
+    pub fn new(vertices: &Vertices, loops: &Loops) -> Self {
+        let count = vertices.len();
+        let graph = graph_of(count, edges(vertices));
+        let dominators = Dominators::new(&graph, 0);
+        let mut ways_in = vec![0; count];
+        let is_forward = |&(from, to): &(usize, usize)| {
+            dominators.is_reachable(from) && !dominators.dominates(to, from)
+        };
+        edges(vertices).filter(is_forward).for_each(|(_, to)| ways_in[to] += 1);
+        let mut plan = Self {
+            after_ending: vec![Vec::new(); count],
+            after_loop: vec![Vec::new(); count],
+            follows: vec![false; count],
+            size: dominators.subtree.iter().map(ExactSizeIterator::len).collect(),
+            depth: 0,
+        };
+        let mut search = DfsPostOrder::new(&graph, NodeIndex::new(0));
+        let mut order: Vec<usize> =
+            std::iter::from_fn(|| search.next(&graph)).map(NodeIndex::index).collect();
+        order.reverse();
+        let mut short_exits = Vec::new();
+        for &vertex in &order {
+            let Some(parent) = dominators.parent[vertex] else { continue };
+            let left = loops.around(parent).take_while(|&head| !loops.holds(head, vertex)).last();
+            match left {
+                Some(head) if ways_in[vertex] > 1 || plan.size[vertex] > LONGEST_INNER_EXIT => {
+                    plan.after_loop[head].push(vertex)
+                }
+                Some(head) => {
+                    short_exits.push((head, parent, vertex));
+                    continue;
+                }
+                None if ways_in[vertex] > 1 => plan.after_ending[parent].push(vertex),
+                None => continue,
             }
-            Some(head) => {
-                short_exits.push((head, parent, vertex));
-                continue;
+            plan.follows[vertex] = true;
+        }
+        // A loop with only short ways out is followed by one: the head's own, or else the last.
+        short_exits.sort_by_key(|&(head, parent, _)| (head != parent, std::cmp::Reverse(parent)));
+        for (head, parent, vertex) in short_exits {
+            let is_direct = loops.around(parent).next() == Some(head);
+            if is_direct && plan.after_loop[head].is_empty() {
+                plan.after_loop[head].push(vertex);
+                plan.follows[vertex] = true;
             }
-            None if ways_in[vertex] > 1 => layout.after_ending[parent].push(vertex),
-            None => continue,
         }
-        layout.follows[vertex] = true;
+        plan.depth = plan.deepest(&order, &dominators, loops);
+        plan
     }
-    // A loop with only short ways out is followed by one: the head's own, or else the last.
-    short_exits.sort_by_key(|&(head, parent, _)| (head != parent, std::cmp::Reverse(parent)));
-    for (head, parent, vertex) in short_exits {
-        let is_direct = loops.around(parent).next() == Some(head);
-        if is_direct && layout.after_loop[head].is_empty() {
-            layout.after_loop[head].push(vertex);
-            layout.follows[vertex] = true;
+
+    fn deepest(&self, order: &[usize], dominators: &Dominators, loops: &Loops) -> usize {
+        let (mut outside, mut inside) = (vec![0; self.size.len()], vec![0; self.size.len()]);
+        for &vertex in order {
+            if let (false, Some(parent)) = (self.follows[vertex], dominators.parent[vertex]) {
+                outside[vertex] = inside[parent];
+            }
+            let mut depth = outside[vertex];
+            for (followers, opens) in [
+                (&self.after_loop[vertex], loops.is_head(vertex)),
+                (&self.after_ending[vertex], false),
+            ] {
+                followers
+                    .iter()
+                    .rev()
+                    .zip(depth..)
+                    .for_each(|(&follower, depth)| outside[follower] = depth);
+                depth += followers.len() + usize::from(opens);
+            }
+            inside[vertex] = depth;
         }
+        inside.into_iter().max().unwrap_or(0)
     }
-    layout.vertices = vertices.into_iter().map(Some).collect();
-    layout.sequence(Some(0), Vec::new())
+}
+
+pub fn nest(vertices: Vertices, loops: &Loops, plan: Plan) -> Vec<Statement> {
+    let names = vertices.iter().map(|vertex| vertex.label.clone()).collect();
+    let is_open = vec![false; vertices.len()];
+    Layout { vertices: vertices.into_iter().map(Some).collect(), names, loops, plan, is_open }
+        .sequence(Some(0), Vec::new())
 }
 
 struct Layout<'a> {
     vertices: Vec<Option<Vertex>>,
     names: Vec<Option<Name>>,
     loops: &'a Loops,
-    /// How many vertices each dominates.
-    size: Vec<usize>,
-    /// The vertices that are written after each one's ending, and after each loop, in order.
-    after_ending: Vec<Vec<usize>>,
-    after_loop: Vec<Vec<usize>>,
-    /// Whether a vertex is in one of those lists, and so is reached by `Break`.
-    follows: Vec<bool>,
+    plan: Plan,
     /// Whether the loop at a vertex is being written.
     is_open: Vec<bool>,
 }
@@ -104,7 +133,7 @@ impl Layout<'_> {
                     region: self.region(loop_number(vertex), vertex, "LOOP"),
                     body,
                 });
-                let followers = std::mem::take(&mut self.after_loop[vertex]);
+                let followers = std::mem::take(&mut self.plan.after_loop[vertex]);
                 self.enclose(vec![repeated], &followers, &mut written)
             } else {
                 self.write_vertex(vertex, &mut written)
@@ -116,7 +145,7 @@ impl Layout<'_> {
     fn write_vertex(&mut self, vertex: usize, written: &mut Vec<Statement>) -> Option<usize> {
         let Vertex { statements, ending, origin, .. } = self.vertices[vertex].take()?;
         written.extend(statements);
-        let followers = std::mem::take(&mut self.after_ending[vertex]);
+        let followers = std::mem::take(&mut self.plan.after_ending[vertex]);
         if followers.is_empty() {
             return self.write_ending(ending, origin, written);
         }
@@ -187,7 +216,7 @@ impl Layout<'_> {
         match self.jump(vertex) {
             Some(StatementKind::Continue(_)) => 1,
             Some(_) => 0,
-            None => 1 + self.size[vertex],
+            None => 1 + self.plan.size[vertex],
         }
     }
 
@@ -195,7 +224,7 @@ impl Layout<'_> {
         if self.is_open[to] {
             Some(StatementKind::Continue(loop_number(to)))
         } else {
-            self.follows[to].then_some(StatementKind::Break(block_number(to)))
+            self.plan.follows[to].then_some(StatementKind::Break(block_number(to)))
         }
     }
 
