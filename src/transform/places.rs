@@ -71,6 +71,9 @@ impl<'a> Lowering<'a> {
                     Call::Builtin(Builtin::Item) if arguments.len() > 1 => {
                         self.element(&arguments[0], &arguments[1..], site)
                     }
+                    Call::Builtin(Builtin::Value) if arguments.len() == 1 => {
+                        Place::Indirect(Box::new(self.value(&arguments[0], site)))
+                    }
                     Call::Field(_) => {
                         let (mut record, _) =
                             self.arguments(arguments, 1, site, |this, _, record| {
