@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::emit::icon::Flavor;
 use crate::error::{Error, Report};
 use crate::output::{self, Overwrite, stamp};
 use crate::syntax::ast;
@@ -31,7 +32,7 @@ pub struct Translation {
 
 #[derive(Debug)]
 enum Emitted {
-    Icon { text: String },
+    Icon { text: String, flavor: Flavor },
     Rust(emit::rust::Project),
 }
 
@@ -48,9 +49,13 @@ pub fn translate(
         if warnings.diagnostics.iter().any(Diagnostic::is_error) {
             return Err(Error::Rejected(warnings));
         }
-        // WIRE: the emitters. Keep the stamp on Icon text: it is how -o sees a later edit.
+        let icon = |flavor| {
+            let text = stamp::with_stamp(&emit::icon::emit(&program, flavor).text);
+            Emitted::Icon { text, flavor }
+        };
         let emitted = match target {
-            Target::Icon | Target::Unicon => Emitted::Icon { text: stamp::with_stamp("") },
+            Target::Icon => icon(Flavor::Icon),
+            Target::Unicon => icon(Flavor::Unicon),
             Target::Rust => Emitted::Rust(emit::rust::emit(&program)),
         };
         Ok(Translation { emitted, warnings })
@@ -61,7 +66,7 @@ impl Translation {
     /// The Icon file, or the Cargo project's `src/main.rs`.
     pub fn main_file(&self) -> &str {
         match &self.emitted {
-            Emitted::Icon { text } => text,
+            Emitted::Icon { text, .. } => text,
             Emitted::Rust(project) => &project.main,
         }
     }
@@ -104,8 +109,7 @@ impl Translation {
     pub(crate) fn build(&self, executable: &Path, profile: Profile) -> Result<(), Error> {
         match &self.emitted {
             Emitted::Rust(project) => toolchain::rust::build(project, executable, profile),
-            // WIRE: toolchain::icon::build
-            Emitted::Icon { .. } => Err(Error::Failed("building is not supported yet".into())),
+            Emitted::Icon { text, flavor } => toolchain::icon::build(text, *flavor, executable),
         }
     }
 }

@@ -1,4 +1,5 @@
 //! The back ends, which spell an `ir::Program` in a target language.
 
+pub mod icon;
 mod names;
 pub mod rust;

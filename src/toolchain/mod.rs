@@ -1,5 +1,6 @@
 //! Runs the compilers that turn a translation into an executable.
 
+pub mod icon;
 pub mod rust;
 
 use std::io;

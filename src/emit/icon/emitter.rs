@@ -1,0 +1,156 @@
+//! The state that the parts of the back end share while they spell one program.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::Flavor;
+use super::code::Code;
+use super::layout::Line;
+use super::names::Names;
+use super::survey::Survey;
+use crate::ir::{FieldId, OriginId, Program, RoutineId, VariableId};
+
+pub struct Emitter<'p> {
+    pub program: &'p Program,
+    pub flavor: Flavor,
+    pub survey: Survey,
+    pub names: Names,
+    pub scope: Scope,
+    /// Procedures made from parts of the one being written; they are printed after it.
+    pub lifted: Vec<Line>,
+    /// Those procedures by their text, so that equal ones are made once.
+    lifted_names: HashMap<String, String>,
+    /// The constants that are used as text, and the names of those that are used as csets.
+    pub constants: BTreeSet<VariableId>,
+    pub constant_sets: HashMap<VariableId, String>,
+    pub selected_fields: BTreeSet<FieldId>,
+    /// Statements whose comments have been printed.
+    pub commented: BTreeSet<OriginId>,
+}
+
+/// What belongs to the Icon procedure being written.
+#[derive(Default)]
+pub struct Scope {
+    pub routine: Option<RoutineId>,
+    /// Locals that the translation has added.
+    pub locals: Vec<String>,
+    /// How many temporaries of each name the current statement has.
+    pub namesakes: HashMap<String, usize>,
+    pub temporaries: HashMap<VariableId, String>,
+    /// The regions around the current statement that are Icon loops, outermost first.
+    pub loops: Vec<usize>,
+    /// For each region with a state: its variable and the states' names.
+    pub states: HashMap<usize, (String, Vec<String>)>,
+    pub origin: Option<OriginId>,
+    /// `at` is sure to hold the line of `origin`.
+    pub marked: bool,
+    /// The pattern being written may be resumed after its match has been aborted.
+    pub abortable: bool,
+    /// The expression being written is evaluated during a match.
+    pub deferred: bool,
+    /// Locals that the current match captures into, each with the stand-in that holds the text.
+    pub stand_ins: Vec<(String, String)>,
+}
+
+impl<'p> Emitter<'p> {
+    pub fn new(program: &'p Program, flavor: Flavor) -> Self {
+        Self {
+            program,
+            flavor,
+            survey: Survey::of(program),
+            names: Names::of(program),
+            scope: Scope::default(),
+            lifted: Vec::new(),
+            lifted_names: HashMap::new(),
+            constants: BTreeSet::new(),
+            constant_sets: HashMap::new(),
+            selected_fields: BTreeSet::new(),
+            commented: BTreeSet::new(),
+        }
+    }
+
+    /// What error messages call a statement: its line, with the file if that is an included one.
+    pub fn site(&self, origin: OriginId) -> Code {
+        let origin = &self.program[origin];
+        if origin.file == self.program.file {
+            Code::integer(origin.line.into())
+        } else {
+            Code::string(format!("{}:{}", origin.file, origin.line).as_bytes())
+        }
+    }
+
+    /// A call that may raise an error. It gets the extra argument `at := LINE`, which Icon
+    /// evaluates and drops, unless `at` holds that line already.
+    pub fn raising(&mut self, procedure: &str, mut arguments: Vec<Code>) -> Code {
+        if let Some(origin) = self.scope.origin
+            && !self.scope.marked
+            && !self.program.features.counts_statements
+        {
+            arguments.push(Code::identifier("§at").assign(":=", self.site(origin)));
+            self.scope.marked = true;
+        }
+        Code::call(procedure, arguments)
+    }
+
+    /// A call that may raise an error, and may run other statements of the program.
+    pub fn reentering(&mut self, procedure: &str, arguments: Vec<Code>) -> Code {
+        let call = self.raising(procedure, arguments);
+        self.scope.marked = false;
+        call
+    }
+
+    /// A local that is the current statement's to use.
+    pub fn temporary(&mut self, wanted: &str) -> String {
+        let earlier = self.scope.namesakes.entry(wanted.to_owned()).or_default();
+        let id = self.names.temporary(wanted, *earlier);
+        *earlier += 1;
+        if !self.scope.locals.contains(&id) {
+            self.scope.locals.push(id.clone());
+        }
+        id
+    }
+
+    /// Makes a procedure of one statement, and gives its name.
+    pub fn lift(
+        &mut self,
+        wanted: &str,
+        parameter: &str,
+        statement: impl FnOnce(&mut Self) -> String,
+    ) -> String {
+        let Scope { origin, abortable, .. } = self.scope;
+        let outer =
+            std::mem::replace(&mut self.scope, Scope { origin, abortable, ..Scope::default() });
+        let statement = statement(self);
+        let inner = std::mem::replace(&mut self.scope, outer);
+        if let Some(id) = self.lifted_names.get(&statement) {
+            return id.clone();
+        }
+        let id = self.names.fresh(wanted);
+        self.lifted_names.insert(statement.clone(), id.clone());
+        let body = vec![Line::code(1, statement, origin)];
+        self.lifted.push(Line::blank());
+        self.lifted.extend(procedure(&format!("{id}({parameter})"), &inner.locals, body, origin));
+        id
+    }
+
+    /// The author's comments on a statement, the first time that they are asked for.
+    pub fn comments(&mut self, origin: Option<OriginId>, depth: usize) -> Vec<Line> {
+        let new = origin.filter(|origin| self.commented.insert(*origin));
+        let comments = new.into_iter().flat_map(|origin| &self.program[origin].comments);
+        comments.map(|comment| Line::comment(depth, comment, origin)).collect()
+    }
+}
+
+pub fn procedure(
+    heading: &str,
+    locals: &[String],
+    body: Vec<Line>,
+    origin: Option<OriginId>,
+) -> Vec<Line> {
+    let mut lines = vec![Line::code(0, format!("procedure {heading}"), origin)];
+    if !locals.is_empty() {
+        lines.push(Line::code(1, format!("local {}", locals.join(",¦")), None));
+    }
+    lines.extend(body);
+    lines.push(Line::code(0, "end", origin));
+    lines
+}

@@ -1,0 +1,174 @@
+//! Arithmetic and the built-in functions: Icon's own operations where the types of the operands
+//! make them exact, and support procedures elsewhere.
+
+use super::code::{Code, Level};
+use super::emitter::Emitter;
+use super::expr::{NATIVE_TEXT, Want, null_after};
+use super::library;
+use super::starts::constant;
+use crate::ir::{Arithmetic, Expr, Literal, Repr, Types};
+use crate::runtime::{Builtin, LCASE, UCASE};
+
+impl Emitter<'_> {
+    pub fn arithmetic(
+        &mut self,
+        kind: Arithmetic,
+        left: &Expr,
+        right: &Expr,
+        whole: &Expr,
+    ) -> Code {
+        let (operator, level, general, check) = match kind {
+            Arithmetic::Add => ("+", Level::Sum, "§add", "§sum"),
+            Arithmetic::Subtract => ("-", Level::Sum, "§subtract", "§difference"),
+            Arithmetic::Multiply => ("*", Level::Product, "§multiply", "§product"),
+            Arithmetic::Divide if self.is_safe_divisor(right) => {
+                ("/", Level::Product, "§divide", "")
+            }
+            Arithmetic::Divide => return self.applied("§divide", [left, right]),
+            Arithmetic::Power => return self.applied("§power", [left, right]),
+        };
+        let Some(result) = self.binary(operator, level, [left, right], Types::NUMBER) else {
+            return self.applied(general, [left, right]);
+        };
+        let wraps = self.program.options.dialect.rules().overflow_wraps;
+        if check.is_empty() || !whole.types.meets(Types::LARGE | Types::REAL) {
+            result
+        } else if wraps && !whole.types.meets(Types::REAL) {
+            Code::call(check, [result])
+        } else {
+            self.raising(check, vec![result])
+        }
+    }
+
+    fn is_safe_divisor(&self, divisor: &Expr) -> bool {
+        matches!(constant(self.program, divisor), Some(Literal::Integer(1..)))
+    }
+
+    /// One of Icon's operators, if both operands are of these types.
+    fn binary(
+        &mut self,
+        operator: &str,
+        level: Level,
+        operands: [&Expr; 2],
+        types: Types,
+    ) -> Option<Code> {
+        let is_zero = |operand: &Expr| types == Types::NUMBER && operand.repr == Repr::Null;
+        if !operands.iter().all(|operand| operand.types.within(types) || is_zero(operand)) {
+            return None;
+        }
+        let operands = self.operands_by(operands, |this, _, operand| {
+            this.widened(operand, if is_zero(operand) { Repr::Integer } else { Repr::Value })
+        });
+        Some(Code::chain(operator, level, operands))
+    }
+
+    pub fn negation(&mut self, operand: &Expr, whole: &Expr) -> Code {
+        if operand.types.within(Types::NUMBER) && !whole.types.meets(Types::LARGE) {
+            self.operand(operand).prefix("-")
+        } else {
+            self.applied("§negate", [operand])
+        }
+    }
+
+    /// The argument of a primitive pattern, checked by a support procedure.
+    pub fn checked_argument(&mut self, check: &str, primitive: Builtin, argument: &Expr) -> Code {
+        let star = if self.scope.deferred { "*" } else { "" };
+        let primitive = Code::string(format!("{star}{}", primitive.signature().name).as_bytes());
+        let operands = vec![self.operand(argument), primitive];
+        self.raising(check, operands)
+    }
+
+    pub fn builtin(&mut self, builtin: Builtin, arguments: &[Expr], want: Want) -> Code {
+        if let Some(test) = self.native_predicate(builtin, arguments) {
+            return null_after(test, want);
+        }
+        if let Some(code) = self.native_function(builtin, arguments) {
+            return code;
+        }
+        let procedure = builtin_procedure(builtin);
+        let operands = self.operands(arguments);
+        match builtin {
+            Builtin::Apply | Builtin::Value => {
+                self.reentering(&procedure, vec![Code::list(operands)])
+            }
+            Builtin::Eval => self.reentering(&procedure, operands),
+            Builtin::Ident
+            | Builtin::Differ
+            | Builtin::Vdiffer
+            | Builtin::Datatype
+            | Builtin::Integer
+            | Builtin::Copy
+            | Builtin::Time
+            | Builtin::Date => Code::call(&procedure, operands),
+            _ => self.raising(&procedure, operands),
+        }
+    }
+
+    fn native_predicate(&mut self, builtin: Builtin, arguments: &[Expr]) -> Option<Code> {
+        let [left, right] = arguments else { return None };
+        let may_be_names = self.survey.names_elements
+            && arguments.iter().all(|argument| argument.types.meets(Types::NAME));
+        let (operator, types) = match builtin {
+            Builtin::Eq => ("=", Types::NUMBER),
+            Builtin::Ne => ("~=", Types::NUMBER),
+            Builtin::Lt => ("<", Types::NUMBER),
+            Builtin::Le => ("<=", Types::NUMBER),
+            Builtin::Gt => (">", Types::NUMBER),
+            Builtin::Ge => (">=", Types::NUMBER),
+            Builtin::Leq => ("==", NATIVE_TEXT),
+            Builtin::Lne => ("~==", NATIVE_TEXT),
+            Builtin::Llt => ("<<", NATIVE_TEXT),
+            Builtin::Lle => ("<<=", NATIVE_TEXT),
+            Builtin::Lgt => (">>", NATIVE_TEXT),
+            Builtin::Lge => (">>=", NATIVE_TEXT),
+            Builtin::Ident if !may_be_names => ("===", Types::ANY),
+            Builtin::Differ if !may_be_names => ("~===", Types::ANY),
+            _ => return None,
+        };
+        self.binary(operator, Level::Comparison, [left, right], types)
+    }
+
+    fn native_function(&mut self, builtin: Builtin, arguments: &[Expr]) -> Option<Code> {
+        let length = |expr| match constant(self.program, expr) {
+            Some(Literal::Text(bytes)) => bytes.len(),
+            _ => 0,
+        };
+        if let (Builtin::Remdr, [left, right]) = (builtin, arguments)
+            && self.is_safe_divisor(right)
+        {
+            return self.binary("%", Level::Product, [left, right], Types::NUMBER);
+        }
+        let (text, rest) = arguments.split_first()?;
+        if !text.types.within(NATIVE_TEXT) {
+            return None;
+        }
+        match (builtin, rest) {
+            (Builtin::Size, []) => Some(self.operand(text).prefix("*")),
+            (Builtin::Trim, []) => {
+                Some(Code::call("trim", [self.operand(text), Code::cset(b" \t")]))
+            }
+            (Builtin::Reverse, []) => Some(Code::call("reverse", [self.operand(text)])),
+            (Builtin::Replace, [from, to])
+                if (from.as_text(), to.as_text()) == (Some(UCASE), Some(LCASE)) =>
+            {
+                Some(Code::call("map", [self.operand(text)]))
+            }
+            (Builtin::Replace, [from, to]) if length(from) > 0 && length(from) == length(to) => {
+                Some(Code::call("map", self.operands(arguments)))
+            }
+            (Builtin::Dupl, [times])
+                if matches!(constant(self.program, times), Some(Literal::Integer(0..1000))) =>
+            {
+                Some(Code::call("repl", self.operands(arguments)))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// A built-in's support procedure has its name, after `sno_` if Icon has taken that.
+pub fn builtin_procedure(builtin: Builtin) -> String {
+    let name = builtin.signature().name.to_ascii_lowercase();
+    let prefixed = format!("sno_{name}");
+    format!("§{}", if library::is_procedure(&prefixed) { prefixed } else { name })
+}

@@ -1,0 +1,225 @@
+//! Matching expressions, after the report's ρ.
+//!
+//! Each obeys the matching protocol: it produces the text that it matched, and puts `&pos` back
+//! when it is resumed. Where nothing looks at the text, `&` takes the place of `||`.
+
+use super::code::{Code, Level};
+use super::emitter::Emitter;
+use super::expr::Want;
+use super::starts::constant;
+use crate::ir::{
+    Capture, Expr, ExprKind, Literal, Node, Operand, Pattern, Place, Position, Repr, Scan, Storage,
+    Timing, Types,
+};
+
+/// A part of a pattern: one that matches text, or a mere test.
+enum Part {
+    Matcher(Code),
+    Test(Code),
+}
+
+impl Emitter<'_> {
+    pub fn pattern(&mut self, pattern: &Pattern, want: Want) -> Code {
+        match self.part(pattern, want) {
+            Part::Test(test) if want == Want::Value => test.then(nothing()),
+            Part::Test(code) | Part::Matcher(code) => code,
+        }
+        .being_resumable(true)
+    }
+
+    fn part(&mut self, pattern: &Pattern, want: Want) -> Part {
+        // Backtracking can arrive from anywhere.
+        self.scope.marked = false;
+        let abortable = self.scope.abortable;
+        self.scope.deferred = matches!(
+            pattern,
+            Pattern::Position(_, Operand::Deferred(_)) | Pattern::Scan(_, Operand::Deferred(_))
+        );
+        Part::Matcher(match pattern {
+            Pattern::Text(operand) => match operand.expr() {
+                text if text.repr != Repr::Null => self.text(text).prefix("="),
+                null if self.is_inert(null) => nothing(),
+                predicate => return Part::Test(self.test(predicate).limited()),
+            },
+            Pattern::Value(operand) => {
+                let value = self.operand(operand.expr());
+                self.reentering("§matches", vec![value])
+            }
+            Pattern::Procedure(id) => Code::call(&self.names.procedures[id.0], []),
+            Pattern::Position(position, count) => return self.position(*position, count.expr()),
+            Pattern::Scan(scan, set) => self.scan(*scan, set),
+            Pattern::Sequence(parts) => return self.sequence(parts, want),
+            Pattern::Alternatives(parts) => self.choice(parts, want),
+            Pattern::Arbno(body) => Code::call("§arbno", [self.body("more", body)]),
+            Pattern::Once(body) => Code::call("§once", [self.body("fenced", body)]),
+            Pattern::Capture(body, capture) => self.capture(body, capture, want),
+            Pattern::Cursor(place) => {
+                let cursor = Code::atom("&pos").infix("-", Level::Sum, Code::integer(1));
+                return Part::Test(self.store(place, cursor, Types::SMALL).limited());
+            }
+            Pattern::Arb if abortable => Code::atom("§arb()"),
+            Pattern::Arb => Code::atom("tab(&pos to *&subject + 1)"),
+            Pattern::Bal => Code::atom("§balanced()"),
+            Pattern::Rem => Code::atom("tab(0)"),
+            Pattern::Fail => Code::atom("&fail"),
+            Pattern::Fence => Code::atom("§fence()"),
+            Pattern::Abort => Code::atom("§abort()"),
+            Pattern::Succeed => Code::atom("§succeed()"),
+        })
+    }
+
+    fn sequence(&mut self, parts: &[Pattern], want: Want) -> Part {
+        let mut matchers = Vec::new();
+        // A test goes with the matcher after it, whose text is then the value of both.
+        let mut waiting = Vec::new();
+        for part in parts {
+            match self.part(part, want) {
+                Part::Matcher(code) if want == Want::Value => {
+                    waiting.push(code);
+                    matchers.push(Code::all(std::mem::take(&mut waiting)));
+                }
+                Part::Matcher(code) | Part::Test(code) => waiting.push(code),
+            }
+        }
+        if matchers.is_empty() && !waiting.is_empty() {
+            return Part::Test(Code::all(waiting));
+        }
+        if !waiting.is_empty() || matchers.is_empty() {
+            waiting.push(nothing());
+            matchers.push(Code::all(waiting));
+        }
+        Part::Matcher(Code::concatenation(matchers))
+    }
+
+    fn choice(&mut self, parts: &[Pattern], want: Want) -> Code {
+        let mut codes: Vec<Code> = Vec::new();
+        for part in parts {
+            let code = self.pattern(part, want);
+            let checked = self.scope.abortable && !codes.is_empty();
+            codes.push(if checked { Code::atom("/§aborted").then(code) } else { code });
+        }
+        if codes.is_empty() { Code::atom("&fail") } else { Code::any(codes) }
+    }
+
+    /// The name of a matching procedure for the argument of ARBNO or FENCE.
+    fn body(&mut self, role: &str, body: &Pattern) -> Code {
+        if let Pattern::Procedure(id) = body {
+            return Code::atom(&self.names.procedures[id.0]);
+        }
+        let wanted = format!("{role}_{}", self.subject_of(Node::Pattern(body)));
+        Code::atom(self.lift(&wanted, "", |this| this.suspension(body)))
+    }
+
+    /// The one statement of a matching procedure.
+    pub fn suspension(&mut self, pattern: &Pattern) -> String {
+        format!("suspend {}", self.pattern(pattern, Want::Value).text)
+    }
+
+    fn position(&mut self, position: Position, count: &Expr) -> Part {
+        // No string is this long, and one more is still a small integer to Icon.
+        const FAR: i64 = 1 << 48;
+        let known = match count.kind {
+            ExprKind::Literal(Literal::Integer(count)) => Some(count.min(FAR)),
+            _ => None,
+        };
+        let mut code = self.widened(count, Repr::Integer).limited();
+        if known.is_none() && count.types.meets(Types::LARGE) && position != Position::Len {
+            code = Code::atom("*&subject").compare(">=", code);
+        }
+        let plus_one = |code: Code| match known {
+            Some(count) => Code::integer(count + 1),
+            None => code.infix("+", Level::Sum, Code::integer(1)),
+        };
+        let forward = |to: Code| Code::call("tab", [Code::atom("&pos").compare("<=", to)]);
+        Part::Matcher(match (position, known) {
+            (Position::Len, _) => Code::call("move", [code]),
+            (Position::Pos, _) => return Part::Test(Code::call("pos", [plus_one(code)])),
+            (Position::Rpos, Some(0)) => return Part::Test(Code::atom("pos(0)")),
+            (Position::Rpos, _) => return Part::Test(Code::call("pos", [code.prefix("-")])),
+            (Position::Tab, _) => forward(plus_one(code)),
+            (Position::Rtab, Some(0)) => Code::atom("tab(0)"),
+            (Position::Rtab, Some(1)) => forward(Code::atom("*&subject")),
+            (Position::Rtab, _) => {
+                forward(Code::atom("*&subject + 1").infix("-", Level::Sum, code))
+            }
+        })
+    }
+
+    fn scan(&mut self, scan: Scan, set: &Operand) -> Code {
+        let set = self.characters(set.expr());
+        let position = match scan {
+            Scan::Any => Code::call("any", [set]),
+            Scan::NotAny => Code::call("any", [set.prefix("~")]),
+            Scan::Span => Code::call("many", [set]),
+            Scan::Break => Code::call("upto", [set]).being_resumable(true).limited(),
+            Scan::BreakX if self.scope.abortable => return Code::call("§breakx", [set]),
+            Scan::BreakX => Code::call("upto", [set]),
+        };
+        Code::call("tab", [position])
+    }
+
+    /// A cset, under the author's name for it if Icon has no keyword for it.
+    pub fn characters(&mut self, set: &Expr) -> Code {
+        let Some(Literal::Text(members)) = constant(self.program, set) else {
+            return self.value(set).limited();
+        };
+        let literal = Code::cset(members);
+        match set.kind {
+            ExprKind::Read(Place::Variable(id)) if !literal.text.starts_with('&') => {
+                let wanted = format!("{}_SET", self.names.variables[id.0]);
+                let name =
+                    self.constant_sets.entry(id).or_insert_with(|| self.names.fresh(&wanted));
+                Code::atom(name.clone())
+            }
+            _ => literal,
+        }
+    }
+
+    fn capture(&mut self, body: &Pattern, capture: &Capture, want: Want) -> Code {
+        let matched = self.pattern(body, Want::Value);
+        self.scope.marked = false;
+        let variable = match capture.place {
+            Place::Variable(id) if self.program[id].storage != Storage::Watched => Some(id),
+            _ => None,
+        };
+        let code = match (capture.timing, variable) {
+            (Timing::Immediate, Some(id)) => self.variable(id).assign(":=", matched),
+            (Timing::Reversible, Some(id)) => self.variable(id).assign("<-", matched),
+            (_, Some(id)) if matches!(self.program[id].storage, Storage::Local(_)) => {
+                let local = self.variable(id).text;
+                let known = self.scope.stand_ins.iter().find(|(known, _)| *known == local);
+                let stand_in = known.map(|(_, stand_in)| stand_in.clone()).unwrap_or_else(|| {
+                    let stand_in = self.temporary(&format!("new_{local}"));
+                    self.scope.stand_ins.push((local, stand_in.clone()));
+                    stand_in
+                });
+                Code::identifier(stand_in).assign("<-", matched)
+            }
+            (Timing::Immediate, None) if capture.place == Place::Output => {
+                Code::call("write", [matched])
+            }
+            (Timing::Immediate, None) => Code::call(&self.setter(&capture.place), [matched]),
+            _ => Code::call("§later", [Code::atom(self.setter(&capture.place)), matched]),
+        };
+        if want == Want::Value { code.dereferenced() } else { code }
+    }
+
+    /// The name of a procedure that assigns its argument to a place, and returns it.
+    fn setter(&mut self, place: &Place) -> String {
+        if *place == Place::Output {
+            return "write".to_owned();
+        }
+        let wanted = format!("assign_{}", self.subject_of(Node::Place(place)));
+        let text = self.names.temporary("matched", 0);
+        self.lift(&wanted, &text, |this| {
+            this.scope.namesakes.insert("matched".to_owned(), 1);
+            let assignment = this.store(place, Code::identifier(&text), Types::STRING);
+            format!("return {}", assignment.then(Code::identifier(&text)).text)
+        })
+    }
+}
+
+/// Matches the null string.
+fn nothing() -> Code {
+    Code::atom("move(0)")
+}

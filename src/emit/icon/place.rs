@@ -1,0 +1,258 @@
+//! Reading, assigning and naming places.
+
+use super::code::{Code, Level};
+use super::emitter::Emitter;
+use super::expr::{NATIVE_TEXT, Want};
+use super::library;
+use crate::ir::{Callee, Expr, ExprKind, FieldId, Place, Repr, Storage, Types, VariableId};
+use crate::runtime::Keyword;
+
+impl Emitter<'_> {
+    /// The identifier of a variable. That of a watched one holds its name, not its value.
+    pub fn variable(&mut self, id: VariableId) -> Code {
+        match self.program[id].storage {
+            Storage::Temporary => Code::identifier(&self.scope.temporaries[&id]),
+            Storage::Constant(..) => {
+                self.constants.insert(id);
+                Code::atom(&self.names.variables[id.0])
+            }
+            _ => Code::identifier(&self.names.variables[id.0]),
+        }
+    }
+
+    pub fn read(&mut self, place: &Place) -> Code {
+        match place {
+            Place::Variable(id) if self.program[*id].storage == Storage::Watched => {
+                let name = self.variable(*id);
+                self.raising("§fetch", vec![name])
+            }
+            Place::Variable(id) if self.program[*id].repr == Repr::Null => Code::null(),
+            Place::Variable(id) => self.variable(*id),
+            Place::Keyword(keyword) => read_keyword(*keyword),
+            Place::Output | Place::Terminal => Code::null(),
+            Place::Element(aggregate, subscripts) => self.element(aggregate, subscripts, true),
+            Place::Field(field, record) => self.field(*field, record),
+            Place::Indirect(name) if name.repr == Repr::Name => {
+                let name = self.value(name).limited();
+                self.raising("§fetch", vec![name])
+            }
+            Place::Indirect(name) => self.applied("§indirect", [&**name]),
+            Place::CallByName(callee, arguments) => self.call_by_name("§call", callee, arguments),
+        }
+    }
+
+    fn element(&mut self, aggregate: &Expr, subscripts: &[Expr], is_read: bool) -> Code {
+        let mut operands = self.operands([aggregate].into_iter().chain(subscripts));
+        let [subscript] = subscripts else {
+            let subscripts = Code::list(operands.split_off(1));
+            operands.push(subscripts);
+            return self.raising("§item_at", operands).giving_variable(true);
+        };
+        let is_table = aggregate.types.within(Types::TABLE);
+        let rules = self.program.options.dialect.rules();
+        if is_table && !self.survey.orders_tables {
+            return operands.remove(0).subscript(operands.remove(0));
+        }
+        if self.survey.is_vector(aggregate) && subscript.types.within(Types::INTEGER) {
+            // Icon would count a negative subscript from the end.
+            let index = match subscript.kind {
+                ExprKind::Literal(crate::ir::Literal::Integer(1..)) => operands.remove(1),
+                _ => Code::integer(0).compare("<", operands.remove(1)),
+            };
+            return operands.remove(0).subscript(index);
+        }
+        if is_read && !rules.lookup_enters_key && aggregate.types.meets(Types::TABLE) {
+            return self.raising("§item_value", operands);
+        }
+        if is_table { Code::call("§entry", operands) } else { self.raising("§item", operands) }
+            .giving_variable(true)
+    }
+
+    fn field(&mut self, field: FieldId, record: &Expr) -> Code {
+        let operand = self.operand(record);
+        let (name, selector) = self.names.fields[field.0].clone();
+        let is_in_every_record = self.program[field].positions.len() == self.program.records.len()
+            && !self.program.features.function_table;
+        if is_in_every_record && record.types.within(Types::RECORD) {
+            return Code::identifier(format!("{}.{name}", operand.at(Level::Primary)));
+        }
+        self.selected_fields.insert(field);
+        self.raising(&selector, vec![operand]).giving_variable(true)
+    }
+
+    fn call_by_name(&mut self, procedure: &str, callee: &Callee, arguments: &[Expr]) -> Code {
+        let arguments = Code::list(self.operands(arguments));
+        self.reentering(procedure, vec![function_key(callee), arguments])
+    }
+
+    pub fn assignment(&mut self, place: &Place, value: &Expr, want: Want) -> Code {
+        let repr = match place {
+            Place::Variable(id) => self.program[*id].repr,
+            _ => Repr::Value,
+        };
+        match (place, &value.kind) {
+            _ if repr == Repr::Null => self.expr(value, want),
+            (Place::Output | Place::Terminal, _) if want == Want::Outcome => {
+                let parts = match &value.kind {
+                    ExprKind::Concatenate(parts) if value.repr == Repr::Text => {
+                        self.operands_by(parts, |this, _, part| this.text(part))
+                    }
+                    _ if value.repr == Repr::Null && self.is_inert(value) => Vec::new(),
+                    _ if value.types.within(Types::SCALAR) => vec![self.text(value)],
+                    _ => vec![Code::call("§printed", [self.operand(value)])],
+                };
+                let stream = (*place == Place::Terminal).then(|| Code::atom("&errout"));
+                Code::call("write", stream.into_iter().chain(parts))
+            }
+            (Place::Keyword(keyword), ExprKind::Literal(crate::ir::Literal::Integer(number)))
+                if self.accepts(*keyword, *number) =>
+            {
+                read_keyword(*keyword).assign(":=", Code::integer(*number))
+            }
+            _ => self.store_with(place, value.types, |this| this.widened(value, repr)),
+        }
+    }
+
+    /// Whether a keyword takes this number with no more ado.
+    fn accepts(&self, keyword: Keyword, number: i64) -> bool {
+        let is_checked = self.program.options.dialect.rules().checks_keyword_values;
+        keyword.is_writable()
+            && !library::defines(&keyword_setter(keyword))
+            && (number >= 0 || !is_checked)
+    }
+
+    pub fn store(&mut self, place: &Place, value: Code, types: Types) -> Code {
+        self.store_with(place, types, |_| value)
+    }
+
+    fn store_with(
+        &mut self,
+        place: &Place,
+        types: Types,
+        value: impl FnOnce(&mut Self) -> Code,
+    ) -> Code {
+        let variable = match place {
+            Place::Variable(id) if self.program[*id].storage != Storage::Watched => {
+                self.variable(*id)
+            }
+            Place::Element(aggregate, subscripts) => self.element(aggregate, subscripts, false),
+            Place::Field(field, record) => self.field(*field, record),
+            Place::Output if types.within(NATIVE_TEXT) => {
+                return Code::call("write", [value(self).limited()]);
+            }
+            Place::Output | Place::Terminal => {
+                let stream = if *place == Place::Output { "&output" } else { "&errout" };
+                return Code::call("§print", [Code::atom(stream), value(self).limited()]);
+            }
+            Place::Keyword(keyword) => {
+                let value = value(self).limited();
+                return write_keyword(*keyword, value, |id, operands| self.raising(id, operands));
+            }
+            Place::Variable(_) | Place::Indirect(_) | Place::CallByName(..) => {
+                let name = self.name_of(place, Repr::Name).limited();
+                let is_fixed = matches!(place, Place::Variable(_));
+                let name = if is_fixed { name } else { name.dereferenced() };
+                let operands = vec![name, value(self).limited()];
+                return if self.program.features.traces {
+                    self.reentering("§store", operands)
+                } else {
+                    self.raising("§store", operands)
+                };
+            }
+        };
+        let value = value(self);
+        augmented(&variable, &value).unwrap_or_else(|| variable.assign(":=", value))
+    }
+
+    /// `.X`: a bare name, or else the value that the dialect makes of one.
+    pub fn name_of(&mut self, place: &Place, repr: Repr) -> Code {
+        let is_string = repr != Repr::Name && self.program.options.dialect.rules().name_is_string;
+        let variable = |name: &[u8]| match Code::string(name) {
+            name if is_string => name,
+            name => Code::call("§named", [name]),
+        };
+        let name = match place {
+            Place::Variable(id) if self.program[*id].storage == Storage::Watched && !is_string => {
+                return self.variable(*id);
+            }
+            Place::Variable(id) => return variable(self.program[*id].name.bytes()),
+            Place::Output => return variable(b"OUTPUT"),
+            Place::Terminal => return variable(b"TERMINAL"),
+            Place::Keyword(keyword) => {
+                return Code::call("§keyword_name", [Code::string(keyword.name().as_bytes())]);
+            }
+            Place::Element(aggregate, subscripts) => {
+                let mut operands = self.operands([&**aggregate].into_iter().chain(subscripts));
+                let subscripts = Code::list(operands.split_off(1));
+                operands.push(subscripts);
+                return self.raising("§element_name", operands);
+            }
+            Place::Field(field, record) => {
+                let field = Code::string(self.program[*field].name.bytes());
+                let operands = vec![self.operand(record), field];
+                return self.raising("§field_name", operands);
+            }
+            Place::Indirect(name) if name.repr == Repr::Name => self.value(name),
+            Place::Indirect(name) => self.applied("§name_of", [&**name]),
+            Place::CallByName(callee, arguments) => {
+                self.call_by_name("§call_for_name", callee, arguments)
+            }
+        };
+        if is_string { Code::call("§name_value", [name.limited()]) } else { name }
+    }
+}
+
+/// `x +:= 1` for `x := x + 1`, and the like.
+fn augmented(variable: &Code, value: &Code) -> Option<Code> {
+    let is_identifier = variable.text.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
+    let operator = ["+", "-", "||"].into_iter().find_map(|operator| {
+        let rest = value.text.strip_prefix(&format!("«{} {operator}¦", variable.text))?;
+        Some((operator, rest))
+    });
+    let (operator, rest) = operator.filter(|_| is_identifier)?;
+    let is_whole = matches!(value.level, Level::Sum | Level::Concatenation);
+    let rest = Code { text: format!("«{rest}"), ..value.clone() };
+    is_whole.then(|| variable.clone().assign(&format!("{operator}:="), rest))
+}
+
+/// A callee's key in the function table.
+pub fn function_key(callee: &Callee) -> Code {
+    match callee {
+        Callee::Function(name) => Code::string(name.bytes()),
+        Callee::Unary(operator) => Code::string(&[b"unary ", &[*operator][..]].concat()),
+        Callee::Binary(operator) => Code::string(&[b"binary ", &[*operator][..]].concat()),
+    }
+}
+
+fn keyword_symbol(keyword: Keyword) -> String {
+    format!("kw_{}", keyword.name().to_ascii_lowercase())
+}
+
+fn keyword_setter(keyword: Keyword) -> String {
+    format!("set_{}", keyword_symbol(keyword))
+}
+
+/// A keyword is a global of the support library, or a procedure there.
+pub fn read_keyword(keyword: Keyword) -> Code {
+    let symbol = keyword_symbol(keyword);
+    if library::is_procedure(&symbol) {
+        Code::call(&format!("§{symbol}"), [])
+    } else {
+        Code::identifier(format!("§{symbol}"))
+    }
+}
+
+pub fn write_keyword(
+    keyword: Keyword,
+    value: Code,
+    raising: impl FnOnce(&str, Vec<Code>) -> Code,
+) -> Code {
+    let setter = keyword_setter(keyword);
+    if !keyword.is_writable() {
+        raising("§protected_keyword", vec![value])
+    } else if library::defines(&setter) {
+        raising(&format!("§{setter}"), vec![value])
+    } else {
+        read_keyword(keyword).assign(":=", raising("§keyword_value", vec![value]))
+    }
+}

@@ -1,0 +1,224 @@
+//! The Icon procedures for main, functions, segments, named patterns and fields.
+
+use super::code::Code;
+use super::emitter::{Emitter, Scope, procedure};
+use super::expr::initial;
+use super::flatten::flattened;
+use super::layout::Line;
+use super::walk::read_while_unset;
+use crate::ir::{
+    FieldId, Function, OriginId, ProcedureId, Repr, RoutineId, RoutineKind, Storage, VariableId,
+};
+
+/// How many variables one line sets to their first value.
+const CHAIN: usize = 8;
+
+impl Emitter<'_> {
+    /// A routine's procedure, and those lifted out of it.
+    pub fn routine(&mut self, id: RoutineId) -> Vec<Line> {
+        let routine = &self.program[id];
+        self.scope = Scope { routine: Some(id), ..Scope::default() };
+        let flat = flattened(&routine.body);
+        let statements = flat.as_ref().unwrap_or(&routine.body);
+        let name = self.names.routines[id.0].clone();
+        let mut lines = match &routine.kind {
+            RoutineKind::Function(function) => self.function(id, function, statements),
+            RoutineKind::Segment { .. } => {
+                let body = self.statements(statements, 1);
+                procedure(&format!("{name}()"), &self.scope.locals, body, None)
+            }
+            RoutineKind::Main => {
+                let mut body = self.first_values();
+                body.extend(self.statements(statements, 1));
+                if self.survey.ends_with_work && !super::walk::leaves(statements) {
+                    body.push(Line::code(1, "§halt()", None));
+                }
+                procedure("main()", &self.scope.locals, body, None)
+            }
+        };
+        lines.append(&mut self.lifted);
+        lines
+    }
+
+    /// Gives the globals SNOBOL4's null string, where Icon's `&null` could be seen.
+    fn first_values(&mut self) -> Vec<Line> {
+        let program = self.program;
+        let unset = read_while_unset(&program.routines[0].body, program.features.traps_errors);
+        let all: Vec<_> = (0..program.variables.len())
+            .map(VariableId)
+            .filter(|id| self.survey.mentioned.contains(id))
+            .collect();
+        let all = all.into_iter();
+        let needed = all.clone().filter(|id| {
+            let is_seen = unset.contains(id) || self.survey.read_elsewhere.contains(id);
+            program[*id].storage == Storage::Global && (is_seen || program[*id].named)
+        });
+        let mut lines = self.initialisations(&needed.collect::<Vec<_>>());
+        for id in all.filter(|id| program[*id].storage == Storage::Watched) {
+            let name = Code::call("§named", [Code::string(program[id].name.bytes())]);
+            lines.push(Line::code(1, self.variable(id).assign(":=", name).text, None));
+        }
+        lines
+    }
+
+    fn initialisations(&mut self, variables: &[VariableId]) -> Vec<Line> {
+        let mut lines = Vec::new();
+        for reprs in [&[Repr::Text, Repr::Value][..], &[Repr::Integer], &[Repr::Real]] {
+            let alike = variables.iter().filter(|id| reprs.contains(&self.program[**id].repr));
+            let ids: Vec<&str> = alike.map(|id| self.names.variables[id.0].as_str()).collect();
+            let chain =
+                |ids: &[&str]| format!("{} :=¦{}", ids.join(" :=¦"), initial(reprs[0]).text);
+            lines.extend(ids.chunks(CHAIN).map(|ids| Line::code(1, chain(ids), None)));
+        }
+        lines
+    }
+
+    fn function(
+        &mut self,
+        id: RoutineId,
+        function: &Function,
+        statements: &[crate::ir::Statement],
+    ) -> Vec<Line> {
+        let program = self.program;
+        let origin = Some(function.origin);
+        let is_local = |id: &VariableId| matches!(program[*id].storage, Storage::Local(_));
+        let own: Vec<VariableId> = (function.locals.iter().chain(&function.result))
+            .filter(|id| !function.parameters.contains(id))
+            .copied()
+            .collect();
+        let mut name = self.names.routines[id.0].clone();
+        let mut lines = vec![Line::comment(0, &function.prototype, origin)];
+        if self.survey.tracks_calls || !function.parameters.iter().chain(&own).all(is_local) {
+            let inner = self.names.fresh(&format!("{name}_body"));
+            lines.extend(self.saving_wrapper(&name, &inner, function, &own));
+            lines.push(Line::blank());
+            name = inner;
+        }
+        let locals: Vec<VariableId> = (self.survey.locals.get(&id).into_iter().flatten())
+            .filter(|id| !function.parameters.contains(id) && program[**id].repr != Repr::Null)
+            .copied()
+            .collect();
+        let unset = read_while_unset(statements, program.features.traps_errors);
+        let needed: Vec<_> = locals.iter().filter(|id| unset.contains(id)).copied().collect();
+        let mut body = self.initialisations(&needed);
+        if function.recursive {
+            body.insert(0, self.depth_check(function.origin));
+        }
+        body.extend(self.statements(statements, 1));
+        let spell = |id: &VariableId| self.names.variables[id.0].clone();
+        let parameters: Vec<String> =
+            function.parameters.iter().filter(|id| is_local(id)).map(spell).collect();
+        let locals: Vec<String> =
+            locals.iter().map(spell).chain(self.scope.locals.clone()).collect();
+        lines.extend(procedure(
+            &format!("{name}({})", parameters.join(",¦")),
+            &locals,
+            body,
+            origin,
+        ));
+        lines
+    }
+
+    fn depth_check(&mut self, origin: OriginId) -> Line {
+        (self.scope.origin, self.scope.marked) = (Some(origin), false);
+        let overflow = self.raising("§stack_overflow", Vec::new());
+        Line::code(1, format!("if &level > §max_level then {}", overflow.text), Some(origin))
+    }
+
+    /// Gives a function's variables their values for the call. `every` resumes each `<-` when the
+    /// body is done, which puts the caller's values back.
+    fn saving_wrapper(
+        &mut self,
+        name: &str,
+        inner: &str,
+        function: &Function,
+        own: &[VariableId],
+    ) -> Vec<Line> {
+        let mut steps = Vec::new();
+        if self.survey.tracks_calls {
+            steps.push(Code::atom("§enter_function()"));
+        }
+        let (mut parameters, mut passed) = (Vec::new(), Vec::new());
+        for &id in function.parameters.iter().chain(own) {
+            let (variable, about) = (self.variable(id), &self.program[id]);
+            let is_parameter = function.parameters.contains(&id);
+            if matches!(about.storage, Storage::Local(_)) {
+                parameters.extend(is_parameter.then(|| variable.text.clone()));
+                passed.extend(is_parameter.then_some(variable));
+                continue;
+            }
+            let mut value = initial(about.repr);
+            if is_parameter {
+                value =
+                    Code::identifier(self.names.temporary(&format!("new_{}", variable.text), 0));
+                parameters.push(value.text.clone());
+            }
+            match about.storage {
+                Storage::Watched => steps.push(Code::call("§cell", [variable]).assign("<-", value)),
+                Storage::Global if about.repr != Repr::Null => {
+                    steps.push(variable.assign("<-", value))
+                }
+                _ => {}
+            }
+        }
+        let result = self.names.temporary("returned", 0);
+        let call = Code::identifier(&result).assign(":=", Code::call(inner, passed));
+        let last = match (self.survey.tracks_calls, function.returns) {
+            (false, _) => format!("return \\{result}"),
+            (true, Repr::Name) => format!("return §returning({result}, \"NRETURN\")"),
+            (true, _) => format!("return §returning({result}, \"RETURN\")"),
+        };
+        let first = if steps.is_empty() {
+            call.text
+        } else {
+            format!("every {} do¦{}", Code::all(steps).text, call.text)
+        };
+        let origin = Some(function.origin);
+        let body = vec![Line::code(1, first, origin), Line::code(1, last, origin)];
+        procedure(&format!("{name}({})", parameters.join(",¦")), &[result], body, origin)
+    }
+
+    /// Enters a plain function in the function table.
+    pub fn definition(&mut self, id: RoutineId) -> Code {
+        let RoutineKind::Function(function) = &self.program[id].kind else {
+            unreachable!("only functions are defined")
+        };
+        let names = |ids: &[VariableId]| {
+            Code::list(ids.iter().map(|id| Code::string(self.program[*id].name.bytes())))
+        };
+        let operands = vec![
+            Code::string(self.program[id].name.bytes()),
+            names(&function.parameters),
+            names(&function.locals),
+            Code::atom(&self.names.routines[id.0]),
+        ];
+        let by_name = function.returns == Repr::Name;
+        self.raising(if by_name { "§define_naming" } else { "§define_plain" }, operands)
+    }
+
+    pub fn matching_procedure(&mut self, id: ProcedureId) -> Vec<Line> {
+        let it = &self.program[id];
+        let origin = Some(it.origin);
+        let abortable = self.survey.abortable.contains(&id);
+        self.scope = Scope { origin, abortable, ..Scope::default() };
+        let mut lines = self.comments(origin, 0);
+        lines.push(Line::comment(0, &self.program[it.origin].text, origin));
+        let mut body: Vec<Line> =
+            it.recursive.then(|| self.depth_check(it.origin)).into_iter().collect();
+        body.push(Line::code(1, self.suspension(&it.pattern), origin));
+        let heading = format!("{}()", self.names.procedures[id.0]);
+        lines.extend(procedure(&heading, &self.scope.locals, body, origin));
+        lines.append(&mut self.lifted);
+        lines
+    }
+
+    /// The procedure that checks a record's type and produces its field as a variable.
+    pub fn selector(&self, id: FieldId) -> Vec<Line> {
+        let (field, selector) = &self.names.fields[id.0];
+        let owners = self.program[id].positions.iter();
+        let types = owners.map(|(record, _)| Code::string(self.names.records[record.0].as_bytes()));
+        let test = Code::atom("type(x)").compare("==", Code::any(types.collect())).text;
+        let body = format!("return if {test} then¦x.{field} else¦§no_field(x)");
+        procedure(&format!("{selector}(x)"), &[], vec![Line::code(1, body, None)], None)
+    }
+}

@@ -1,0 +1,162 @@
+//! Where an unanchored match need not be tried.
+
+use crate::ir::{
+    Expr, ExprKind, Literal, Operand, Pattern, Place, Position, Program, Scan, Storage, Timing,
+};
+
+/// How many parts of a pattern are looked at, procedures included.
+const BUDGET: usize = 200;
+
+/// The only positions at which trying a pattern can make a difference.
+#[derive(Debug, PartialEq)]
+pub enum Starts {
+    First,
+    Before(Vec<u8>),
+    BeforeOneOf(Vec<u8>),
+    Anywhere,
+}
+
+/// The value of a literal or a constant.
+pub fn constant<'p>(program: &'p Program, expr: &'p Expr) -> Option<&'p Literal> {
+    match &expr.kind {
+        ExprKind::Literal(literal) => Some(literal),
+        ExprKind::Read(Place::Variable(variable)) => match &program[*variable].storage {
+            Storage::Constant(literal, _) => Some(literal),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+pub fn starts(program: &Program, pattern: &Pattern) -> Starts {
+    let mut search = Search { program, budget: BUDGET };
+    let mut parts = Vec::new();
+    search.spread(pattern, &mut parts);
+    if search.succeeds_first_or_never(&parts) {
+        return Starts::First;
+    }
+    if let Some(Pattern::Text(operand)) = parts.first()
+        && let Some(text @ [_, _, ..]) = search.text(operand)
+    {
+        return Starts::Before(text.to_vec());
+    }
+    search.budget = BUDGET;
+    let mut set = Vec::new();
+    match search.first_characters(pattern, &mut set) {
+        Some(Consumes::Always) => Starts::BeforeOneOf(set),
+        _ => Starts::Anywhere,
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Consumes {
+    Always,
+    Perhaps,
+}
+
+struct Search<'p> {
+    program: &'p Program,
+    budget: usize,
+}
+
+impl<'p> Search<'p> {
+    fn text(&self, operand: &'p Operand) -> Option<&'p [u8]> {
+        match constant(self.program, operand.expr())? {
+            Literal::Text(bytes) => Some(bytes),
+            _ => None,
+        }
+    }
+
+    fn count(&self, operand: &'p Operand) -> Option<i64> {
+        match constant(self.program, operand.expr())? {
+            Literal::Integer(count) => Some(*count),
+            _ => None,
+        }
+    }
+
+    /// Lists a pattern's parts in order, looking through procedures and captures that cannot fail.
+    fn spread(&mut self, pattern: &'p Pattern, parts: &mut Vec<&'p Pattern>) {
+        self.budget = self.budget.saturating_sub(1);
+        match pattern {
+            _ if self.budget == 0 => parts.push(pattern),
+            Pattern::Sequence(inner) => inner.iter().for_each(|part| self.spread(part, parts)),
+            Pattern::Procedure(id) => self.spread(&self.program[*id].pattern, parts),
+            Pattern::Capture(body, capture)
+                if capture.timing != Timing::Immediate
+                    || matches!(capture.place, Place::Variable(_)) =>
+            {
+                self.spread(body, parts);
+            }
+            _ => parts.push(pattern),
+        }
+    }
+
+    fn succeeds_first_or_never(&self, parts: &[&'p Pattern]) -> bool {
+        let cannot_fail = |rest: &[&Pattern]| rest.iter().all(|part| matches!(part, Pattern::Rem));
+        match parts {
+            [] | [Pattern::Fence, ..] => true,
+            [Pattern::Position(Position::Pos, at), ..] => self.count(at) == Some(0),
+            [Pattern::Rem, rest @ ..] | [Pattern::Position(_, Operand::Bound(_)), rest @ ..] => {
+                !matches!(parts[0], Pattern::Position(Position::Rpos, _)) && cannot_fail(rest)
+            }
+            [Pattern::Scan(Scan::Break, set @ Operand::Bound(_)), rest @ ..] => match rest {
+                [next, rest @ ..] if self.takes_any_of(next, set) => cannot_fail(rest),
+                _ => cannot_fail(rest),
+            },
+            _ => false,
+        }
+    }
+
+    /// Whether a pattern is sure to match where the next character is in the set.
+    fn takes_any_of(&self, pattern: &'p Pattern, set: &'p Operand) -> bool {
+        let within = |other: Option<&[u8]>| {
+            let both = self.text(set).zip(other);
+            both.is_some_and(|(set, other)| set.iter().all(|member| other.contains(member)))
+        };
+        match pattern {
+            Pattern::Position(Position::Len, count) => self.count(count) == Some(1),
+            Pattern::Scan(Scan::Any | Scan::Span, other) => {
+                other == set || within(self.text(other))
+            }
+            Pattern::Text(text) => within(self.text(text).filter(|text| text.len() == 1)),
+            _ => false,
+        }
+    }
+
+    /// Adds the characters that a pattern can begin with. It gives nothing if they are not known,
+    /// or if the pattern can do something before it has taken a character.
+    fn first_characters(&mut self, pattern: &'p Pattern, set: &mut Vec<u8>) -> Option<Consumes> {
+        self.budget = self.budget.checked_sub(1)?;
+        let mut add = |members: &[u8]| {
+            for member in members {
+                if !set.contains(member) {
+                    set.push(*member);
+                }
+            }
+            Some(if members.is_empty() { Consumes::Perhaps } else { Consumes::Always })
+        };
+        match pattern {
+            Pattern::Text(text) => add(self.text(text).map(|text| &text[..text.len().min(1)])?),
+            Pattern::Scan(Scan::Any | Scan::Span, members) => add(self.text(members)?),
+            Pattern::Procedure(id) => self.first_characters(&self.program[*id].pattern, set),
+            Pattern::Sequence(parts) => {
+                for part in parts {
+                    if self.first_characters(part, set)? == Consumes::Always {
+                        return Some(Consumes::Always);
+                    }
+                }
+                Some(Consumes::Perhaps)
+            }
+            Pattern::Alternatives(parts) => parts.iter().try_fold(Consumes::Always, |all, part| {
+                Some(all.max(self.first_characters(part, set)?))
+            }),
+            Pattern::Capture(body, capture) => self
+                .first_characters(body, set)
+                .filter(|it| *it == Consumes::Always || capture.timing != Timing::Immediate),
+            Pattern::Once(body) => {
+                self.first_characters(body, set).filter(|it| *it == Consumes::Always)
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Facts about the whole program that decide how a construct may be spelled.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+
+use super::walk::{assigned_place, nodes, read_variable};
+use crate::ir::{
+    Callee, Expr, ExprKind, Node, Pattern, Place, ProcedureId, Program, RoutineId, RoutineKind,
+    Storage, Types, VariableId,
+};
+use crate::runtime::{Builtin, Keyword, Kind};
+
+#[derive(Debug, Default)]
+pub struct Survey {
+    /// Every built-in that may be called, directly or by name.
+    pub builtins: BTreeSet<Builtin>,
+    /// The keys of the function table that the program mentions.
+    pub callees: BTreeSet<Callee>,
+    pub keywords: BTreeSet<Keyword>,
+    /// Matching procedures that may be resumed after ABORT or FENCE has ended their match.
+    pub abortable: HashSet<ProcedureId>,
+    pub mentioned: HashSet<VariableId>,
+    /// Variables that are read outside the main routine.
+    pub read_elsewhere: HashSet<VariableId>,
+    /// Two names may refer to one element, so that `===` cannot compare them.
+    pub names_elements: bool,
+    /// Some value may be a pattern or an expression.
+    pub makes_patterns: bool,
+    /// The `Local` variables of each function.
+    pub locals: HashMap<RoutineId, Vec<VariableId>>,
+    /// The variables whose arrays are all Icon lists.
+    vectors: HashSet<VariableId>,
+    /// Tables must remember the order of their keys.
+    pub orders_tables: bool,
+    /// Plain functions must keep `&FNCLEVEL`, `&RTNTYPE` and the statement number up to date.
+    pub tracks_calls: bool,
+    /// The end of the program has more to do than to exit.
+    pub ends_with_work: bool,
+}
+
+impl Survey {
+    pub fn of(program: &Program) -> Self {
+        let mut survey = Self::default();
+        let features = program.features;
+        let mut aborting = Vec::new();
+        let mut procedure_values = Vec::new();
+        let main = nodes(&program.routines[0].body).map(|node| (node, true));
+        let routines = program.routines[1..].iter().flat_map(|routine| nodes(&routine.body));
+        let patterns = program.procedures.iter().map(|it| Node::Pattern(&it.pattern));
+        let others = routines.chain(patterns.flat_map(Node::descendants));
+        for (node, in_main) in main.chain(others.map(|node| (node, false))) {
+            survey.read_elsewhere.extend(read_variable(node).filter(|_| !in_main));
+            match node {
+                Node::Place(Place::Variable(id)) => drop(survey.mentioned.insert(*id)),
+                Node::Place(Place::Keyword(keyword)) => drop(survey.keywords.insert(*keyword)),
+                Node::Place(Place::CallByName(callee, _)) => {
+                    if let Callee::Function(name) = callee {
+                        survey.builtins.extend(Builtin::named(name.bytes()));
+                    }
+                    survey.callees.insert(callee.clone());
+                }
+                Node::Expr(expr) => match &expr.kind {
+                    ExprKind::Builtin(builtin, _) => drop(survey.builtins.insert(*builtin)),
+                    ExprKind::NameOf(place) => {
+                        survey.names_elements |= !matches!(place, Place::Variable(_));
+                    }
+                    ExprKind::Procedure(procedure) => procedure_values.push(*procedure),
+                    ExprKind::Match(it) if it.may_abort => aborting.push(&it.pattern),
+                    _ => {}
+                },
+                _ => {}
+            }
+            survey.makes_patterns |= matches!(
+                node,
+                Node::Expr(Expr {
+                    kind: ExprKind::Procedure(_)
+                        | ExprKind::Alternate(_)
+                        | ExprKind::Capture { .. }
+                        | ExprKind::Cursor(_)
+                        | ExprKind::Defer(_),
+                    ..
+                })
+            );
+            if let Some(Place::Keyword(Keyword::Code | Keyword::Dump | Keyword::Abend)) =
+                assigned_place(node)
+            {
+                survey.ends_with_work = true;
+            }
+        }
+        if features.calls_any_builtin || features.compiles_text {
+            survey.builtins.extend(Builtin::ALL);
+        }
+        let anything = features.compiles_text;
+        let enumerating = [Builtin::Convert, Builtin::Sort, Builtin::Rsort, Builtin::Freeze];
+        survey.names_elements |= anything;
+        survey.ends_with_work |= anything || features.name_table && !survey.keywords.is_empty();
+        survey.orders_tables =
+            survey.names_elements || enumerating.iter().any(|it| survey.builtins.contains(it));
+        survey.tracks_calls = anything
+            || features.counts_statements
+            || [Keyword::Fnclevel, Keyword::Rtntype].iter().any(|it| survey.keywords.contains(it));
+        survey.makes_patterns |= features.name_table
+            || survey.calls_operators()
+            || survey.keywords.iter().any(|keyword| keyword.kind() == Kind::Pattern)
+            || survey.builtins.iter().any(|builtin| builtin.signature().result == Kind::Pattern)
+            || survey.builtins.contains(&Builtin::Convert)
+                && program.options.dialect.rules().converts_freely;
+        for routine in &program.routines {
+            if let RoutineKind::Function(function) = &routine.kind {
+                let own =
+                    function.parameters.iter().chain(&function.locals).chain(&function.result);
+                survey
+                    .mentioned
+                    .extend(own.filter(|id| !matches!(program[**id].storage, Storage::Local(_))));
+            }
+        }
+        for (index, variable) in program.variables.iter().enumerate() {
+            if variable.named && variable.storage == Storage::Global {
+                survey.mentioned.insert(VariableId(index));
+            }
+            if let Storage::Local(routine) = variable.storage
+                && survey.mentioned.contains(&VariableId(index))
+            {
+                survey.locals.entry(routine).or_default().push(VariableId(index));
+            }
+        }
+        survey.vectors = super::vectors::vectors(program);
+        survey.find_abortable(program, aborting, procedure_values);
+        survey
+    }
+
+    /// Whether an operator may be looked up in the function table.
+    pub fn calls_operators(&self) -> bool {
+        self.builtins.contains(&Builtin::Opsyn)
+            || self.callees.iter().any(|callee| !matches!(callee, Callee::Function(_)))
+    }
+
+    /// Whether an expression is sure to give an array that is an Icon list.
+    pub fn is_vector(&self, expr: &Expr) -> bool {
+        let variable = match &expr.kind {
+            ExprKind::Narrow(inner) => read_variable(Node::Expr(inner)),
+            _ => read_variable(Node::Expr(expr)),
+        };
+        expr.types.within(Types::ARRAY) && variable.is_some_and(|it| self.vectors.contains(&it))
+    }
+
+    fn find_abortable<'p>(
+        &mut self,
+        program: &'p Program,
+        mut waiting: Vec<&'p Pattern>,
+        mut values: Vec<ProcedureId>,
+    ) {
+        while let Some(pattern) = waiting.pop() {
+            for node in Node::Pattern(pattern).descendants() {
+                let reached = match node {
+                    Node::Pattern(Pattern::Procedure(procedure)) => vec![*procedure],
+                    Node::Pattern(Pattern::Value(_)) => std::mem::take(&mut values),
+                    _ => continue,
+                };
+                let new = reached.into_iter().filter(|procedure| self.abortable.insert(*procedure));
+                waiting.extend(new.map(|procedure| &program[procedure].pattern));
+            }
+        }
+    }
+}

@@ -1,0 +1,175 @@
+//! The parts of the support that are made from the runtime's tables, or from the program's.
+
+use super::code::Code;
+use super::emitter::{Emitter, procedure};
+use super::layout::Line;
+use super::library::{Item, Kind};
+use super::operation::builtin_procedure;
+use super::place::{function_key, read_keyword, write_keyword};
+use crate::ir::{RoutineKind, Storage};
+use crate::runtime::{
+    Builtin, CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, Dialect, ERRORS, Keyword,
+};
+
+/// The procedures that are made here and called from the library.
+pub const GENERATED: &[&str] = &[
+    "named_variables",
+    "plain_records",
+    "labelled_segments",
+    "sealed_labels",
+    "sealed_functions",
+    "builtin_functions",
+    "protected_functions",
+    "all_faults",
+    "read_keyword",
+    "write_keyword",
+];
+
+/// A dialect's rules as upper-case names and values.
+fn rules(dialect: Dialect) -> Vec<(String, String)> {
+    let listing = format!("{:#?}", dialect.rules());
+    let rows = listing.lines().filter_map(|row| row.trim().strip_suffix(',')?.split_once(": "));
+    rows.map(|(name, value)| (name.to_ascii_uppercase(), value.to_owned())).collect()
+}
+
+impl Emitter<'_> {
+    /// The names that hold in the library's `$ifdef`s.
+    pub fn flags(&self) -> Vec<String> {
+        let features = self.program.features;
+        let flags = [
+            ("FOLDS_CASE", self.program.folds_case),
+            ("INLINE_DATA", self.program.inline_data.is_some()),
+            ("COMPILES_TEXT", features.compiles_text),
+            ("COUNTS_STATEMENTS", features.counts_statements),
+            ("TRAPS_ERRORS", features.traps_errors),
+            ("HANDLES_ERRORS", features.handles_errors),
+            ("TRACES", features.traces),
+            ("QUICKSCAN", features.quickscan),
+            ("NAME_TABLE", features.name_table),
+            ("MAKES_PATTERNS", self.survey.makes_patterns),
+            ("ORDERS_TABLES", self.survey.orders_tables),
+            ("CALLS_OPERATORS", self.survey.calls_operators()),
+            ("TRACKS_CALLS", self.survey.tracks_calls),
+        ];
+        let flags = flags.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name.to_owned());
+        let rules = rules(self.program.options.dialect).into_iter();
+        flags.chain(rules.filter(|(_, value)| value == "true").map(|(name, _)| name)).collect()
+    }
+
+    pub fn generated(&self) -> Vec<Item> {
+        let mut items = self.constants();
+        items.extend(self.listings());
+        items.extend(keyword_access());
+        items
+    }
+
+    fn constants(&self) -> Vec<Item> {
+        let options = &self.program.options;
+        let fault = |number: u16, text: &str| Code::string(format!("{number} {text}").as_bytes());
+        let class = |class: u8| fault(class.into(), CSNOBOL4_MESSAGES[usize::from(class)]);
+        let numbers = |list: &[u8]| Code::list(list.iter().map(|it| Code::integer((*it).into())));
+        let mut constants = vec![
+            ("SOURCE_FILE".to_owned(), Code::string(self.program.file.as_bytes())),
+            ("FULLSCAN".to_owned(), Code::integer((!options.quickscan).into())),
+            (
+                "STATEMENTS".to_owned(),
+                Code::integer(self.program.origins.last().map_or(0, |last| last.number).into()),
+            ),
+            ("CASE".to_owned(), Code::integer(self.program.folds_case.into())),
+            (
+                "INLINE_DATA".to_owned(),
+                Code::string(self.program.inline_data.as_deref().unwrap_or_default()),
+            ),
+            ("CSNOBOL4_FATAL".to_owned(), numbers(CSNOBOL4_FATAL)),
+            ("CSNOBOL4_LIMITED".to_owned(), numbers(CSNOBOL4_LIMITED)),
+        ];
+        constants.extend(ERRORS.iter().map(|row| {
+            let by_operation = options.dialect.rules().errors_by_operation;
+            let code =
+                if by_operation { fault(row.spitbol, row.text) } else { class(row.csnobol4) };
+            (row.name.to_owned(), code)
+        }));
+        constants.extend(
+            (1..CSNOBOL4_MESSAGES.len() as u8).map(|it| (format!("CLASS_{it}"), class(it))),
+        );
+        constants.extend(
+            rules(options.dialect)
+                .into_iter()
+                .map(|(name, it)| (name, Code::atom(it.replace("\\u{c}", "\\f")))),
+        );
+        let define = |(name, value): (String, Code)| {
+            let line =
+                Line::code(0, format!("$define §{name} {}", value.text.replace('¦', " ")), None);
+            Item::generated(&name, Kind::Constant, vec![line])
+        };
+        constants.into_iter().map(define).collect()
+    }
+
+    fn listings(&self) -> Vec<Item> {
+        let (program, names) = (self.program, &self.names);
+        let string = |text: &str| Code::string(text.as_bytes());
+        let variables = (program.variables.iter().zip(&names.variables))
+            .filter(|(variable, _)| variable.named && variable.storage == Storage::Global)
+            .map(|(variable, id)| Code::list([Code::string(variable.name.bytes()), string(id)]));
+        let records = program.records.iter().zip(&names.records).map(|(record, id)| {
+            let fields =
+                record.fields.iter().map(|field| Code::string(program[*field].name.bytes()));
+            Code::list([string(id), Code::string(record.name.bytes()), Code::list(fields)])
+        });
+        let segments = (program.routines.iter().zip(&names.routines))
+            .filter(|(routine, _)| matches!(routine.kind, RoutineKind::Segment { labelled: true }))
+            .map(|(routine, id)| Code::list([Code::string(routine.name.bytes()), Code::atom(id)]));
+        let builtins = self.survey.builtins.iter().map(|&builtin| {
+            let signature = builtin.signature();
+            let count = Code::integer(signature.parameters.len() as i64);
+            let is_open = matches!(builtin, Builtin::Apply | Builtin::Item | Builtin::Value);
+            let row = [string(signature.name), Code::atom(builtin_procedure(builtin))];
+            Code::list(row.into_iter().chain((!is_open).then_some(count)))
+        });
+        let labels = program.sealed_labels.iter().map(|label| Code::string(label.bytes()));
+        let protected = Builtin::ALL.iter().map(|builtin| builtin.signature());
+        let protected =
+            protected.filter(|it| it.only_in != Some(Dialect::Csnobol4)).map(|it| string(it.name));
+        let faults = ERRORS.iter().map(|row| Code::atom(format!("§{}", row.name)));
+        vec![
+            listing("protected_functions", "The functions that cannot be redefined.", protected),
+            listing("all_faults", "Every error that has a message.", faults),
+            listing("named_variables", "Each variable's name, and its global.", variables),
+            listing("plain_records", "Each record's Icon type, its name and its fields.", records),
+            listing("labelled_segments", "Each label that can be reached by name.", segments),
+            listing("sealed_labels", "The labels that have become loops and conditionals.", labels),
+            listing(
+                "sealed_functions",
+                "The functions and operators that are called directly.",
+                program.sealed_functions.iter().map(function_key),
+            ),
+            listing("builtin_functions", "Each name, procedure and number of arguments.", builtins),
+        ]
+    }
+}
+
+fn listing(name: &str, about: &str, rows: impl Iterator<Item = Code>) -> Item {
+    let body = vec![Line::code(1, format!("return {}", Code::list(rows).text), None)];
+    let mut lines = vec![Line::comment(0, about, None)];
+    lines.extend(procedure(&format!("§{name}()"), &[], body, None));
+    Item::generated(name, Kind::Procedure, lines)
+}
+
+/// The procedures that read and assign a keyword, given its name.
+fn keyword_access() -> [Item; 2] {
+    let by_name = |name: &str, parameters: &str, access: fn(Keyword) -> Code| {
+        let mut body = vec![Line::code(1, "return .case keyword of {", None)];
+        body.extend(Keyword::ALL.iter().map(|keyword| {
+            Line::code(2, format!("\"{}\": {}", keyword.name(), access(*keyword).text), None)
+        }));
+        body.push(Line::code(2, "default: §raise(§UNKNOWN_KEYWORD)", None));
+        body.push(Line::code(1, "}", None));
+        let lines = procedure(&format!("§{name}({parameters})"), &[], body, None);
+        Item::generated(name, Kind::Procedure, lines)
+    };
+    let write = |keyword| write_keyword(keyword, Code::identifier("x"), Code::call);
+    [
+        by_name("read_keyword", "keyword", read_keyword),
+        by_name("write_keyword", "keyword, x", write),
+    ]
+}
