@@ -3,7 +3,7 @@
 use std::panic::Location;
 
 use super::values::Convert;
-use super::{Dynamic, Element, Fault, Operand, Parts, Result, Resume, Str, Value};
+use super::{Dynamic, Element, Fault, Operand, Parts, Result, Resume, Settings, Str, Value};
 
 impl Str {
     /// `SIZE`
@@ -134,17 +134,13 @@ impl Mapping {
     }
 }
 
-/// The SNOBOL4 file and line of a place in a translation, whose text is `source`.
+/// The SNOBOL4 file and line of a place in a translation.
 ///
 /// They are in the nearest comment above the place, in its block or one around that, which starts
 /// as `// 12: ` or `// lib.inc:12: `. So they cost nothing until there is an error, and stay right
 /// when the file is edited.
-pub fn statement_at(
-    place: &Location,
-    source: &'static str,
-    file: &'static str,
-) -> Option<(&'static str, u32)> {
-    let above: Vec<_> = source.lines().take(place.line() as usize).collect();
+pub(crate) fn statement_at(place: &Location, settings: &Settings) -> Option<(&'static str, u32)> {
+    let above: Vec<_> = settings.source.lines().take(place.line() as usize).collect();
     let mut depth = usize::MAX;
     above.iter().rev().filter(|_| place.file().ends_with("main.rs")).find_map(|line| {
         let text = line.trim_start();
@@ -155,7 +151,7 @@ pub fn statement_at(
         depth = indent;
         let comment = text.strip_prefix("// ").or_else(|| text.strip_prefix("/// "))?;
         let head = comment.split_once(": ").filter(|_| !comment.starts_with(' '))?.0;
-        let (file, line) = head.rsplit_once(':').unwrap_or((file, head));
+        let (file, line) = head.rsplit_once(':').unwrap_or((settings.files.first()?, head));
         Some((file, line.parse().ok()?))
     })
 }

@@ -33,7 +33,7 @@ pub use builtins::strings::{
 pub use dialect::{Dialect, Rules};
 pub use errors::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, ERRORS, ErrorRow};
 pub use fault::{Error, Fault, Result};
-pub use glue::{Constant, Mapping, Trapping, mapping, set, statement_at, succeeded};
+pub use glue::{Constant, Mapping, Trapping, mapping, set, succeeded};
 pub use machine::{
     Dynamic, Ending, Environment, Goto, Host, Label, Resume, Runtime, Segment, Settings, run,
     run_in,

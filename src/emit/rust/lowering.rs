@@ -116,7 +116,7 @@ impl<'a> Lowering<'a> {
     pub fn temporary(&mut self, hint: &str) -> Ident {
         let mut hint = snake_case(hint.as_bytes());
         if naming::is_library_function(&hint) || naming::is_keyword(&hint) {
-            hint.push_str("_value");
+            hint = "value".to_owned();
         }
         let words =
             ["", "next_", "other_", "third_"].into_iter().map(|word| format!("{word}{hint}"));
@@ -134,8 +134,9 @@ impl<'a> Lowering<'a> {
     /// A function or constant of the runtime, by a path that none of the program's names hides.
     pub fn library(&self, name: &str) -> TokenStream {
         let is_hidden = self.names.items.contains(name) || self.scope.contains(name);
+        let module = if naming::is_combinator(name) { quote!(matching) } else { quote!(snobol) };
         let name = ident(name);
-        if is_hidden { quote!(snobol::#name) } else { quote!(#name) }
+        if is_hidden { quote!(#module::#name) } else { quote!(#name) }
     }
 
     /// Lowers something, and gives its steps instead of adding them.

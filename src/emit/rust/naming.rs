@@ -20,15 +20,18 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 const METHODS: &str = "main runtime variable fetch store swap builtin call call_for_name step \
     step_in trap handle define define_name labels drive search search_anchored search_by_keyword \
     guard handled default into try_into downcast then or capture capture_now capture_later \
-    capture_later_by capture_now_by boxed type_id borrow borrow_mut";
+     boxed type_id borrow borrow_mut";
 
 /// The runtime's functions that a translation calls.
-const FUNCTIONS: &str = "abort add any arb arbno array atan bal char characters check_stack chop \
-    concat copy cos count cursor cursor_by datatype defer deferred_characters deferred_count differ \
-    divide dupl dupl_text eq exp fail fence ge gt ident is_integer join le len leq lge lgt lle llt \
-    ln lne log lpad lt multiply ne negate not_any number once one_of ord pattern_value pos power prototype rem \
-    remdr replace reverse rpad rpos rsort rtab rule sin size sort span sqrt subject substr subtract \
-    succeed tab table tan to_integer trim upto upto_each vdiffer";
+const FUNCTIONS: &str = "add array atan char characters check_stack chop concat copy cos count \
+    datatype deferred_characters deferred_count differ divide dupl dupl_text eq exp ge gt ident \
+    is_integer join le leq lge lgt lle llt ln lne log lpad lt multiply ne negate number ord power \
+    prototype remdr replace reverse rpad rsort sin size sort sqrt subject substr subtract table tan \
+    to_integer trim vdiffer";
+
+/// Those that are in its module `matching`.
+const COMBINATORS: &str = "abort any arb arbno bal cursor defer fail fence len not_any once one_of \
+    pattern_value place pos rem rpos rtab rule span succeed tab upto upto_each";
 
 /// A main routine of more statements keeps its variables in fields, which rustc finds easier.
 const LONGEST_MAIN_WITH_LOCALS: usize = 300;
@@ -69,7 +72,11 @@ pub fn is_keyword(word: &str) -> bool {
 }
 
 pub fn is_library_function(word: &str) -> bool {
-    FUNCTIONS.split(' ').any(|function| function == word)
+    is_combinator(word) || FUNCTIONS.split(' ').any(|function| function == word)
+}
+
+pub fn is_combinator(word: &str) -> bool {
+    COMBINATORS.split(' ').any(|function| function == word)
 }
 
 /// A scope in which Rust's keywords and these words are taken.
@@ -123,6 +130,13 @@ impl Names {
                 .map(|it| it.named.then(|| upper(&mut items, &it.name, "_NAME")))
                 .collect(),
             items,
+        }
+    }
+
+    pub fn field(&self, variable: VariableId) -> Option<&Ident> {
+        match self.home(variable) {
+            Home::Field(field) => Some(field),
+            _ => None,
         }
     }
 

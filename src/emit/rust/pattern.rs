@@ -7,7 +7,7 @@ use quote::quote;
 
 use super::code::{Code, Form};
 use super::expr::{closure, optional, truth};
-use super::lowering::{Borrows, Lowering, parameter};
+use super::lowering::{Borrows, Lowering};
 use super::naming::{Home, ident, variables};
 use super::rules::{self, HEAVIEST};
 use super::steps::{self, Step};
@@ -175,9 +175,11 @@ impl Lowering<'_> {
                 self.part(body, captured).wrap(|body| quote!(#function(#body)))
             }
             Pattern::Capture(body, capture) => self.capture(body, capture, captured),
+            Pattern::Cursor(Place::Variable(id)) if self.program[*id].repr == Repr::Null => {
+                Part::leaf(quote!(""))
+            }
             Pattern::Cursor(place) => {
-                let (suffix, target) = self.setter(place, Repr::Integer, "offset");
-                let function = self.library(&format!("cursor{suffix}"));
+                let (function, target) = (self.library("cursor"), self.receiver(place));
                 Part::leaf(quote!(#function(#target)))
             }
             Pattern::Arb => primitive(self, "arb"),
@@ -194,7 +196,7 @@ impl Lowering<'_> {
     /// Has a part compiled by itself, so that rustc does not see one huge type.
     fn set_apart(&self, Part { tokens, has_locals, .. }: Part) -> Part {
         let rule = self.library("rule");
-        let tokens = if has_locals { quote!(#tokens.boxed()) } else { quote!(#rule(&|| #tokens)) };
+        let tokens = if has_locals { quote!(#tokens.boxed()) } else { quote!(#rule(|| #tokens)) };
         Part { tokens, weight: 1, has_locals }
     }
 
@@ -298,12 +300,7 @@ impl Lowering<'_> {
         let body = if expr.repr == Repr::Null {
             truth(&steps)
         } else {
-            let pattern = apply(value.explicit(expr.repr));
-            let before = steps::statements(&steps);
-            match steps.iter().any(Step::can_fail) {
-                true => optional(&steps, &pattern),
-                false => quote!(#before Ok(#pattern)),
-            }
+            made(&steps, &apply(value.explicit(expr.repr)))
         };
         let (function, closure) = (self.library("defer"), closure(&body));
         Part::leaf(quote!(#function(#closure)))
@@ -322,32 +319,41 @@ impl Lowering<'_> {
                 };
             }
         }
-        let (suffix, target) = self.setter(&capture.place, Repr::Text, "text");
-        let timing = match capture.timing {
-            Timing::Immediate => "_now",
-            Timing::Reversible if suffix.is_empty() => "",
-            Timing::Reversible | Timing::Pending => "_later",
+        let method = match (capture.timing, &capture.place) {
+            (Timing::Immediate, _) => quote!(capture_now),
+            (Timing::Reversible, Place::Variable(_)) => quote!(capture),
+            _ => quote!(capture_later),
         };
-        let method = ident(&format!("capture{timing}{suffix}"));
+        let target = self.receiver(&capture.place);
         body.wrap(|body| quote!(#body.#method(#target)))
     }
 
-    /// What assigns to a place during a match, and the suffix of the combinator that takes it.
-    fn setter(&mut self, place: &Place, repr: Repr, hint: &str) -> (&'static str, TokenStream) {
-        if let Place::Variable(variable) = place
-            && let Home::Field(field) = self.names.home(*variable)
-        {
-            return ("", quote!(var!(#field)));
+    /// What assigns to a place during a match.
+    fn receiver(&mut self, place: &Place) -> TokenStream {
+        match place {
+            Place::Variable(id) if matches!(self.names.home(*id), Home::Field(_)) => {
+                let field = self.names.field(*id);
+                quote!(var!(#field))
+            }
+            Place::Output => quote!(Write::Output),
+            Place::Terminal => quote!(Write::Terminal),
+            _ => {
+                let (steps, name) = self.in_closure(|this| this.name_of(place));
+                let closure = closure(&made(&steps, &name.owned(Repr::Name)));
+                let function = self.library("place");
+                quote!(#function(#closure))
+            }
         }
-        let (steps, value) = self.in_closure(|this| {
-            let value = this.temporary(hint);
-            this.store(place, Code::new(Form::Temporary, repr, hint, quote!(#value)));
-            value
-        });
-        let body = truth(&steps);
-        let (p, value) = (parameter("p", &body), parameter(&value.to_string(), &body));
-        ("_by", quote!(|#p: &mut Program, #value| { #body }))
     }
+}
+
+/// The body of a closure that gives a value, in an `Option` if the steps may fail.
+fn made(steps: &[Step], value: &TokenStream) -> TokenStream {
+    if steps.iter().any(Step::can_fail) {
+        return optional(steps, value);
+    }
+    let before = steps::statements(steps);
+    quote!(#before Ok(#value))
 }
 
 /// A `char`, for a string of one ASCII character.

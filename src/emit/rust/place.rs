@@ -151,7 +151,7 @@ impl Lowering<'_> {
                 let (field, record) = (&self.names.fields[field.0], self.value(record));
                 let borrowed = record.borrowed(Repr::Value);
                 Some(
-                    Code::from(&[record], Repr::Value, field, quote!(#field.element(#borrowed)))
+                    Code::from(&[record], Repr::Value, "field", quote!(#field.element(#borrowed)))
                         .tried(),
                 )
             }
@@ -216,7 +216,7 @@ impl Lowering<'_> {
         let statement = match found {
             Found::Element(element) => quote!(#element.set(#operand);),
             Found::Name(name) => {
-                let (name, value) = (name.borrowed(Repr::Name), value.owned(Repr::Value));
+                let (name, value) = (name.borrowed(Repr::Name), value.detached().tokens);
                 quote!(#me.store(#name, #value)?;)
             }
             Found::Fixed(Place::Variable(variable)) => {

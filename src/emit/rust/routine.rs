@@ -24,7 +24,7 @@ pub fn procedure(context: &Context, id: ProcedureId) -> Item {
     let pattern = lowering.procedure(&context.program[id].pattern);
     let rule = lowering.library("rule");
     let mut function: syn::ItemFn = match context.rules.is_rule(id) {
-        true => parse_quote!(fn #name() -> Rule<Program> { #rule(&|| #pattern) }),
+        true => parse_quote!(fn #name() -> Rule<Program> { #rule(|| #pattern) }),
         false => parse_quote!(fn #name() -> impl Pattern<Program> { #pattern }),
     };
     tidy::function(&mut function.block, &[]);

@@ -7,6 +7,8 @@ use crate::ir::{Node, Pattern, ProcedureId, Program};
 
 /// How many primitives and combinators one expanded pattern may hold.
 pub const HEAVIEST: usize = 48;
+/// A procedure no larger is always expanded.
+const LIGHT: usize = 8;
 /// How much may be added to a program by the copies of one procedure.
 const MOST_COPIED: usize = 120;
 
@@ -40,8 +42,16 @@ impl Rules {
         }
         let pattern = &program[id].pattern;
         callees(Node::Pattern(pattern)).for_each(|callee| self.decide(program, callee, uses));
+        while self.weight(pattern) > HEAVIEST {
+            let heaviest =
+                callees(Node::Pattern(pattern)).max_by_key(|callee| self.weight_of(*callee));
+            let Some(callee) = heaviest.filter(|callee| self.weight_of(*callee) > LIGHT) else {
+                break;
+            };
+            self.0[callee.0] = Decision::Rule;
+        }
         let weight = self.weight(pattern);
-        let is_costly = weight > HEAVIEST || weight > 8 && weight * uses[id.0] > MOST_COPIED;
+        let is_costly = weight > HEAVIEST || weight > LIGHT && weight * uses[id.0] > MOST_COPIED;
         let is_rule = is_costly || self.is_rule(id);
         self.0[id.0] = if is_rule { Decision::Rule } else { Decision::Expanded { weight } };
     }

@@ -6,7 +6,7 @@ use quote::quote;
 use super::code::{self, Code};
 use super::expr::fault;
 use super::layout::Note;
-use super::lowering::{Borrows, Lowering};
+use super::lowering::{Borrows, Lowering, mentions};
 use super::naming::ident;
 use super::steps::{self, Chain, Step};
 use super::tidy::Local;
@@ -172,15 +172,23 @@ impl Lowering<'_> {
         body: &[Statement],
         origin: Option<OriginId>,
     ) -> TokenStream {
-        let steps = self.test(test);
+        let (note, steps) = (origin.map(Note::Statement), self.test(test));
+        if let (ExprKind::Not(operand), [Step::Test { holds, .. }]) = (&test.kind, &steps[..])
+            && mentions(holds, "if")
+        {
+            self.begin_statement();
+            let (steps, label) = (self.test(operand), self.open_region(region));
+            let exit = steps::branch(&steps, &quote!(break #label;), &TokenStream::new());
+            let body = self.statements(body);
+            return quote!(#label: loop { #note #exit #body });
+        }
         let (label, body) = (self.open_region(region), self.statements(body));
         let chain = Chain::of(&steps);
         if chain.before.is_empty() && !chain.tests.is_empty() && !chain.is_interrupted() {
             let (condition, after) = (chain.condition(), steps::statements(chain.after));
             return quote!(#label: while #condition { #after #body });
         }
-        let (note, steps) =
-            (origin.map(Note::Statement), steps::guarded(&steps, &quote!(break #label;)));
+        let steps = steps::guarded(&steps, &quote!(break #label;));
         quote!(#label: loop { #note #steps #body })
     }
 

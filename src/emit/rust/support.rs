@@ -8,7 +8,8 @@ use super::code;
 use super::lowering::Context;
 use super::naming::{Home, ident};
 use super::place::callee;
-use crate::ir::{RoutineKind, VariableId};
+use crate::ir::{Node, Place, Program, RoutineKind, VariableId};
+use crate::runtime::Keyword;
 
 pub fn items(context: &Context) -> Vec<Item> {
     vec![host(context), main(context)]
@@ -80,16 +81,24 @@ fn main(context: &Context) -> Item {
 /// The settings that differ from the default.
 fn settings(context: &Context) -> Vec<TokenStream> {
     let Context { program, files, .. } = context;
-    let (dialect, file) = (ident(&format!("{:?}", program.options.dialect)), &program.file);
+    let dialect = ident(&format!("{:?}", program.options.dialect));
     let mut settings = vec![
         quote!(dialect: Dialect::#dialect),
         quote!(files: &[#(#files),*]),
-        quote!(locate: |place| statement_at(place, include_str!("main.rs"), #file)),
+        quote!(source: include_str!("main.rs")),
     ];
     if !program.folds_case {
         settings.push(quote!(folds_case: false));
     }
     let features = program.features;
+    if let Some(end) = program
+        .origins
+        .last()
+        .filter(|_| features.counts_statements || features.compiles_text || reads_compno(program))
+    {
+        let number = code::number(end.number as usize);
+        settings.push(quote!(statements: #number));
+    }
     let switches = [
         ("quickscan", program.options.quickscan),
         ("counts_statements", features.counts_statements),
@@ -118,4 +127,10 @@ fn settings(context: &Context) -> Vec<TokenStream> {
         settings.push(quote!(inline_data: Some(#data)));
     }
     settings
+}
+
+fn reads_compno(program: &Program) -> bool {
+    let statements = program.routines.iter().flat_map(|it| &it.body).map(Node::Statement);
+    let mut nodes = statements.flat_map(Node::descendants);
+    nodes.any(|node| matches!(node, Node::Place(Place::Keyword(Keyword::Compno))))
 }

@@ -1,11 +1,12 @@
 //! Starting a program, and ending it with a status or a report.
 
 use std::io::{Cursor, Write};
-use std::panic::{self, AssertUnwindSafe, Location};
+use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
 use std::time::Duration;
 
 use super::super::dialect::{self, rules};
+use super::super::glue::statement_at;
 use super::super::stack::with_large_stack;
 use super::super::{Dialect, Fault, Host, Keyword, Kind, Result, Runtime, Str, patterns};
 use super::control::{Destination, drive_main};
@@ -19,8 +20,8 @@ pub struct Settings {
     pub dialect: Dialect,
     /// The program's own source file, then the others.
     pub files: &'static [&'static str],
-    /// The SNOBOL4 file and line that a place in the Rust source came from.
-    pub locate: fn(&Location) -> Option<(&'static str, u32)>,
+    /// The text of `main.rs`, whose comments say which statement an error is in.
+    pub source: &'static str,
     /// `&FULLSCAN` starts at 0.
     pub quickscan: bool,
     /// What `&CASE` starts as.
@@ -51,7 +52,7 @@ impl Settings {
     pub const DEFAULT: Self = Self {
         dialect: Dialect::Csnobol4,
         files: &[],
-        locate: |_| None,
+        source: "",
         quickscan: false,
         folds_case: true,
         statements: 0,
@@ -206,7 +207,7 @@ fn finish(host: &mut dyn Host, mut fault: Fault) -> Ending {
 
 impl Runtime {
     fn report(&self, fault: Fault) -> String {
-        let place = match fault.place().and_then(self.settings.locate) {
+        let place = match fault.place().and_then(|place| statement_at(place, &self.settings)) {
             Some((file, line)) => format!("{file}:{line}"),
             None if self.site.line > 0 => format!("{}:{}", self.source(self.site), self.site.line),
             None => self.source(self.site).to_string(),

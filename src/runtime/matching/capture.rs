@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::mem;
 
-use super::super::{Host, Setter, Str};
+use super::super::{Dynamic, Fault, Host, Name, Operand, Setter, Str, Value};
 use super::{Continuation, Matcher, Outcome, Pattern, Var};
 
 /// What a pattern can assign a `T` to. It gives `false` if the assignment fails.
@@ -23,12 +23,40 @@ where
 }
 
 #[derive(Clone, Copy)]
-pub struct By<F>(pub(super) F);
+pub struct Place<F>(F);
 
-impl<P, T, F: Fn(&mut P, T) -> Outcome + Copy + 'static> Target<P, T> for By<F> {
-    #[inline(always)]
+/// A target that is found each time that it is assigned. If `find` gives `None`, that fails.
+#[inline]
+pub fn place<P, N: Into<Option<Name>>, F: Fn(&mut P) -> Result<N, Fault>>(find: F) -> Place<F> {
+    Place(find)
+}
+
+impl<P: Host, T: Into<Value>, N: Into<Option<Name>>, F> Target<P, T> for Place<F>
+where
+    F: Fn(&mut P) -> Result<N, Fault> + Copy + 'static,
+{
+    #[inline]
     fn assign(self, program: &mut P, value: T) -> Outcome {
-        self.0(program, value)
+        let Some(name) = self.0(program)?.into() else { return Ok(false) };
+        program.store(&name, value).map(|()| true)
+    }
+}
+
+/// Standard output or standard error, as a target.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub enum Write {
+    Output,
+    Terminal,
+}
+
+impl<P: Host, T: Operand> Target<P, T> for Write {
+    fn assign(self, program: &mut P, value: T) -> Outcome {
+        match self {
+            Self::Output => program.runtime().output(value)?,
+            Self::Terminal => program.runtime().terminal(value)?,
+        }
+        Ok(true)
     }
 }
 
@@ -226,16 +254,10 @@ impl<P: Host, A: Pattern<P>, R: Receiver<P>> Pattern<P> for Capture<A, R> {
 
 pub struct Cursor<T>(T);
 
-/// `@`: assigns the cursor to a `var!`.
+/// `@`: assigns the cursor to a `var!`, a [`place`] or a [`Write`].
 #[inline]
 pub fn cursor<T>(target: T) -> Cursor<T> {
     Cursor(target)
-}
-
-/// `@` with a function that does the assigning. If it gives `false`, the match backtracks.
-#[inline]
-pub fn cursor_by<P, F: Fn(&mut P, i64) -> Outcome>(assign: F) -> Cursor<By<F>> {
-    Cursor(By(assign))
 }
 
 impl<P: Host, T: Target<P, i64>> Pattern<P> for Cursor<T> {

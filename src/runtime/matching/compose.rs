@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::super::{Fault, Host, Str};
-use super::capture::{By, Capture, IntoReceiver, Later, Now};
+use super::super::{Fault, Host};
+use super::capture::{Capture, IntoReceiver, Later, Now};
 use super::rule::Boxed;
 use super::{Continuation, Matcher, Outcome, Pattern};
 
@@ -30,34 +30,18 @@ pub trait Compose: Sized {
         Capture(self, target.into_receiver())
     }
 
-    /// `.` in general: assigns to a `var!`, in its turn, after the whole match has succeeded.
+    /// `.` in general: assigns in its turn, after the whole match has succeeded.
+    ///
+    /// The target is a `var!`, a [`place`](super::place) or a [`Write`](super::Write).
     #[inline]
     fn capture_later<T>(self, target: T) -> Capture<Self, Later<T>> {
         Capture(self, Later(target))
     }
 
-    /// Likewise with a function that does the assigning. If it gives `false`, the match fails.
-    #[inline]
-    fn capture_later_by<P, F>(self, assign: F) -> Capture<Self, Later<By<F>>>
-    where
-        F: Fn(&mut P, Str) -> Outcome,
-    {
-        self.capture_later(By(assign))
-    }
-
-    /// `$`: assigns to a `var!` each time that this matches.
+    /// `$`: assigns to such a target each time that this matches.
     #[inline]
     fn capture_now<T>(self, target: T) -> Capture<Self, Now<T>> {
         Capture(self, Now(target))
-    }
-
-    /// Likewise with a function that does the assigning. If it gives `false`, the match backtracks.
-    #[inline]
-    fn capture_now_by<P, F>(self, assign: F) -> Capture<Self, Now<By<F>>>
-    where
-        F: Fn(&mut P, Str) -> Outcome,
-    {
-        self.capture_now(By(assign))
     }
 
     /// The same pattern with a simple type, for one that borrows and so cannot be a `Rule`.

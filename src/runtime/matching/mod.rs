@@ -14,7 +14,7 @@ mod search;
 mod variable;
 
 pub use bridge::pattern_value;
-pub use capture::{Slot, cursor, cursor_by};
+pub use capture::{Slot, Write, cursor, place};
 pub use compose::{Compose, defer};
 pub use primitives::{abort, bal, fail, fence, len, one_of, pos, rem, rpos, rtab, tab};
 pub use repeat::{arb, arbno, once, succeed};

@@ -18,10 +18,14 @@ impl<P: Host, A: Pattern<P>, F: Fn() -> A> Compiled<P> for F {
 /// A pattern that is made when the match arrives, so that it may mention itself.
 pub struct Rule<P: 'static>(&'static dyn Compiled<P>);
 
-/// A rule of a grammar, or a pattern too large to copy into each that uses it: `rule(&|| pattern)`.
+/// A rule of a grammar, or a pattern too large to copy into each that uses it.
+///
+/// The closure must capture nothing.
 #[inline]
-pub fn rule<P: Host, A: Pattern<P>>(make: &'static impl Fn() -> A) -> Rule<P> {
-    Rule(make)
+pub fn rule<P: Host, A: Pattern<P>, F: Fn() -> A + 'static>(make: F) -> Rule<P> {
+    const { assert!(size_of::<F>() == 0, "a rule's closure must capture nothing") };
+    // It has no size, so this allocates nothing.
+    Rule(Box::leak(Box::new(make)))
 }
 
 impl<P: Host> Pattern<P> for Rule<P> {

@@ -6,11 +6,12 @@ use proc_macro2::Ident;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Label, Lifetime, Stmt};
 
-use super::take;
+use super::{identifier, take};
 
 pub fn simplify(body: &mut Block) {
     Reachability::default().visit_block_mut(body);
     Labels::default().visit_block_mut(body);
+    Results.visit_block_mut(body);
     end_with_value(body);
 }
 
@@ -160,5 +161,44 @@ fn give_value(expr: &mut Expr) {
         }
         Expr::Match(choice) => choice.arms.iter_mut().for_each(|arm| give_value(&mut arm.body)),
         _ => {}
+    }
+}
+
+/// Makes `x = value; return Ok(x);` into `return Ok(value);`.
+struct Results;
+
+impl VisitMut for Results {
+    fn visit_block_mut(&mut self, block: &mut Block) {
+        visit_mut::visit_block_mut(self, block);
+        if let [.., Stmt::Expr(Expr::Assign(store), _), Stmt::Expr(Expr::Return(exit), _)] =
+            &mut block.stmts[..]
+            && let Some(result) = exit.expr.as_deref_mut().map(wrapped)
+            && identifier(&store.left).is_some_and(|local| Some(local) == cloned(result))
+        {
+            *result = take(&mut store.right);
+            block.stmts.remove(block.stmts.len() - 2);
+        }
+    }
+}
+
+/// What is inside any `Ok` and `Some`.
+fn wrapped(expr: &mut Expr) -> &mut Expr {
+    let is_wrapper = |call: &syn::ExprCall| {
+        identifier(&call.func).is_some_and(|name| name == "Ok" || name == "Some")
+    };
+    if !matches!(expr, Expr::Call(call) if is_wrapper(call)) {
+        return expr;
+    }
+    match expr {
+        Expr::Call(call) => wrapped(&mut call.args[0]),
+        other => other,
+    }
+}
+
+/// The variable whose value the expression is.
+fn cloned(expr: &Expr) -> Option<&Ident> {
+    match expr {
+        Expr::MethodCall(call) if call.method == "clone" => identifier(&call.receiver),
+        _ => identifier(expr),
     }
 }
