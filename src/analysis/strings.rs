@@ -200,6 +200,11 @@ impl<'a, 't> Strings<'a, 't> {
             ExprKind::Call(name, _) if self.text.functions_named(name).next().is_some() => {
                 self.variable(name)
             }
+            ExprKind::Call(name, arguments)
+                if name.is("VALUE") && self.text.use_of(Builtin::Value).is_some() =>
+            {
+                arguments.first().map_or_else(Shapes::null, |variable| self.value(variable))
+            }
             _ => Shapes::default(),
         }
     }

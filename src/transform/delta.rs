@@ -130,7 +130,7 @@ impl<'a> Lowering<'a> {
             if let Place::Variable(id) = place { self.variables[id.0].repr } else { Repr::Value };
         let value = match &value.kind {
             Source::Unary(b'.', named) if repr == Repr::Name => self.name_of(named, repr, site),
-            _ => self.value(value, site),
+            _ => self.value_for(repr, value, site),
         };
         // Predicates in front of the value become a test in front of the assignment.
         match value.kind {
@@ -185,6 +185,13 @@ impl<'a> Lowering<'a> {
             source.span,
             site,
         );
+        // Predicates side by side make a statement that matches the null string in the null string.
+        if replacement.is_none()
+            && [subject, pattern].iter().all(|part| analysis.fact(part, site).types == Types::NULL)
+        {
+            let subject = self.value(subject, site);
+            return build::after(vec![subject, self.value(pattern, site)], build::null());
+        }
         let mut first = Copies::new();
         let (place, mut subject) = match replacement {
             Some(_) => self.replaced_subject(subject, site, &mut first),

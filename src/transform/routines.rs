@@ -218,7 +218,9 @@ impl<'a> Lowering<'a> {
         }
         let result = self.analysis.scope.in_unit(&self.prototype(unit).name, unit);
         self.analysis.scope.variables[result].owner?;
-        let result = Place::Variable(*self.variable_ids.get(&result)?);
+        let result = *self.variable_ids.get(&result)?;
+        let (is_integer, result) =
+            (self.variables[result.0].repr == Repr::Integer, Place::Variable(result));
         let ExprKind::Assign(_, value) = &actions
             .last()
             .filter(|last| matches!(&last.kind, ExprKind::Assign(place, _) if *place == result))?
@@ -227,7 +229,7 @@ impl<'a> Lowering<'a> {
             return None;
         };
         // An integer variable takes null as zero, which the caller must not.
-        if value.repr == Repr::Integer && matches!(value.kind, ExprKind::Coerce(_)) {
+        if is_integer && self.returns(unit).0 != Repr::Integer {
             return None;
         }
         let value = fit((**value).clone(), self.returns(unit).0);

@@ -97,6 +97,11 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// A value on its way into a variable. An integer one takes null as zero, as its readers do.
+    pub(super) fn value_for(&mut self, repr: Repr, source: &'a ast::Expr, site: Site) -> Expr {
+        if repr == Repr::Integer { self.iota(source, site) } else { self.value(source, site) }
+    }
+
     /// An operand of a pattern that is built at run time, where a procedure may stand for a variable.
     pub(super) fn pattern_value(&mut self, operand: &'a ast::Expr, site: Site) -> Expr {
         if matches!(operand.kind, Source::Variable(_))
@@ -195,7 +200,7 @@ impl<'a> Lowering<'a> {
         let (arguments, first) =
             self.arguments(given, parameters.len(), site, |this, position, argument| {
                 let repr = this.variables[parameters[position].0].repr;
-                fit(this.value(argument, site), repr)
+                fit(this.value_for(repr, argument, site), repr)
             });
         let (repr, types) = self.returns(unit);
         let mut call = expr(ExprKind::Call(RoutineId(unit), arguments), repr, types);

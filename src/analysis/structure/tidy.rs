@@ -191,16 +191,28 @@ fn tidy_statement(mut statement: Statement, ends: &[Kind]) -> Vec<Statement> {
             .cloned()
             .collect(),
     };
-    let is_loop = matches!(statement.kind, Kind::Loop { .. });
     statement
         .bodies_mut()
         .into_iter()
         .for_each(|body| *body = fall_through(std::mem::take(body), &inner_ends));
     let origin = statement.origin;
     let kind = match statement.kind {
-        Kind::Loop { region, body } if is_loop => return as_while(region, body),
+        Kind::Loop { region, body } => return as_while(region, body),
         Kind::Block { region, body } if !body.iter().any(|inner| breaks(inner, region.number)) => {
             return body;
+        }
+        Kind::If { test, then, otherwise }
+            if !otherwise.is_empty()
+                && !then.is_empty()
+                && (!completes(&then) || !completes(&otherwise)) =>
+        {
+            let (test, then, rest) = if completes(&then) {
+                (negated(test), otherwise, then)
+            } else {
+                (test, then, otherwise)
+            };
+            let guard = Statement { kind: Kind::If { test, then, otherwise: Vec::new() }, origin };
+            return [guard].into_iter().chain(rest).collect();
         }
         Kind::If { test, then, otherwise } => {
             match (then.is_empty(), otherwise.is_empty(), &test.kind) {
