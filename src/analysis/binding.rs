@@ -112,6 +112,9 @@ impl<'a> Analysis<'a> {
         };
         let gains_nothing = match copies[..] {
             [(only, _)] if std::ptr::eq(only, pattern) => true,
+            [] if matches!(self.form(pattern, site), Form::Primitive(_)) => {
+                self.reaching.definitions(variable).len() > 1
+            }
             _ => {
                 (target.found_by_name.is_some() || self.survey.traps_errors.is_some())
                     && copies.iter().any(copies_a_pattern)

@@ -27,7 +27,8 @@ impl<'a> Lowering<'a> {
         };
         let site = Site::body(node);
         let declared = self.delta_declaration(source, site);
-        let is_declaration = declared.is_some() || analysis.text.definition_at(source).is_some();
+        let is_declaration = declared.is_some() && !self.assigns_null(node)
+            || analysis.text.definition_at(source).is_some();
         let whole = declared.unwrap_or_else(|| match &source.kind {
             Source::Assign(target, value) => self.delta_assignment(source, target, value, site),
             _ => self.value(source, site),
@@ -53,6 +54,13 @@ impl<'a> Lowering<'a> {
         Body { test: steps.pop().map(|last| build::after(steps, last)), actions, is_declaration }
     }
 
+    fn assigns_null(&self, node: usize) -> bool {
+        self.analysis
+            .reaching
+            .assignment(node)
+            .is_some_and(|(variable, _)| self.is_always_null(variable))
+    }
+
     /// What is left to do at run time, if the statement is a constant or a matching procedure.
     fn delta_declaration(&mut self, source: &ast::Expr, site: Site) -> Option<Expr> {
         let analysis = self.analysis;
@@ -60,6 +68,9 @@ impl<'a> Lowering<'a> {
         if self.constant_of(variable).is_some() {
             self.apply(Rule::DeltaConstant, source.span, site);
             self.variable(variable);
+            return Some(build::null());
+        }
+        if analysis.fact(value, site).constant.get().is_some() && self.is_always_null(variable) {
             return Some(build::null());
         }
         if !self.demands.has_procedure(analysis, site.node) {

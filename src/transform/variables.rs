@@ -74,17 +74,35 @@ impl Lowering<'_> {
         Some((literal.clone(), site.node))
     }
 
+    fn assigned_types(&self, variable: usize) -> impl Iterator<Item = Types> {
+        self.analysis
+            .reaching
+            .definitions(variable)
+            .iter()
+            .map(|&cell| self.analysis.cell_fact(cell).types)
+    }
+
+    /// Whether the variable is only a name for the null string, as NULL often is.
+    pub(super) fn is_always_null(&self, variable: usize) -> bool {
+        let described = &self.analysis.scope.variables[variable];
+        let is_plain = described.nature == Nature::Ordinary && described.first_pattern().is_none();
+        is_plain
+            && !self.demands.name.contains(&variable)
+            && self.assigned_types(variable).all(|types| types == Types::NULL)
+    }
+
     fn repr_of(&self, variable: usize) -> Repr {
-        let definitions = self.analysis.reaching.definitions(variable).iter();
-        let types = definitions
-            .fold(Types::NONE, |types, &cell| types | self.analysis.cell_fact(cell).types);
+        let types = self.assigned_types(variable).fold(Types::NONE, Types::or);
+        let may_get_null_or_real = self
+            .assigned_types(variable)
+            .any(|types| types.meets(Types::NULL) && types.meets(Types::REAL));
         if self.holds_only_a_returned_name(variable) {
             Repr::Name
         } else if self.analysis.scope.variables[variable].first_pattern().is_some() {
             Repr::Value
         } else if types.within(Types::STRING) {
             Repr::Text
-        } else if self.demands.null.contains(&variable) {
+        } else if self.demands.null.contains(&variable) || may_get_null_or_real {
             Repr::Value
         } else {
             (types - Types::NULL).repr()
@@ -137,9 +155,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn read_knowing(&mut self, variable: usize, fact: &Fact, reader: Reader) -> Expr {
-        let is_never_assigned = self.analysis.reaching.definitions(variable).is_empty();
-        if is_never_assigned && fact.types == Types::NULL && !self.demands.name.contains(&variable)
-        {
+        if fact.types == Types::NULL && self.is_always_null(variable) {
             return build::null();
         }
         if fact.types.meets(Types::PATTERN) {

@@ -184,7 +184,7 @@ impl Layout<'_> {
             Ending::Leave => return None,
             Ending::Goto(next) => return self.go(next, written),
             Ending::Branch { test, on_success, on_failure } => {
-                let nests_success = self.weight(on_success) < self.weight(on_failure);
+                let nests_success = self.weight(on_success) <= self.weight(on_failure);
                 let (test, nested, rest) = if nests_success {
                     (test, on_success, on_failure)
                 } else {
