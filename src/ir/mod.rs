@@ -107,7 +107,7 @@ pub struct Origin {
     pub number: u32,
     pub file: String,
     pub line: u32,
-    /// The statement on one line, with runs of blanks outside strings squeezed.
+    /// The statement on one line, in standard spelling.
     pub text: String,
     /// The author's comments, to be printed where the statement first appears.
     pub comments: Vec<String>,

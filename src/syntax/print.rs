@@ -15,35 +15,41 @@ pub fn expr(expr: &Expr) -> Vec<u8> {
     printer.text
 }
 
-/// A statement on one line, without its comments or a line end.
+/// A statement as a line of a program, without its comments or a line end.
 pub fn statement(statement: &Statement) -> Vec<u8> {
-    let mut printer = Printer::default();
-    printer.put(statement.label.as_ref().map_or(&[][..], |label| label.bytes()));
-    let label_end = printer.text.len();
-    printer.text.resize(BODY_COLUMN.max(label_end + 1), b' ');
-    let body_start = printer.text.len();
-    if let Some(body) = &statement.body {
-        printer.body(body);
+    let [mut line, body, gotos] = fields(statement);
+    if !body.is_empty() || !gotos.is_empty() {
+        line.resize(BODY_COLUMN.max(line.len() + 1), b' ');
+        line.extend(joined([body, gotos], b"  "));
     }
-    let gotos = match (&statement.on_success, &statement.on_failure) {
-        (Some(success), Some(failure)) if success.span == failure.span && success == failure => {
-            vec![("", success)]
-        }
-        (success, failure) => {
-            success.iter().map(|goto| ("S", goto)).chain(failure.iter().map(|g| ("F", g))).collect()
-        }
+    line
+}
+
+/// A statement with single blanks, to be quoted. It is the same however the source was typed.
+pub fn quotation(statement: &Statement) -> Vec<u8> {
+    joined(fields(statement), b" ")
+}
+
+fn joined<const N: usize>(fields: [Vec<u8>; N], separator: &[u8]) -> Vec<u8> {
+    fields.into_iter().filter(|field| !field.is_empty()).collect::<Vec<_>>().join(separator)
+}
+
+/// The label, the body and the goto field.
+fn fields(statement: &Statement) -> [Vec<u8>; 3] {
+    let label = statement.label.as_ref().map(|label| label.bytes().to_vec()).unwrap_or_default();
+    let (mut body, mut gotos) = (Printer::default(), Printer::default());
+    statement.body.iter().for_each(|expr| body.body(expr));
+    let exits = match (&statement.on_success, &statement.on_failure) {
+        (Some(success), Some(failure)) if success == failure => vec![("", Some(success))],
+        (success, failure) => vec![("S", success.as_ref()), ("F", failure.as_ref())],
     };
-    if !gotos.is_empty() {
-        printer.put(if statement.body.is_some() { "  :" } else { ":" });
+    for (condition, goto) in exits {
+        let Some(goto) = goto else { continue };
+        gotos.put(if gotos.text.is_empty() { ":" } else { "" });
+        gotos.put(condition);
+        gotos.goto(goto);
     }
-    for (condition, goto) in gotos {
-        printer.put(condition);
-        printer.goto(goto);
-    }
-    if printer.text.len() == body_start {
-        printer.text.truncate(label_end);
-    }
-    printer.text
+    [label, body.text, gotos.text]
 }
 
 fn binding(expr: &Expr) -> usize {

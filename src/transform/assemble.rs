@@ -16,6 +16,7 @@ use crate::ir::{
 use crate::runtime::Builtin;
 use crate::syntax::ast::{self, Name};
 use crate::syntax::decode::to_text;
+use crate::syntax::print;
 
 /// The built-ins that define, find or examine functions and labels by name.
 const TABLE_USERS: [Builtin; 16] = [
@@ -232,7 +233,7 @@ impl Lowering<'_> {
             number: statement.number,
             file: statement.file.to_string(),
             line: statement.line,
-            text: to_text(&one_line(tree.sources.text(statement.span))).into(),
+            text: to_text(&print::quotation(statement)),
             comments: statement.comments.clone(),
         };
         let mut origins: Vec<Origin> = tree.statements.iter().map(origin).collect();
@@ -262,26 +263,4 @@ fn with_recursion_marked(mut procedures: Vec<ir::Procedure>) -> Vec<ir::Procedur
         .zip(cyclic)
         .for_each(|(procedure, recursive)| procedure.recursive = recursive);
     procedures
-}
-
-/// Joins a statement's lines, leaving out the comments between them, and squeezes blanks outside strings.
-fn one_line(source: &[u8]) -> Vec<u8> {
-    let mut lines = source.split(|&byte| byte == b'\n');
-    let first = lines.next().unwrap_or_default();
-    let continuations =
-        lines.filter_map(|line| line.strip_prefix(b"+").or(line.strip_prefix(b".")));
-    let mut text = Vec::new();
-    let mut quote = None;
-    for &byte in first.iter().chain(continuations.flat_map(|line| b" ".iter().chain(line))) {
-        match byte {
-            b' ' | b'\t' if quote.is_none() => {
-                text.extend(text.last().is_some_and(|&last| last != b' ').then_some(b' '))
-            }
-            _ => text.push(byte),
-        }
-        if matches!(byte, b'\'' | b'"') && quote.is_none_or(|open| open == byte) {
-            quote = quote.xor(Some(byte));
-        }
-    }
-    text.trim_ascii_end().to_vec()
 }

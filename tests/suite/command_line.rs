@@ -56,7 +56,8 @@ fn no_color_wins() {
 
 #[test]
 fn a_diagnostic_passes_no_escape_sequence_to_the_terminal() {
-    let run = Scratch::new().run(snomelt().args(["run", "-"]), b"-INCLUDE '\x1b[2J is a long name for a file'\nEND\n");
+    let run = Scratch::new()
+        .run(snomelt().args(["run", "-"]), b"-INCLUDE '\x1b[2J is a long name for a file'\nEND\n");
     assert!(!run.exits(1).says("missing-include").stderr.contains('\x1b'));
 }
 
@@ -67,7 +68,10 @@ fn a_missing_tool_says_how_to_install_it() {
     for (target, remedy) in [("icon", "apt-get"), ("rust", "rustup"), ("unicon", "unicon.org")] {
         let mut build = snomelt();
         build.env_clear().env("PATH", scratch.path("empty")).env("HOME", scratch.path("home"));
-        scratch.run(build.args(["build", "--to", target, "-o", "p", "p.sno"]), b"").exits(2).says(remedy);
+        scratch
+            .run(build.args(["build", "--to", target, "-o", "p", "p.sno"]), b"")
+            .exits(2)
+            .says(remedy);
         assert!(!scratch.path("p").exists());
     }
 }
@@ -86,7 +90,8 @@ fn a_closed_pipe_is_quiet() {
 #[test]
 fn only_run_runs_the_program() {
     let scratch = Scratch::new();
-    scratch.write("p.sno", " HOST(1, 'touch ran')\n OUTPUT(.F, 10, , 'ran')\n F = EVAL('1')\nEND\n");
+    scratch
+        .write("p.sno", " HOST(1, 'touch ran')\n OUTPUT(.F, 10, , 'ran')\n F = EVAL('1')\nEND\n");
     let commands: [&[&str]; 4] = [
         &["translate", "--to", "icon"],
         &["translate", "--to", "rust"],
@@ -102,7 +107,8 @@ fn only_run_runs_the_program() {
 }
 
 /// Pieces that would end a string, a comment or a line in one of the languages written.
-const AWKWARD: &str = "\"\\\\\"#*/ /* {0} $(touch ran) `touch ran` \u{202e}\u{2028}\u{85}\x0b\x1b```_";
+const AWKWARD: &str =
+    "\"\\\\\"#*/ /* {0} $(touch ran) `touch ran` \u{202e}\u{2028}\u{85}\x0b\x1b```_";
 
 #[test]
 fn text_stays_text_in_what_is_built() {

@@ -24,7 +24,8 @@ fn force(scratch: &Scratch, target: &str, output: &str) {
 
 fn entries(scratch: &Scratch, folder: &str) -> Vec<String> {
     let entries = fs::read_dir(scratch.path(folder)).unwrap();
-    let mut names: Vec<_> = entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
+    let mut names: Vec<_> =
+        entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     names
 }
@@ -49,7 +50,8 @@ fn an_untouched_translation_is_replaced() {
 
 #[test]
 fn an_edited_translation_is_kept_unless_forced() {
-    let edits: [fn(String) -> String; 2] = [|text| text.replace("first", "mine"), |text| text + "\n# mine\n"];
+    let edits: [fn(String) -> String; 2] =
+        [|text| text.replace("first", "mine"), |text| text + "\n# mine\n"];
     for ([target, output, main], edit) in OUTPUTS.into_iter().flat_map(|o| edits.map(|e| (o, e))) {
         let scratch = scratch();
         translate(&scratch, target, output).exits(0);
@@ -105,7 +107,9 @@ fn version_1_stamps_are_read_and_unknown_ones_refused() {
     let scratch = scratch();
     scratch.write("p.icn", "a# snomelt stamp 1 af63dc4c8601ec8c\n");
     translate(&scratch, "icon", "p.icn").exits(0);
-    scratch.write("p/old.rs", "a").write("p/.snomelt", "snomelt stamp 1\naf63dc4c8601ec8c old.rs\n");
+    scratch
+        .write("p/old.rs", "a")
+        .write("p/.snomelt", "snomelt stamp 1\naf63dc4c8601ec8c old.rs\n");
     translate(&scratch, "rust", "p").exits(0);
     assert!(!scratch.path("p/old.rs").exists());
 
@@ -156,7 +160,9 @@ fn build_replaces_its_own_executable() {
         let scratch = scratch();
         for (program, printed) in [(FIRST, "first\n"), (SECOND, "second\n")] {
             let mut build = snomelt();
-            build.env("SNOMELT_PROFILE", "quick").args(["build", "--to", target, "-o", "p", "p.sno"]);
+            build
+                .env("SNOMELT_PROFILE", "quick")
+                .args(["build", "--to", target, "-o", "p", "p.sno"]);
             scratch.write("p.sno", program).run(&mut build, b"").exits(0);
             assert_eq!(scratch.run(&mut Command::new(scratch.path("p")), b"").stdout, printed);
         }
