@@ -22,6 +22,8 @@ mod refusals;
 mod rho;
 mod routines;
 mod sigma;
+#[cfg(test)]
+mod tests;
 mod values;
 mod variables;
 
