@@ -3,7 +3,7 @@
 use std::panic::Location;
 
 use super::values::Convert;
-use super::{Dynamic, Element, Fault, Operand, Parts, Result, Resume, Settings, Str, Value};
+use super::{Dynamic, Element, Fault, Name, Operand, Parts, Result, Resume, Settings, Str, Value};
 
 impl Str {
     /// `SIZE`
@@ -31,6 +31,45 @@ impl Fault {
     /// Raises the error in the middle of a statement.
     pub fn raise(self) -> Result<(), Self> {
         Err(self)
+    }
+}
+
+/// What a plain function can return. `None` and `false` are failure.
+pub trait Returned: 'static {
+    /// It returns by NRETURN.
+    const IS_NAME: bool = false;
+
+    fn into_value(self) -> Option<Value>;
+}
+
+macro_rules! returned {
+    ($($type:ty: $is_name:literal),*) => {$(
+        impl Returned for $type {
+            const IS_NAME: bool = $is_name;
+
+            #[inline(always)]
+            fn into_value(self) -> Option<Value> {
+                Some(self.into())
+            }
+        }
+    )*};
+}
+
+returned!((): false, i64: false, f64: false, Str: false, Value: false, Name: true);
+
+impl Returned for bool {
+    #[inline(always)]
+    fn into_value(self) -> Option<Value> {
+        self.then_some(Value::NULL)
+    }
+}
+
+impl<T: Returned> Returned for Option<T> {
+    const IS_NAME: bool = T::IS_NAME;
+
+    #[inline(always)]
+    fn into_value(self) -> Option<Value> {
+        self?.into_value()
     }
 }
 

@@ -5,7 +5,7 @@ use quote::quote;
 
 use super::code::{self, Code, Form, LONGEST_TUPLE};
 use super::lowering::{Borrows, Lowering, parameter};
-use super::naming::{ident, variables};
+use super::naming::{self, ident, variables};
 use super::steps::{self, Step};
 use crate::ir::{
     Expr, ExprKind, Function, Misuse, Node, Place, Repr, RoutineId, RoutineKind, Target, VariableId,
@@ -305,10 +305,7 @@ impl Lowering<'_> {
 
     fn call(&mut self, routine: RoutineId, arguments: &[Expr]) -> Code {
         let arguments = self.operands(arguments, Borrows::Program);
-        self.call_with(routine, arguments)
-    }
 
-    fn call_with(&mut self, routine: RoutineId, arguments: Vec<Code>) -> Code {
         let function = self.function(routine).clone();
         let mut passed = Vec::new();
         for (argument, parameter) in arguments.into_iter().zip(&function.parameters) {
@@ -328,23 +325,24 @@ impl Lowering<'_> {
         }
     }
 
-    /// Enters a function in the table, by a closure that adapts its arguments and its result.
+    /// Enters a function in the table, by a closure that passes on its arguments.
     fn define(&mut self, routine: RoutineId) -> Code {
-        let function = self.function(routine).clone();
-        let argument = |at| {
-            let at = code::number(at);
-            Code::new(Form::Local, Repr::Value, "argument", quote!(arguments[#at]))
-        };
-        let arguments = (0..function.parameters.len()).map(argument).collect();
-        let (steps, result) = self.in_closure(|this| this.call_with(routine, arguments));
-        let (method, repr) = match function.returns {
-            Repr::Name => (quote!(define_name), Repr::Name),
-            _ => (quote!(define), Repr::Value),
-        };
-        let body = optional(&steps, &result.owned(repr));
-        let (me, prototype, arguments) =
-            (&self.me, &function.prototype, parameter("arguments", &body));
-        self.run(quote!(#me.#method(#prototype, |p, #arguments| { #body });));
+        let function = self.function(routine);
+        let mut scope = naming::scope("p");
+        let (mut names, mut passed) = (Vec::new(), Vec::new());
+        for parameter in &function.parameters {
+            let crate::ir::Variable { name, repr, .. } = &self.program[*parameter];
+            if *repr == Repr::Null {
+                names.push(quote!(_));
+                continue;
+            }
+            let name = self.closure_parameter(&mut scope, name);
+            passed.push(Code::new(Form::Temporary, Repr::Value, "", quote!(#name)).owned(*repr));
+            names.push(quote!(#name));
+        }
+        let (me, prototype, method) =
+            (&self.me, &function.prototype, &self.names.routines[routine.0]);
+        self.run(quote!(#me.define(#prototype, |p, [#(#names),*]| p.#method(#(#passed),*));));
         Code::null()
     }
 

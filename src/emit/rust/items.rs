@@ -140,8 +140,7 @@ fn records(context: &Context) -> Vec<Declaration> {
             if field.positions.first().is_some_and(|(first, _)| first.0 == id) {
                 let records = field.positions.iter().map(|(record, _)| &names.records[record.0]);
                 let positions = field.positions.iter().map(|(_, at)| code::number(*at));
-                let item =
-                    parse_quote!(const #name: Field = Field::new(&[#((&#records, #positions)),*]););
+                let item = parse_quote!(static #name: Field = Field::new(&[#((&#records, #positions)),*]););
                 declarations.push(Declaration::new(name, [], item));
             }
         }

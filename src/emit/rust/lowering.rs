@@ -13,6 +13,7 @@ use super::steps::{self, Step};
 use super::tidy::Local;
 use crate::emit::names::{Namespace, snake_case};
 use crate::ir::{Expr, ExprKind, Node, Place, Program, Repr, RoutineId, VariableId};
+use crate::syntax::ast::Name;
 
 /// What the lowering of every routine shares.
 pub struct Context<'a> {
@@ -76,7 +77,7 @@ impl<'a> Lowering<'a> {
             bindings: HashMap::new(),
             found_place: None,
             is_deferring: false,
-            scope: naming::scope("p arguments"),
+            scope: naming::scope("p"),
             temporaries: HashSet::new(),
             hidden: HashSet::new(),
             labels: naming::scope(""),
@@ -90,6 +91,14 @@ impl<'a> Lowering<'a> {
         let clashes = self.names.items.contains(wanted) || self.hidden.contains(wanted);
         let wanted = if clashes { format!("{wanted}_var") } else { wanted.to_owned() };
         ident(&self.scope.claim(&wanted, "_var"))
+    }
+
+    /// A name that cannot be taken for a local of the routine, or for an item.
+    pub fn closure_parameter(&mut self, scope: &mut Namespace, name: &Name) -> Ident {
+        let wanted = snake_case(name.bytes());
+        let is_taken = self.scope.contains(&wanted) && !naming::is_keyword(&wanted)
+            || self.names.items.contains(&wanted);
+        ident(&scope.claim(&if is_taken { format!("{wanted}_argument") } else { wanted }, "_var"))
     }
 
     pub fn add_local(&mut self, variable: VariableId, is_parameter: bool) -> Ident {

@@ -180,7 +180,8 @@ impl Lowering<'_> {
             }
             Pattern::Cursor(place) => {
                 let (function, target) = (self.library("cursor"), self.receiver(place));
-                Part::leaf(quote!(#function(#target)))
+                let has_locals = self.has_locals(Node::Place(place));
+                Part { has_locals, ..Part::leaf(quote!(#function(#target))) }
             }
             Pattern::Arb => primitive(self, "arb"),
             Pattern::Bal => primitive(self, "bal"),
@@ -251,7 +252,7 @@ impl Lowering<'_> {
             None => argument,
         };
         let expr = operand.expr();
-        let has_locals = variables(Node::Expr(expr)).any(|variable| self.is_local(variable));
+        let has_locals = self.has_locals(Node::Expr(expr));
         let argument = match &expr.kind {
             ExprKind::Literal(Literal::Text(bytes)) if name.is_none() => {
                 character(bytes).unwrap_or_else(|| self.value(expr).tokens)
@@ -325,7 +326,12 @@ impl Lowering<'_> {
             _ => quote!(capture_later),
         };
         let target = self.receiver(&capture.place);
-        body.wrap(|body| quote!(#body.#method(#target)))
+        let has_locals = body.has_locals || self.has_locals(Node::Place(&capture.place));
+        Part { has_locals, ..body.wrap(|body| quote!(#body.#method(#target))) }
+    }
+
+    fn has_locals(&self, node: Node) -> bool {
+        variables(node).any(|variable| self.is_local(variable))
     }
 
     /// What assigns to a place during a match.
@@ -334,6 +340,11 @@ impl Lowering<'_> {
             Place::Variable(id) if matches!(self.names.home(*id), Home::Field(_)) => {
                 let field = self.names.field(*id);
                 quote!(var!(#field))
+            }
+            Place::Variable(id) => self.reference(*id).tokens,
+            _ if self.has_locals(Node::Place(place)) => {
+                let name = self.name_of(place);
+                if name.mutates { self.pin(name).tokens } else { name.owned(Repr::Name) }
             }
             Place::Output => quote!(Write::Output),
             Place::Terminal => quote!(Write::Terminal),

@@ -170,13 +170,16 @@ pub fn ignoring_failure(steps: &[Step]) -> TokenStream {
 /// A statement that evaluates an expression and drops its value.
 pub fn effect(value: &TokenStream) -> TokenStream {
     use proc_macro2::TokenTree::{Group, Ident, Punct};
+    let is_operator = |token: &_| matches!(token, Punct(mark) if !".:?".contains(mark.as_char()));
     let tokens: Vec<_> = value.clone().into_iter().collect();
     match &tokens[..] {
         [Group(inner)] if inner.delimiter() == Delimiter::Parenthesis => effect(&inner.stream()),
         [Group(option), _, Ident(method), _] if method == "is_some" || method == "is_none" => {
             effect(&option.stream())
         }
-        [Ident(_), .., Punct(mark)] if mark.as_char() == '?' => quote!(#value;),
+        [.., Punct(mark)] if mark.as_char() == '?' && !tokens.iter().any(is_operator) => {
+            quote!(#value;)
+        }
         _ => quote!(_ = #value;),
     }
 }

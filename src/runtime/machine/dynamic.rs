@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::super::fault::{optional, required};
+use super::super::glue::Returned;
 use super::super::values::Referent;
 use super::super::{Builtin, Error, Fault, Host, Keyword, Name, Result, Runtime, Value, builtins};
 use super::control::{self, Code, Destination, Exit, Jump, Segments};
@@ -98,28 +99,18 @@ pub trait Dynamic: Host + Sized {
         })
     }
 
-    /// Enters a plain function in the function table. It will be given exactly its arguments.
-    fn define(
+    /// Enters a plain function in the function table. `N` is the number of its parameters.
+    fn define<const N: usize, R: Returned>(
         &mut self,
         prototype: impl AsRef<[u8]>,
-        body: fn(&mut Self, &[Value]) -> Result<Option<Value>>,
+        body: fn(&mut Self, [Value; N]) -> Result<R>,
     ) {
         let body = move |host: &mut dyn Host, arguments: &[Value]| {
-            required(body(host.downcast(), arguments))
+            let arguments = std::array::from_fn(|index| arguments[index].clone());
+            required(body(host.downcast(), arguments).map(R::into_value))
         };
-        self.runtime().enter_translated(prototype.as_ref(), Want::Value, Box::new(body));
-    }
-
-    /// Likewise for one that returns by NRETURN.
-    fn define_name(
-        &mut self,
-        prototype: impl AsRef<[u8]>,
-        body: fn(&mut Self, &[Value]) -> Result<Option<Name>>,
-    ) {
-        let body = move |host: &mut dyn Host, arguments: &[Value]| {
-            required(body(host.downcast(), arguments)).map(Value::from)
-        };
-        self.runtime().enter_translated(prototype.as_ref(), Want::Name, Box::new(body));
+        let gives = if R::IS_NAME { Want::Name } else { Want::Value };
+        self.runtime().enter_translated(prototype.as_ref(), gives, Box::new(body));
     }
 
     /// Fills the label table.

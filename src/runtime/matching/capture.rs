@@ -3,22 +3,48 @@
 use std::cell::Cell;
 use std::mem;
 
-use super::super::{Dynamic, Fault, Host, Name, Operand, Setter, Str, Value};
+use super::super::{Dynamic, Fault, Host, Name, Operand, Scanner, Setter, Str, Value};
 use super::{Continuation, Matcher, Outcome, Pattern, Var};
 
 /// What a pattern can assign a `T` to. It gives `false` if the assignment fails.
-pub trait Target<P, T>: Copy + 'static {
-    fn assign(self, program: &mut P, value: T) -> Outcome;
+pub trait Target<P: Host, T>: Clone + 'static {
+    fn assign(&self, program: &mut P, value: T) -> Outcome;
+
+    /// Leaves the assignment of a part of the subject until the match has succeeded.
+    #[inline(always)]
+    fn pend(&self, scanner: &mut Scanner, start: usize, end: usize)
+    where
+        T: From<Str>,
+    {
+        let target = self.clone();
+        scanner.pend(
+            Setter::new(move |program, text| target.assign(program, text.into())),
+            start,
+            end,
+        );
+    }
 }
 
-impl<P, T, V: From<T> + 'static, F> Target<P, T> for Var<F, V>
+impl<P: Host, T, V: From<T> + 'static, F> Target<P, T> for Var<F, V>
 where
     F: Fn(&mut P) -> &mut V + Copy + 'static,
 {
     #[inline(always)]
-    fn assign(self, program: &mut P, value: T) -> Outcome {
+    fn assign(&self, program: &mut P, value: T) -> Outcome {
         *self.of(program) = value.into();
         Ok(true)
+    }
+}
+
+impl<P: Host, T: Into<Value>> Target<P, T> for Name {
+    #[inline]
+    fn assign(&self, program: &mut P, value: T) -> Outcome {
+        program.store(self, value).map(|()| true)
+    }
+
+    #[inline]
+    fn pend(&self, scanner: &mut Scanner, start: usize, end: usize) {
+        scanner.pend_value(&self.0, start, end);
     }
 }
 
@@ -36,7 +62,7 @@ where
     F: Fn(&mut P) -> Result<N, Fault> + Copy + 'static,
 {
     #[inline]
-    fn assign(self, program: &mut P, value: T) -> Outcome {
+    fn assign(&self, program: &mut P, value: T) -> Outcome {
         let Some(name) = self.0(program)?.into() else { return Ok(false) };
         program.store(&name, value).map(|()| true)
     }
@@ -51,7 +77,7 @@ pub enum Write {
 }
 
 impl<P: Host, T: Operand> Target<P, T> for Write {
-    fn assign(self, program: &mut P, value: T) -> Outcome {
+    fn assign(&self, program: &mut P, value: T) -> Outcome {
         match self {
             Self::Output => program.runtime().output(value)?,
             Self::Terminal => program.runtime().terminal(value)?,
@@ -194,12 +220,8 @@ impl<P: Host, T: Target<P, Str>> Receiver<P> for Later<T> {
         end: usize,
         next: &impl Continuation<P>,
     ) -> Outcome {
-        let (target, mark) = (self.0, matcher.mark());
-        matcher.scanner.pend(
-            Setter::new(move |program, text| target.assign(program, text)),
-            start,
-            end,
-        );
+        let mark = matcher.mark();
+        self.0.pend(matcher.scanner, start, end);
         let has_matched = next(matcher, end)?;
         if !has_matched {
             matcher.undo(mark);
@@ -210,7 +232,7 @@ impl<P: Host, T: Target<P, Str>> Receiver<P> for Later<T> {
 
 pub struct Now<T>(pub(super) T);
 
-impl<P, T: Target<P, Str>> Receiver<P> for Now<T> {
+impl<P: Host, T: Target<P, Str>> Receiver<P> for Now<T> {
     const SINGLE: bool = true;
     const PURE: bool = false;
 
@@ -254,7 +276,7 @@ impl<P: Host, A: Pattern<P>, R: Receiver<P>> Pattern<P> for Capture<A, R> {
 
 pub struct Cursor<T>(T);
 
-/// `@`: assigns the cursor to a `var!`, a [`place`] or a [`Write`].
+/// `@`: assigns the cursor to a `var!`, a `Name`, a [`place`] or a [`Write`].
 #[inline]
 pub fn cursor<T>(target: T) -> Cursor<T> {
     Cursor(target)

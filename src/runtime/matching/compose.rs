@@ -32,7 +32,7 @@ pub trait Compose: Sized {
 
     /// `.` in general: assigns in its turn, after the whole match has succeeded.
     ///
-    /// The target is a `var!`, a [`place`](super::place) or a [`Write`](super::Write).
+    /// The target is a `var!`, a `Name`, a [`place`](super::place) or a [`Write`](super::Write).
     #[inline]
     fn capture_later<T>(self, target: T) -> Capture<Self, Later<T>> {
         Capture(self, Later(target))

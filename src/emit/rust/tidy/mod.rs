@@ -10,7 +10,7 @@ mod liveness;
 
 use proc_macro2::{Ident, TokenStream};
 use syn::visit_mut::{self, VisitMut};
-use syn::{Block, Expr};
+use syn::{Block, Expr, Stmt};
 
 /// A variable of one function.
 pub struct Local {
@@ -28,13 +28,19 @@ pub fn function(body: &mut Block, locals: &[Local]) -> Vec<TokenStream> {
     declarations::declare(body, locals, &facts)
 }
 
-/// Removes all parentheses: the printer puts back those that precedence needs.
+/// Removes all parentheses, and a closure's braces: the printer puts back what is needed.
 pub struct Parentheses;
 
 impl VisitMut for Parentheses {
     fn visit_expr_mut(&mut self, expr: &mut Expr) {
         while let Expr::Paren(inner) = expr {
             *expr = take(&mut inner.expr);
+        }
+        if let Expr::Closure(closure) = expr
+            && let Expr::Block(body) = &mut *closure.body
+            && let [Stmt::Expr(value, None)] = &mut body.block.stmts[..]
+        {
+            *closure.body = take(value);
         }
         visit_mut::visit_expr_mut(self, expr);
     }
