@@ -94,7 +94,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A name that cannot be taken for a local of the routine, or for an item.
-    pub fn closure_parameter(&mut self, scope: &mut Namespace, name: &Name) -> Ident {
+    pub fn closure_parameter(&self, scope: &mut Namespace, name: &Name) -> Ident {
         let wanted = snake_case(name.bytes());
         let is_taken = self.scope.contains(&wanted) && !naming::is_keyword(&wanted)
             || self.names.items.contains(&wanted);
