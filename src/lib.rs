@@ -32,6 +32,7 @@ pub mod cli;
 mod diagnostic;
 mod emit;
 mod error;
+mod explain;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod interpreter;

@@ -5,6 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
+use walkdir::{DirEntry, WalkDir};
+
 use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Report};
 use crate::syntax::{self, Included, Includes, Parsed, limits};
@@ -17,6 +19,19 @@ const EXTENSIONS: [&str; 4] = ["sno", "spt", "sbl", "inc"];
 /// Whether a file is named as SNOBOL4 source is, in either letter case.
 pub fn is_source(path: &Path) -> bool {
     path.extension().is_some_and(|given| EXTENSIONS.iter().any(|e| given.eq_ignore_ascii_case(e)))
+}
+
+/// The source files at any depth in a folder, in order of name. Hidden entries are passed over.
+pub fn sources_under(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let is_visible = |entry: &DirEntry| {
+        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
+    };
+    let mut files = Vec::new();
+    for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_visible) {
+        let file = entry.map_err(|cause| Error::reading(folder, &cause.into()))?.into_path();
+        files.extend(Some(file).filter(|file| is_source(file) && file.is_file()));
+    }
+    Ok(files)
 }
 
 /// Parses a file, or standard input for `-`. It is an error only if the file cannot be read.

@@ -206,6 +206,13 @@ impl Flow {
         self.node_at.get(&(unit, statement)).copied()
     }
 
+    /// The nodes of each of so many statements.
+    pub fn nodes_by_statement(&self, count: usize) -> Vec<Vec<usize>> {
+        let mut nodes = vec![Vec::new(); count];
+        self.nodes.iter().enumerate().for_each(|(index, node)| nodes[node.statement].push(index));
+        nodes
+    }
+
     /// A point that is passed before the site's expression is evaluated, and as late as can be shown.
     pub fn point(&self, site: Site) -> usize {
         if site.deferred { self.first_use[site.node] } else { Self::start(site.node) }

@@ -1,5 +1,7 @@
 //! The command line: its flags, and the printing of results and errors.
 
+mod check;
+mod explain;
 mod run;
 mod translate;
 mod verify;
@@ -9,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
 use crate::diagnostic::{Diagnostic, render};
@@ -48,6 +50,10 @@ enum Command {
     Build(translate::BuildArgs),
     /// Interpret a program; this needs no other tool
     Run(run::RunArgs),
+    /// Report how well programs would translate, without running them
+    Check(check::CheckArgs),
+    /// Show how a program is translated
+    Explain(explain::ExplainArgs),
     /// Show that translations behave like their originals
     Verify(verify::VerifyArgs),
     #[command(hide = true)]
@@ -81,6 +87,12 @@ pub(crate) struct CommonArgs {
     pub include_dirs: Vec<PathBuf>,
 }
 
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+}
+
 fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
     PossibleValuesParser::new(["csnobol4", "spitbol"]).map(|name| {
         if name.eq_ignore_ascii_case("spitbol") { Dialect::Spitbol } else { Dialect::Csnobol4 }
@@ -101,6 +113,8 @@ pub fn main() -> ExitCode {
         Command::Translate(args) => translate::translate(&args),
         Command::Build(args) => translate::build(&args),
         Command::Run(args) => run::run(&args),
+        Command::Check(args) => check::check(&args),
+        Command::Explain(args) => explain::explain(&args),
         Command::Verify(args) => verify::verify(&args),
         Command::Observe(args) => verify::observe(&args),
         Command::Completions { shell } => completions(shell),

@@ -1,13 +1,16 @@
 //! `snomelt run`
 
 use std::ffi::OsString;
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Args;
 
 use super::{CommonArgs, show};
-use crate::{Error, interpreter, load};
+use crate::analysis::hazards::dialect;
+use crate::analysis::text::Text;
+use crate::{Error, interpreter, load, stack};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,5 +42,18 @@ pub fn run(args: &RunArgs) -> Result<ExitCode, Error> {
     let words =
         [args.program.as_os_str()].into_iter().chain(args.args.iter().map(OsString::as_os_str));
     let arguments = words.map(|word| word.as_encoded_bytes().to_vec()).collect();
-    Ok(interpreter::run(&parsed.program, &options, arguments, args.trace_match).into())
+    // A script that reads standard error hears of the dialect only if the program goes wrong.
+    let advise = || {
+        let mismatch = stack::deep(|| dialect::mismatch(&Text::new(&parsed.program, &options)));
+        show(mismatch.as_slice(), &parsed.program.sources);
+    };
+    let is_watched = io::stderr().is_terminal();
+    if is_watched {
+        advise();
+    }
+    let ending = interpreter::run(&parsed.program, &options, arguments, args.trace_match);
+    if ending.failed && !is_watched {
+        advise();
+    }
+    Ok(ending.status.into())
 }

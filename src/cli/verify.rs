@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{CommonArgs, print};
+use super::{CommonArgs, Format, print};
 use crate::verify::{self, DEFAULT_TIMEOUT_SECONDS, Plan, Settings, Subject, UserCommand, Verdict};
 use crate::{Error, Target, output};
 
@@ -70,12 +70,6 @@ enum To {
     Icon,
     Rust,
     Unicon,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    Text,
-    Json,
 }
 
 fn seconds(text: &str) -> Result<f64, &'static str> {

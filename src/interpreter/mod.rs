@@ -12,7 +12,7 @@ use crate::runtime::{self, Environment, Runtime, Settings, evaluator};
 use crate::syntax::ast::Program;
 use lower::{Lowering, Watcher};
 
-/// Runs a program on this process's streams, and gives its exit status.
+/// Runs a program on this process's streams, and says how it ended.
 ///
 /// The arguments begin with the program's name.
 pub fn run(
@@ -20,11 +20,11 @@ pub fn run(
     options: &Options,
     arguments: Vec<Vec<u8>>,
     traces_matches: bool,
-) -> u8 {
+) -> runtime::Ending {
     let mut environment = Environment::default();
     environment.arguments = arguments;
     environment.traces_matches = traces_matches;
-    launch(program, options, environment, None).status
+    launch(program, options, environment, None)
 }
 
 fn launch(

@@ -33,7 +33,7 @@ use demands::Demands;
 pub use derivation::{Fallback, Rule, Step};
 
 use crate::analysis::flow::Site;
-use crate::analysis::{Analysis, with_constant_text_compiled};
+use crate::analysis::{Analysis, hazards, with_constant_text_compiled};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Callee, OriginId, ProcedureId, VariableId};
 use crate::options::Options;
@@ -50,7 +50,11 @@ pub struct Translated {
 }
 
 pub fn translate(tree: &ast::Program, options: &Options) -> Translated {
-    transform(&Analysis::new(&with_constant_text_compiled(tree, options), options))
+    let tree = with_constant_text_compiled(tree, options);
+    let analysis = Analysis::new(&tree, options);
+    let mut translated = transform(&analysis);
+    translated.diagnostics.extend(hazards::wrong_flags(&analysis));
+    translated
 }
 
 pub fn transform(analysis: &Analysis) -> Translated {

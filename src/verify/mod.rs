@@ -21,8 +21,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc;
 use std::thread;
 
-use walkdir::WalkDir;
-
 use crate::{Error, Options, load, stack};
 use cases::{Case, Variant, is_program, recorded_variants};
 pub use report::{ProgramReport, Report, Verdict};
@@ -92,13 +90,9 @@ fn programs_at(path: &Path, options: &Options) -> Result<Vec<PathBuf>, Error> {
     if !path.metadata().map_err(|cause| Error::reading(path, &cause))?.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
-    let is_visible = |entry: &walkdir::DirEntry| {
-        entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
-    };
     let (mut programs, mut included) = (Vec::new(), BTreeSet::new());
-    for entry in WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible) {
-        let file = entry.map_err(|cause| Error::reading(path, &cause.into()))?.into_path();
-        if is_program(&file) && file.is_file() {
+    for file in load::sources_under(path)? {
+        if is_program(&file) {
             let sources = load::load(&file, options)?.program.sources;
             let includes = sources.files().iter().skip(1);
             let includes = includes.flat_map(|it| Path::new(&it.name).canonicalize());

@@ -1,0 +1,132 @@
+//! `check`: finds the files under some paths, tells programs from include files, and reviews each.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use super::Study;
+use super::review::Review;
+use crate::analysis::hazards::dialect;
+use crate::analysis::jumps::Jump;
+use crate::analysis::occurrence::Zone;
+use crate::analysis::{Analysis, with_constant_text_compiled};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::Parsed;
+use crate::syntax::ast::ExprKind;
+use crate::syntax::source::Sources;
+use crate::{Dialect, Error, Options, load, stack};
+
+/// What was found in one file, and in those that it includes.
+pub struct Checked {
+    pub sources: Sources,
+    /// It has no END because it is meant to be included.
+    pub is_include: bool,
+    pub statements: usize,
+    pub plain: usize,
+    pub dialect: Option<Dialect>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+pub fn check(paths: &[PathBuf], options: &Options) -> Result<Vec<Checked>, Error> {
+    let mut seen = BTreeSet::new();
+    let mut files = Vec::new();
+    for path in paths {
+        let found = if path.is_dir() { load::sources_under(path)? } else { vec![path.clone()] };
+        if found.is_empty() {
+            return Err(Error::Usage(format!(
+                "nothing to check: {} holds no SNOBOL4 file",
+                path.display()
+            )));
+        }
+        files.extend(found.into_iter().filter(|file| seen.insert(identity(file))));
+    }
+    let parsed = in_parallel(&files, |file| load::load(file, options));
+    let parsed = parsed.into_iter().collect::<Result<Vec<_>, _>>()?;
+    let included = parsed.iter().flat_map(|it| &it.program.sources.files()[1..]);
+    let included: BTreeSet<_> = included.map(|file| identity(Path::new(&file.name))).collect();
+    let files: Vec<_> = files.iter().zip(parsed).collect();
+    Ok(in_parallel(&files, |(path, parsed)| {
+        let is_named_so = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("inc"));
+        let is_included = is_named_so || included.contains(&identity(path));
+        stack::deep(|| checked(parsed, options, is_included))
+    }))
+}
+
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
+}
+
+fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let worker = || {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        indices.map_while(|index| Some((index, work(items.get(index)?)))).collect::<Vec<_>>()
+    };
+    let count = thread::available_parallelism().map_or(1, usize::from).min(items.len());
+    let mut results = thread::scope(|scope| {
+        let others: Vec<_> =
+            (1..count).flat_map(|_| thread::Builder::new().spawn_scoped(scope, worker)).collect();
+        let mut results = worker();
+        for other in others {
+            results.extend(other.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause)));
+        }
+        results
+    });
+    results.sort_by_key(|(index, _)| *index);
+    results.into_iter().map(|(_, result)| result).collect()
+}
+
+fn checked(parsed: &Parsed, options: &Options, is_included: bool) -> Checked {
+    let tree = &parsed.program;
+    // One that has a span is about an END that is there, but in the wrong letter case.
+    let is_no_end = |it: &Diagnostic| it.code == "missing-end" && it.span.start == it.span.end;
+    let (no_end, diagnostics): (Vec<_>, Vec<_>) =
+        parsed.diagnostics.iter().cloned().partition(is_no_end);
+    let mut checked = Checked {
+        sources: tree.sources.clone(),
+        is_include: !no_end.is_empty() && is_included,
+        statements: tree.statements.len() - 1,
+        plain: 0,
+        dialect: None,
+        diagnostics,
+    };
+    if !checked.diagnostics.iter().any(Diagnostic::is_error) {
+        let compiled = with_constant_text_compiled(tree, options);
+        let analysis = Analysis::new(&compiled, options);
+        checked.is_include |= !no_end.is_empty() && only_defines(&analysis);
+        let study = Study::new(&analysis);
+        let review = if checked.is_include {
+            Review::of_include(&study)
+        } else {
+            Review::of_program(&study)
+        };
+        (checked.statements, checked.plain) = (review.statements, review.plain);
+        checked.dialect = dialect::likely(&analysis.text).map(|clue| clue.dialect);
+        checked.diagnostics.extend(review.diagnostics);
+    }
+    if !checked.is_include {
+        checked.diagnostics.extend(no_end);
+    }
+    checked.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
+    checked
+}
+
+/// Whether there are statements, and those outside functions neither read nor write.
+fn only_defines(analysis: &Analysis) -> bool {
+    let text = &analysis.text;
+    let mut reached = vec![false; text.occurrences.len()];
+    let mut pending = vec![analysis.jumps.start];
+    while let Some(jump) = pending.pop() {
+        if let Jump::To(statement) = jump
+            && !std::mem::replace(&mut reached[statement], true)
+        {
+            pending.extend(analysis.jumps.from(statement));
+        }
+    }
+    let run =
+        text.occurrences.iter().zip(reached).filter(|(_, reached)| *reached).flat_map(|(it, _)| it);
+    let mut acts = run.filter(|it| it.zone != Zone::Stored);
+    text.occurrences.len() > 1
+        && !acts.any(|it| matches!(&it.expr.kind, ExprKind::Variable(name) if ["INPUT", "OUTPUT", "TERMINAL"].iter().any(|io| name.is(io))))
+}

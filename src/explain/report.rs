@@ -1,0 +1,176 @@
+//! What `check` prints: text for people, or JSON.
+
+use std::collections::{HashMap, HashSet};
+
+use serde::Serialize;
+
+use super::check::Checked;
+use super::{counted, printable, some_of, tabulated};
+use crate::analysis::hazards::dialect::system;
+use crate::diagnostic::{Diagnostic, Severity, render};
+
+/// How many diagnostics like one that is quoted are listed under it.
+const MOST_ALIKE: usize = 12;
+
+#[derive(Serialize)]
+struct Report<'a> {
+    files: Vec<File<'a>>,
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    path: &'a str,
+    statements: usize,
+    plain: usize,
+    diagnostics: Vec<Entry<'a>>,
+}
+
+#[derive(Serialize)]
+struct Entry<'a> {
+    code: &'a str,
+    severity: &'a str,
+    /// The include file that the line is in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<&'a str>,
+    line: u32,
+    column: u32,
+    message: String,
+}
+
+pub fn severity_name(severity: Severity) -> &'static str {
+    match severity {
+        Severity::Note => "note",
+        Severity::Warning => "warning",
+        Severity::Error => "error",
+    }
+}
+
+fn path(file: &Checked) -> &str {
+    &file.sources.files()[0].name
+}
+
+pub fn json(files: &[Checked]) -> String {
+    let files = files.iter().map(|file| {
+        let diagnostics = file.diagnostics.iter().map(|it| {
+            let (line, column) = file.sources.position(it.span);
+            let separator = if it.remedy.is_empty() { "" } else { "; help: " };
+            Entry {
+                code: it.code,
+                severity: severity_name(it.severity),
+                file: (it.span.file != 0).then(|| &*file.sources.file(it.span).name),
+                line,
+                column,
+                message: [&it.message, separator, &it.remedy].concat(),
+            }
+        });
+        File {
+            path: path(file),
+            statements: file.statements,
+            plain: file.plain,
+            diagnostics: diagnostics.collect(),
+        }
+    });
+    serde_json::to_string_pretty(&Report { files: files.collect() }).unwrap_or_default() + "\n"
+}
+
+pub fn text(files: &[Checked], colour: bool) -> String {
+    let mut said = HashSet::new();
+    let mut text = String::new();
+    for file in files {
+        // What an include file holds is said once, however many programs include it.
+        let is_news = |it: &&Diagnostic| {
+            said.insert((
+                &file.sources.file(it.span).name,
+                it.span.start,
+                it.code,
+                it.message.clone(),
+            ))
+        };
+        for (first, alike) in grouped(file.diagnostics.iter().filter(is_news)) {
+            text += render(std::slice::from_ref(first), &file.sources, colour).trim_end();
+            text += &likewise(file, first, &alike);
+            text += "\n\n";
+        }
+    }
+    text + &summary(files)
+}
+
+/// Each diagnostic that is not an error, with the later ones that have its code and remedy.
+fn grouped<'a>(
+    diagnostics: impl Iterator<Item = &'a Diagnostic>,
+) -> Vec<(&'a Diagnostic, Vec<&'a Diagnostic>)> {
+    let (mut groups, mut positions): (Vec<(_, Vec<_>)>, _) = (Vec::new(), HashMap::new());
+    for diagnostic in diagnostics {
+        let position =
+            *positions.entry((diagnostic.code, &diagnostic.remedy)).or_insert(groups.len());
+        match groups.get_mut(position).filter(|_| !diagnostic.is_error()) {
+            Some((_, alike)) => alike.push(diagnostic),
+            None => groups.push((diagnostic, Vec::new())),
+        }
+    }
+    groups
+}
+
+fn likewise(file: &Checked, first: &Diagnostic, alike: &[&Diagnostic]) -> String {
+    let place = |it: &Diagnostic| {
+        let (name, line) =
+            (printable(&file.sources.file(it.span).name), file.sources.position(it.span).0);
+        if it.span.file == first.span.file {
+            format!("line {line}")
+        } else {
+            format!("{name}:{line}")
+        }
+    };
+    let (same, others): (Vec<&Diagnostic>, Vec<_>) =
+        alike.iter().partition(|it| it.message == first.message);
+    let mut lines = Vec::new();
+    if !same.is_empty() {
+        lines
+            .push(format!("also at {}", some_of(&same.into_iter().map(place).collect::<Vec<_>>())));
+    }
+    lines.extend(
+        others
+            .iter()
+            .take(MOST_ALIKE)
+            .map(|it| format!("also at {}: {}", place(it), printable(&it.message))),
+    );
+    if others.len() > MOST_ALIKE {
+        lines.push(format!("and {} more, which --format json lists", others.len() - MOST_ALIKE));
+    }
+    let margin = " ".repeat(file.sources.position(first.span).0.to_string().len());
+    lines.iter().map(|line| format!("\n{margin} = {line}")).collect()
+}
+
+/// A share in whole percent, rounded down so that 100% means all.
+pub fn percent(part: usize, whole: usize) -> String {
+    (100 * part).checked_div(whole).map_or("-".into(), |share| format!("{share}%"))
+}
+
+fn summary(files: &[Checked]) -> String {
+    let row = |name: String, files: &[&Checked], remark: String| {
+        let statements: usize = files.iter().map(|file| file.statements).sum();
+        let plain: usize = files.iter().map(|file| file.plain).sum();
+        let mut row =
+            vec![name, statements.to_string(), plain.to_string(), percent(plain, statements)];
+        for severity in [Severity::Note, Severity::Warning, Severity::Error] {
+            let diagnostics = files.iter().flat_map(|file| &file.diagnostics);
+            row.push(diagnostics.filter(|it| it.severity == severity).count().to_string());
+        }
+        row.push(remark);
+        row
+    };
+    let heading =
+        ["File", "Statements", "Plain", "Share", "Notes", "Warnings", "Errors", "Written for"];
+    let mut rows = vec![heading.map(String::from).into()];
+    for file in files {
+        let name = printable(path(file)) + if file.is_include { " (include)" } else { "" };
+        rows.push(row(name, &[file], file.dialect.map_or("either", system).into()));
+    }
+    let (includes, programs): (Vec<_>, Vec<_>) = files.iter().partition(|file| file.is_include);
+    for (noun, files) in [("program", programs), ("include file", includes)] {
+        if !files.is_empty() {
+            rows.push(row(format!("Total, {}", counted(files.len(), noun)), &files, String::new()));
+        }
+    }
+    tabulated(&rows, 1..7)
+}
