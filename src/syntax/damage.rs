@@ -14,6 +14,7 @@ use crate::diagnostic::Diagnostic;
 
 /// How much of a file is sampled to tell what kind it is.
 const SAMPLE: usize = 4096;
+const ESCAPE: u8 = 0x1b;
 const EBCDIC_BLANK: u8 = 0x40;
 
 pub fn diagnose(parsed: &mut Parsed, options: &Options) {
@@ -72,7 +73,8 @@ impl File<'_> {
         {
             let remedy = "convert it with `iconv -f IBM037 -t ISO-8859-1 FILE | tr '\\205' '\\n'`";
             ("ebcdic", "this file is in EBCDIC", remedy)
-        } else if percent(|byte| byte.is_ascii_control() && !is_blank(byte)) >= 4 {
+        } else if percent(|byte| byte.is_ascii_control() && !is_blank(byte) && byte != ESCAPE) >= 4
+        {
             let remedy = "give the program's source as plain text, not a save file or an archive";
             ("binary-file", "this is a binary file, not SNOBOL4 text", remedy)
         } else {

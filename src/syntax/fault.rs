@@ -52,9 +52,13 @@ impl Fault<'_> {
     /// The diagnostic's code, message and remedy.
     pub fn describe(&self) -> (&'static str, String, String) {
         let found = character(self.at).map(|(found, _)| found);
-        if let Some((what, plain)) = found.and_then(lookalike) {
+        if let Some((what, remedy)) = found.and_then(lookalike) {
             let message = format!("this is {what}, as a web page or word processor writes it");
-            return ("typographic-character", message, format!("replace it with {plain}"));
+            return ("typographic-character", message, remedy.into());
+        }
+        if self.at.starts_with(b"\x1b[") {
+            let message = "this is a terminal's colour code".into();
+            return ("unexpected-character", message, "save the text without colour".into());
         }
         let found = found.map_or("the end of the statement".into(), |c| format!("{c:?}"));
         let (code, message, remedy) = match self.problem {

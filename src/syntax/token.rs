@@ -32,15 +32,15 @@ pub fn character(input: &[u8]) -> Option<(char, usize)> {
     Some(decoded.map_or((byte.into(), 1), |c| (c, c.len_utf8())))
 }
 
-/// What a typographic character is, and what its author meant. U+0091 to U+0097 are Windows-1252's.
+/// What a typographic character is, and its remedy. U+0091 to U+0097 are Windows-1252's.
 pub fn lookalike(c: char) -> Option<(&'static str, &'static str)> {
     Some(match c {
-        '\u{2018}'..='\u{201b}' | '\u{91}' | '\u{92}' => ("a curly quote", "a straight quote, '"),
-        '\u{201c}'..='\u{201f}' | '\u{93}' | '\u{94}' => ("a curly quote", "a straight quote, \""),
-        '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "an ordinary space"),
-        '\u{2000}'..='\u{200a}' | '\u{3000}' => ("a typographic space", "an ordinary space"),
-        '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => ("an invisible character", "nothing"),
-        '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{96}' | '\u{97}' => ("a dash", "a minus, -"),
+        '\u{2018}'..='\u{201b}' | '\u{91}' | '\u{92}' => ("a curly quote", "retype it as '"),
+        '\u{201c}'..='\u{201f}' | '\u{93}' | '\u{94}' => ("a curly quote", "retype it as \""),
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "retype it as a blank"),
+        '\u{2000}'..='\u{200a}' | '\u{3000}' => ("a typographic space", "retype it as a blank"),
+        '\u{200b}' | '\u{2060}' | '\u{feff}' | '\u{ad}' => ("an invisible character", "delete it"),
+        '\u{2010}'..='\u{2015}' | '\u{2212}' | '\u{96}' | '\u{97}' => ("a dash", "retype it as -"),
         _ => return None,
     })
 }

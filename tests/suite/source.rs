@@ -164,6 +164,11 @@ fn characters_from_a_web_page() {
 }
 
 #[test]
+fn colour_codes_from_a_terminal() {
+    run(each_line(CLEAN, |_, line| format!("\x1b[1m{line}\x1b[0m"))).exits(1).says("colour code");
+}
+
+#[test]
 fn indentation_lost() {
     let flush = each_line(CLEAN, |_, line| line.trim_start().into());
     run(flush).exits(1).says("no line is indented").says("put a blank before");
