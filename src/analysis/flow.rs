@@ -241,7 +241,12 @@ pub fn callees(text: &Text, survey: &Survey, units: &Units, kind: &ExprKind) -> 
                 units.of_definition[definition].map(|unit| callees.units.push(unit)).is_err();
         }
     }
-    let runs_anything = |builtin: Builtin| builtin.signature().effect == Effect::Anything;
+    // Compiled code runs later, but never before it has been compiled.
+    let compiles = |builtin| {
+        matches!(builtin, Builtin::Code | Builtin::Convert) && survey.compiles_code.is_some()
+    };
+    let runs_anything =
+        |builtin: Builtin| builtin.signature().effect == Effect::Anything || compiles(builtin);
     if !text.is_defined(name) || text.is_protected(name) {
         callees.by_name |= is_unknown || Builtin::named(name.bytes()).is_some_and(runs_anything);
     }

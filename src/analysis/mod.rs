@@ -22,6 +22,7 @@ pub mod structure;
 pub mod survey;
 pub mod text;
 pub mod units;
+mod visibility;
 
 pub use constant_text::with_constant_text_compiled;
 

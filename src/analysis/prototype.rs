@@ -41,6 +41,19 @@ impl Prototype {
         [&self.name].into_iter().chain(&self.parameters).chain(&self.locals)
     }
 
+    /// The locals, each once, and without the result.
+    pub fn distinct_locals(&self) -> Vec<&Name> {
+        let is_new = |&(index, name): &(usize, &Name)| {
+            *name != self.name && !self.locals[..index].contains(name)
+        };
+        self.locals.iter().enumerate().filter(is_new).map(|(_, name)| name).collect()
+    }
+
+    /// The result's name, unless a parameter has it too and so serves as the result.
+    pub fn distinct_result(&self) -> Option<&Name> {
+        Some(&self.name).filter(|name| !self.parameters.contains(name))
+    }
+
     pub fn text(&self) -> String {
         let list = |names: &[Name]| names.iter().map(Name::to_string).collect::<Vec<_>>().join(",");
         format!("{}({}){}", self.name, list(&self.parameters), list(&self.locals))

@@ -174,7 +174,9 @@ impl<'a> Reaching<'a> {
             if let Some(prototype) = body.definition.map(|index| &text.functions[index].prototype) {
                 let mut bind =
                     |name, cell| self.define_at(flow.entry(unit), scope.in_unit(name, unit), cell);
-                for name in prototype.locals.iter().chain([&prototype.name]) {
+                for name in
+                    prototype.distinct_locals().into_iter().chain(prototype.distinct_result())
+                {
                     bind(name, Cell::Any(Types::NULL));
                 }
                 parameters.extend(

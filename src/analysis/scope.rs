@@ -6,16 +6,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use fixedbitset::FixedBitSet;
-use petgraph::visit::DfsPostOrder;
-
-use super::dominators::{graph_of, on_cycles};
-use super::flow::{Flow, Site, callees};
-use super::occurrence::{Role, Zone};
+use super::flow::{Flow, Site};
+use super::occurrence::Role;
 use super::survey::{Cause, Survey};
 use super::text::Text;
-use super::units::{OPEN, Units};
-use crate::ir::{Position, Scan};
+use super::units::Units;
+use super::visibility::Visibility;
 use crate::runtime::{Builtin, Dialect, Keyword, Kind};
 use crate::syntax::ast::{Expr, ExprKind, Name};
 
@@ -50,6 +46,17 @@ pub struct Variable {
 }
 
 impl Variable {
+    fn ordinary(name: &Name) -> Self {
+        Self {
+            name: name.clone(),
+            nature: Nature::Ordinary,
+            owner: None,
+            found_by_name: None,
+            is_saved: false,
+            is_seen_in_matches: false,
+        }
+    }
+
     /// The keyword that holds the variable's first value, if that is a pattern.
     pub fn first_pattern(&self) -> Option<Keyword> {
         primitive(&self.name).filter(|_| self.owner.is_none())
@@ -125,110 +132,33 @@ impl Scope {
 
     fn declare(&mut self, name: &Name, survey: &Survey) -> usize {
         *self.globals.entry(name.clone()).or_insert_with(|| {
-            self.variables.push(Variable {
-                name: name.clone(),
-                nature: Nature::Ordinary,
-                owner: None,
-                found_by_name: survey.variables.cause_for(name).or(survey.watched.cause_for(name)),
-                is_saved: false,
-                is_seen_in_matches: false,
-            });
+            let found_by_name = survey.variables.cause_for(name).or(survey.watched.cause_for(name));
+            self.variables.push(Variable { found_by_name, ..Variable::ordinary(name) });
             self.variables.len() - 1
         })
     }
 
     fn find_privates(&mut self, text: &Text, survey: &Survey, units: &Units, flow: &Flow) {
-        // Beside the units, the call graph has three vertices for code that belongs to none.
-        let [by_name, stored_patterns, matching] =
-            [0, 1, 2].map(|offset| units.list.len() + offset);
-        let empty = vec![FixedBitSet::with_capacity(self.variables.len()); matching + 1];
-        let (mut uses, mut pinned, mut own) = (empty.clone(), empty.clone(), empty);
-        let mut edges = vec![(by_name, stored_patterns)];
-        edges.extend(units.open_is_callable.then_some((by_name, OPEN)));
-        for (unit, body) in units.list.iter().enumerate() {
-            let Some(prototype) = body.definition.map(|index| &text.functions[index].prototype)
-            else {
-                continue;
-            };
-            own[unit].extend(prototype.variables().map(|name| self.globals[name]));
-            edges.extend(survey.applied.admits(&prototype.name).then_some((by_name, unit)));
-        }
-        let builds_patterns = survey.builds_all_patterns || survey.quickscan;
-        for (index, node) in flow.nodes.iter().enumerate() {
-            for occurrence in &text.occurrences[node.statement] {
-                let is_capture = matches!(occurrence.role, Role::Captured { .. } | Role::Cursor);
-                let is_stored = occurrence.zone == Zone::Stored
-                    || builds_patterns && (is_capture || occurrence.deferred);
-                let acts_early = matches!(
-                    occurrence.role,
-                    Role::Captured { immediate: true, .. } | Role::Cursor
-                );
-                let actor = if is_stored {
-                    Some(stored_patterns)
-                } else {
-                    flow.is_in_call(index).then_some(node.unit)
-                };
-                for actor in
-                    actor.into_iter().chain((occurrence.deferred || acts_early).then_some(matching))
-                {
-                    match &occurrence.expr.kind {
-                        ExprKind::Variable(name) => {
-                            uses[actor].insert(self.globals[name]);
-                            pinned[actor].extend(
-                                (occurrence.zone == Zone::Matching).then(|| self.globals[name]),
-                            );
-                        }
-                        ExprKind::Match { pattern, .. }
-                            if builds_patterns || !is_self_contained(pattern) =>
-                        {
-                            edges.push((actor, stored_patterns));
-                        }
-                        kind => {
-                            let callees = callees(text, survey, units, kind);
-                            edges.extend(
-                                callees
-                                    .units
-                                    .into_iter()
-                                    .chain(callees.by_name.then_some(by_name))
-                                    .map(|to| (actor, to)),
-                            );
-                        }
-                    }
-                }
-            }
-        }
-        edges.sort_unstable();
-        edges.dedup();
-        let graph = graph_of(matching + 1, edges);
-        let seen_below = seen_by_callees(&graph, &uses, &own);
-        self.is_recursive = on_cycles(&graph);
-        for global in uses[matching].union(&seen_below[matching]) {
+        let visibility = Visibility::new(text, survey, units, flow, self);
+        for global in visibility.during_matches.ones() {
             self.variables[global].is_seen_in_matches = true;
         }
-        for unit in 0..units.list.len() {
-            for global in own[unit].ones() {
+        for (unit, own) in visibility.own.iter().enumerate() {
+            for global in own.ones() {
                 let variable = &mut self.variables[global];
-                let is_visible = seen_below[unit].contains(global) || pinned[unit].contains(global);
-                if is_visible
-                    || variable.found_by_name.is_some()
+                if visibility.from_outside[unit].contains(global)
                     || variable.nature != Nature::Ordinary
                 {
                     variable.is_saved = true;
                 } else {
-                    let name = variable.name.clone();
-                    let (is_saved, is_seen_in_matches) = (false, false);
+                    let private =
+                        Variable { owner: Some(unit), ..Variable::ordinary(&variable.name) };
                     self.privates.insert((unit, global), self.variables.len());
-                    self.variables.push(Variable {
-                        name,
-                        nature: Nature::Ordinary,
-                        owner: Some(unit),
-                        found_by_name: None,
-                        is_saved,
-                        is_seen_in_matches,
-                    });
+                    self.variables.push(private);
                 }
             }
         }
+        self.is_recursive = visibility.is_recursive;
     }
 
     pub fn global(&self, name: &Name) -> usize {
@@ -254,36 +184,6 @@ impl Scope {
     pub fn of_keyword(keyword: Keyword) -> Option<usize> {
         FOLLOWED_KEYWORDS.iter().position(|&followed| followed == keyword)
     }
-}
-
-/// For each vertex of the call graph, the variables that its callees use without binding them.
-fn seen_by_callees(
-    graph: &super::dominators::Graph,
-    uses: &[FixedBitSet],
-    own: &[FixedBitSet],
-) -> Vec<FixedBitSet> {
-    let mut search = DfsPostOrder::empty(graph);
-    let mut callees_first = Vec::new();
-    for root in graph.node_indices() {
-        search.move_to(root);
-        callees_first.extend(std::iter::from_fn(|| search.next(graph)));
-    }
-    let mut below = vec![FixedBitSet::with_capacity(uses[0].len()); uses.len()];
-    let mut free = below.clone();
-    let mut changed = true;
-    while std::mem::take(&mut changed) {
-        for &vertex in &callees_first {
-            let index = vertex.index();
-            graph
-                .neighbors(vertex)
-                .for_each(|callee| below[index].union_with(&free[callee.index()]));
-            let mut now_free = &below[index] | &uses[index];
-            now_free.difference_with(&own[index]);
-            changed |= now_free != free[index];
-            free[index] = now_free;
-        }
-    }
-    below
 }
 
 #[derive(Clone, Copy)]
@@ -328,28 +228,4 @@ fn entry_labels(text: &Text) -> HashSet<*const Expr> {
         .flat_map(Expr::operands)
         .map(std::ptr::from_ref)
         .collect()
-}
-
-/// Whether a pattern can bring in no other pattern or deferred expression.
-fn is_self_contained(pattern: &Expr) -> bool {
-    let is_not_deferred = |argument: &Expr| {
-        matches!(argument.kind, ExprKind::String(_) | ExprKind::Integer(_) | ExprKind::Keyword(_))
-    };
-    match &pattern.kind {
-        ExprKind::String(_)
-        | ExprKind::Integer(_)
-        | ExprKind::Real(_)
-        | ExprKind::Unary(b'@', _) => true,
-        ExprKind::Concatenation(parts) | ExprKind::Alternation(parts) => {
-            parts.iter().all(is_self_contained)
-        }
-        ExprKind::Binary(b'.' | b'$', pattern, _) => is_self_contained(pattern),
-        ExprKind::Call(name, arguments) => match Builtin::named(name.bytes()) {
-            Some(builtin) if Position::of(builtin).is_some() || Scan::of(builtin).is_some() => {
-                arguments.iter().all(is_not_deferred)
-            }
-            _ => false,
-        },
-        _ => false,
-    }
 }

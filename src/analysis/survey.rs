@@ -224,9 +224,8 @@ impl Survey {
         let (define, opsyn) =
             (self.hidden(text, Builtin::Define), self.hidden(text, Builtin::Opsyn));
         let data = text.computed_data.or(self.hidden(text, Builtin::Data));
-        self.entries
-            .add_everything(self.compiles_code.or(self.traces).or(self.handles_errors).or(define));
-        self.rebound.add_everything(define.or(opsyn).or(data).or(self.compiles_code));
+        self.entries.add_everything(self.traces.or(self.handles_errors).or(define));
+        self.rebound.add_everything(define.or(opsyn).or(data));
         self.rebound_unary.add_everything(opsyn);
         self.rebound_binary.add_everything(opsyn);
         self.applied.add_everything(self.compiles_text.or(self.traces).or(opsyn));

@@ -10,6 +10,7 @@ use super::jumps::{Jump, Jumps};
 use super::survey::{Cause, Survey};
 use super::text::Text;
 use crate::ir::{Callee, Exit};
+use crate::runtime::Builtin;
 use crate::syntax::ast::Name;
 
 /// How many statements a plain function may have in common with other code.
@@ -66,7 +67,8 @@ impl Units {
             let general: Vec<_> = general
                 .map(|(definition, _)| text.labels.get(&definition.prototype.entry))
                 .collect();
-            let open_is_callable = !general.is_empty() || survey.entries.first_cause().is_some();
+            let open_is_callable = !general.is_empty()
+                || survey.entries.first_cause().or(survey.compiles_code).is_some();
             let mut labelled: BTreeSet<usize> =
                 general.into_iter().flatten().chain(&entered).copied().collect();
 
@@ -76,6 +78,14 @@ impl Units {
                 .flatten()
                 .flat_map(|body| &body.statements)
                 .for_each(|&statement| users[statement] += 1);
+            if survey.compiles_code.is_some() {
+                let end = users.len() - 1;
+                labelled.extend(
+                    text.labels
+                        .values()
+                        .filter(|&&statement| users[statement] == 0 || statement == end),
+                );
+            }
             // Outside any call, a jump into a body that can only return is an error whichever way it is reported.
             let worth_entering = |statement: usize| {
                 open_is_callable || users[statement] == 0 || reaches_end[statement]
@@ -90,7 +100,12 @@ impl Units {
                 let entry = text.labels[&definition.prototype.entry];
                 let shared =
                     unit.statements.iter().filter(|&&statement| users[statement] > 1).count();
-                if shared > MOST_SHARED
+                // CODE may replace a label, which a copy of its statement would not notice.
+                let is_replaceable = |&statement: &usize| {
+                    statement + 1 < users.len() && open.unit.statements.contains(&statement)
+                };
+                if survey.compiles_code.is_some() && unit.statements.iter().any(is_replaceable)
+                    || shared > MOST_SHARED
                     || labelled.contains(&entry)
                     || open_is_callable && open.computed.contains(&entry)
                 {
@@ -123,18 +138,39 @@ fn plain_body(text: &Text, survey: &Survey, jumps: &Jumps, index: usize) -> Resu
         return Err(Obstacle::ProtectedName);
     }
     let mut seen = HashSet::new();
-    if !prototype.variables().all(|name| seen.insert(name)) {
+    let is_listed = survey.use_of(text, Builtin::Local).is_some();
+    let repeats_a_parameter = !prototype.parameters.iter().all(|name| seen.insert(name))
+        || prototype.locals.iter().any(|name| seen.contains(name));
+    if repeats_a_parameter
+        || is_listed && prototype.distinct_locals().len() < prototype.locals.len()
+    {
         return Err(Obstacle::RepeatedVariable);
     }
     let entry = *text.labels.get(&prototype.entry).ok_or(Obstacle::NoEntryLabel)?;
     let Explored { unit, is_unbounded, computed } = explore(jumps, [Jump::To(entry)], |_| true);
-    if is_unbounded || computed.len() == text.labels.len() {
+    if survey.compiles_code.is_some()
+        && unit.statements.iter().any(|&statement| may_meet_compiled_code(text, jumps, statement))
+    {
+        Err(Obstacle::Feature(survey.compiles_code))
+    } else if is_unbounded || computed.len() == text.labels.len() {
         Err(Obstacle::UnboundedGoto)
     } else if unit.exits.contains(&Exit::Return) && unit.exits.contains(&Exit::Nreturn) {
         Err(Obstacle::MixedReturns)
     } else {
         Ok(Unit { definition: Some(index), ..unit })
     }
+}
+
+/// Whether run-time text is likely to use a statement's label, or to supply the one that it jumps to.
+fn may_meet_compiled_code(text: &Text, jumps: &Jumps, statement: usize) -> bool {
+    let is_mentioned = |label: &Name| {
+        let label = label.bytes().to_ascii_uppercase();
+        (label.len().min(2)..=label.len())
+            .any(|length| text.mentions.words.contains(&Name::new(&label[..length])))
+    };
+    let is_end = statement + 1 == jumps.after.len();
+    !is_end && text.program.statements[statement].label.as_ref().is_some_and(is_mentioned)
+        || jumps.from(statement).any(|jump| matches!(jump, Jump::Undefined | Jump::Computed(_)))
 }
 
 struct Explored {

@@ -181,7 +181,7 @@ pub struct Function {
     /// Every `Call` has one argument for each.
     pub parameters: Vec<VariableId>,
     pub locals: Vec<VariableId>,
-    /// The variable named after the function; `None` when nothing mentions it.
+    /// The variable named after the function; `None` when nothing mentions it, or a parameter is it.
     pub result: Option<VariableId>,
     /// `Null` when it has no result, and `Name` when it returns by NRETURN.
     pub returns: Repr,

@@ -147,7 +147,7 @@ impl Lowering<'_> {
         let (header, origins) = self.origins();
         let file = tree.sources.files().first().map_or("", |file| &file.name);
         let program = ir::Program {
-            file: file.rsplit(['/', '\\']).next().unwrap_or(file).to_string(),
+            file: without_folder(file).to_string(),
             options: analysis.text.options.clone(),
             folds_case: tree.folds_case,
             header,
@@ -178,16 +178,18 @@ impl Lowering<'_> {
             )
             .collect();
         let (analysis, prototype) = (self.analysis, self.prototype(unit));
+        let is_listed = analysis.survey.use_of(&analysis.text, Builtin::Local).is_some();
         // A private variable that no statement mentions need not exist.
-        let mut needed = |name| {
+        let mut needed = |name: &Name| {
             let variable = analysis.scope.in_unit(name, unit);
             (analysis.scope.variables[variable].owner.is_none()
+                || is_listed && *name != prototype.name
                 || self.variable_ids.get(&variable).is_some_and(|id| mentioned.contains(id)))
             .then(|| self.variable(variable))
         };
         Function {
-            locals: prototype.locals.iter().filter_map(&mut needed).collect(),
-            result: needed(&prototype.name),
+            locals: prototype.distinct_locals().into_iter().filter_map(&mut needed).collect(),
+            result: prototype.distinct_result().and_then(needed),
             origin: OriginId(self.definition_statement(unit)),
             prototype: prototype.text(),
             parameters: self.parameters(unit),
@@ -229,12 +231,15 @@ impl Lowering<'_> {
 
     fn origins(&self) -> (Vec<String>, Vec<Origin>) {
         let tree = self.analysis.text.program;
+        // Unless the program can look, where it was translated makes no difference to the result.
+        let shows_files = self.analysis.survey.counts_statements.is_some();
         let origin = |statement: &ast::Statement| Origin {
             number: statement.number,
-            file: statement.file.to_string(),
+            file: if shows_files { &statement.file } else { without_folder(&statement.file) }
+                .to_string(),
             line: statement.line,
             text: to_text(&print::quotation(statement)),
-            comments: statement.comments.clone(),
+            comments: without_blank_ends(&statement.comments),
         };
         let mut origins: Vec<Origin> = tree.statements.iter().map(origin).collect();
         let header = std::mem::take(&mut origins[0].comments);
@@ -246,6 +251,16 @@ impl Lowering<'_> {
         }
         (header, origins)
     }
+}
+
+fn without_folder(path: &str) -> &str {
+    path.rsplit(['/', '\\']).next().unwrap_or(path)
+}
+
+fn without_blank_ends(comments: &[String]) -> Vec<String> {
+    let has_text = |line: &String| !line.trim().is_empty();
+    let ends = comments.iter().position(has_text).zip(comments.iter().rposition(has_text));
+    ends.map_or_else(Vec::new, |(first, last)| comments[first..=last].to_vec())
 }
 
 fn with_recursion_marked(mut procedures: Vec<ir::Procedure>) -> Vec<ir::Procedure> {

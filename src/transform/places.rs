@@ -107,8 +107,9 @@ impl<'a> Lowering<'a> {
 
     /// Likewise, for a place that something will refer to by name.
     pub(super) fn named_place(&mut self, target: &'a ast::Expr, site: Site) -> Place {
-        match (&target.kind, self.analysis.scope.of(target, site, &self.analysis.flow)) {
-            (ast::ExprKind::Variable(_), Some(variable)) => {
+        match &target.kind {
+            ast::ExprKind::Variable(name) => {
+                let variable = self.analysis.scope.global(name);
                 self.demands.name.insert(variable);
                 Place::Variable(self.variable(variable))
             }

@@ -123,7 +123,7 @@ impl<'a> Lowering<'a> {
             Source::Unary(b'*', place) => {
                 Target::Deferred(self.named_place(place, site.deferring()))
             }
-            Source::Variable(_) => Target::Now(self.named_place(target, site.deferring())),
+
             _ => Target::Now(self.named_place(target, site)),
         }
     }

@@ -118,8 +118,9 @@ impl Lowering<'_> {
             return false;
         };
         let (text, name) = (&self.analysis.text, &self.analysis.scope.variables[variable].name);
-        let is_result =
-            unit.definition.is_some_and(|index| text.functions[index].prototype.name == *name);
+        let is_result = unit
+            .definition
+            .is_some_and(|index| text.functions[index].prototype.distinct_result() == Some(name));
         is_result
             && unit.exits.contains(&Exit::Nreturn)
             && unit.statements.iter().all(|&statement| {

@@ -133,6 +133,20 @@ fn dissolve(mut list: Vec<Statement>, block: usize) -> Vec<Statement> {
 fn fall_through(mut list: Vec<Statement>, ends: &[Kind]) -> Vec<Statement> {
     list.pop_if(|last| ends.contains(&last.kind));
     unguard(&mut list, ends);
+    // A guard that only returns what the list returns anyway goes around what it skips.
+    if let Some(last) = list.pop_if(|last| matches!(last.kind, Kind::Return(_))) {
+        let is_guard = |statement: &Statement| {
+            matches!(&statement.kind, Kind::If { then, otherwise, .. }
+            if otherwise.is_empty() && matches!(&then[..], [only] if only.kind == last.kind))
+        };
+        while let Some(skipped) = list.iter().rev().take(LONGEST_GUARDED).position(is_guard) {
+            let (rest, guard) = (list.split_off(list.len() - skipped), list.last_mut());
+            if let Some(Statement { kind: Kind::If { then, otherwise, .. }, .. }) = guard {
+                (*then, *otherwise) = (Vec::new(), rest);
+            }
+        }
+        list.push(last);
+    }
     // A jump that follows a statement is as good as that statement's end.
     let mut after = ends.to_vec();
     let mut result: Vec<Statement> = Vec::with_capacity(list.len());
