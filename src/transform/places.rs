@@ -5,7 +5,7 @@ use super::{Fallback, Lowering};
 use crate::analysis::calls::Call;
 use crate::analysis::flow::Site;
 use crate::analysis::scope::Nature;
-use crate::ir::{Exit, Expr, ExprKind, Misuse, Place, Repr, Types};
+use crate::ir::{Callee, Exit, Expr, ExprKind, Misuse, Place, Repr, Types};
 use crate::runtime::{Builtin, Keyword};
 use crate::syntax::ast;
 
@@ -33,6 +33,16 @@ impl<'a> Lowering<'a> {
                 Some(keyword) => Place::Keyword(keyword),
                 None => erroneous(build::raise(Misuse::UnknownKeyword, Vec::new())),
             },
+            // APPLY gives whatever name the function that it calls gives.
+            ast::ExprKind::Call(name, arguments)
+                if self.analysis.calls.of(target, site) == Some(&Call::Builtin(Builtin::Apply)) =>
+            {
+                self.fall_back(Fallback::CallByName, target.span, site);
+                Place::CallByName(
+                    Callee::Function(name.clone()),
+                    arguments.iter().map(|argument| self.value(argument, site)).collect(),
+                )
+            }
             _ => self.reference(target, site).unwrap_or_else(|| {
                 let value = self.value(target, site);
                 let is_error = matches!(value.kind, ExprKind::Raise(..));
@@ -88,7 +98,7 @@ impl<'a> Lowering<'a> {
                     }
                     _ => return None,
                 };
-                self.called_directly.insert(crate::ir::Callee::Function(name.clone()));
+                self.called_directly.insert(Callee::Function(name.clone()));
                 place
             }
             _ => return None,
