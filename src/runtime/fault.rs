@@ -41,6 +41,11 @@ impl Fault {
     /// Nothing reads the program's output any more.
     pub(crate) const CLOSED_PIPE: Self = Self::of(SIGNAL | 4);
 
+    /// A SETEXIT handler has returned from the function, so the segment that it interrupted must.
+    pub(crate) const RETURN: Self = Self::of(SIGNAL | 0x10);
+    pub(crate) const FRETURN: Self = Self::of(SIGNAL | 0x11);
+    pub(crate) const NRETURN: Self = Self::of(SIGNAL | 0x12);
+
     const fn of(bits: u64) -> Self {
         Self(NonZeroU64::new(bits).expect("every fault has a number"))
     }

@@ -3,7 +3,7 @@
 use std::panic::Location;
 
 use super::values::Convert;
-use super::{Dynamic, Element, Fault, Name, Operand, Parts, Result, Resume, Settings, Str, Value};
+use super::{Element, Fault, Name, Operand, Parts, Result, Settings, Str, Value};
 
 impl Str {
     /// `SIZE`
@@ -73,42 +73,6 @@ impl<T: Returned> Returned for Option<T> {
     }
 }
 
-/// Statements under `&ERRLIMIT` and SETEXIT, as methods of every translated program.
-pub trait Trapping: Dynamic {
-    /// Evaluates something that fails, with `false` or `None`, if it raises an error that is trapped.
-    #[inline]
-    fn guard<T: Default>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T, Fault> {
-        work(self).or_else(|error| self.trap(error).map(|()| T::default()))
-    }
-
-    /// Runs a statement's body, and after an error the SETEXIT handler. See `succeeded!`.
-    #[inline]
-    fn handled(
-        &mut self,
-        work: impl FnOnce(&mut Self) -> Result<bool>,
-    ) -> Result<Resume<Self>, Fault> {
-        match work(self) {
-            Ok(true) => Ok(Resume::Succeed),
-            Ok(false) => Ok(Resume::Fail),
-            Err(error) => self.handle(error),
-        }
-    }
-}
-
-impl<P: Dynamic> Trapping for P {}
-
-/// Whether a handled statement succeeded. If its handler returned, so does the present function.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! __snobol_succeeded {
-    ($outcome:expr) => {
-        match $outcome {
-            Resume::Leave(goto) => return Ok(goto),
-            outcome => matches!(outcome, Resume::Succeed),
-        }
-    };
-}
-
 /// The characters of a constant string, as a set that is built at compile time.
 #[doc(hidden)]
 #[macro_export]
@@ -127,7 +91,7 @@ macro_rules! __snobol_mapping {
     };
 }
 
-pub use {__snobol_mapping as mapping, __snobol_set as set, __snobol_succeeded as succeeded};
+pub use {__snobol_mapping as mapping, __snobol_set as set};
 
 /// Gives the macros the bytes of any kind of string, which a trait cannot do in a constant.
 #[doc(hidden)]

@@ -33,10 +33,9 @@ pub use builtins::strings::{
 pub use dialect::{Dialect, Rules};
 pub use errors::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, ERRORS, ErrorRow};
 pub use fault::{Error, Fault, Result};
-pub use glue::{Constant, Mapping, Trapping, mapping, set, succeeded};
+pub use glue::{Constant, Mapping, mapping, set};
 pub use machine::{
-    Dynamic, Ending, Environment, Goto, Host, Label, Resume, Runtime, Segment, Settings, run,
-    run_in,
+    Dynamic, Ending, Environment, Goto, Host, Label, Runtime, Segment, Settings, run, run_in,
 };
 pub use patterns::{characters, count, deferred_characters, deferred_count};
 pub use scanner::{Next, Scanner, Setter};

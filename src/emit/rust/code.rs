@@ -183,6 +183,10 @@ pub fn text(bytes: &[u8]) -> TokenStream {
     quote!(#token)
 }
 
+pub fn bytes(bytes: &[u8]) -> Token {
+    Token::byte_string(bytes)
+}
+
 pub fn number(value: usize) -> Token {
     Token::usize_unsuffixed(value)
 }

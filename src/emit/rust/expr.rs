@@ -27,6 +27,9 @@ impl Lowering<'_> {
             ExprKind::Let(variable, value, body) => {
                 self.bind(*variable, value, body);
                 self.perform(body);
+                if let Some(name) = self.bindings.remove(variable) {
+                    self.unbind(&name.to_string());
+                }
             }
             ExprKind::Guard { operand, statement } => self.guard(operand, *statement),
             _ => {
@@ -287,13 +290,9 @@ impl Lowering<'_> {
         let (steps, ()) = self.in_closure(|this| this.perform(operand));
         let (me, body) = (self.me.clone(), truth(&steps));
         let p = parameter("p", &body);
-        if is_statement && self.program.features.handles_errors {
-            let outcome = self.temporary("outcome");
-            self.steps.push(Step::Bind(outcome.clone(), quote!(#me.handled(|#p| { #body })?)));
-            self.steps.push(Step::test(quote!(succeeded!(#outcome))));
-        } else {
-            self.steps.push(Step::test(quote!(#me.guard(|#p| { #body })?)));
-        }
+        let is_handled = is_statement && self.program.features.handles_errors;
+        let method = if is_handled { quote!(handled) } else { quote!(guard) };
+        self.steps.push(Step::test(quote!(#me.#method(|#p| { #body })?)));
     }
 
     pub fn function(&self, routine: RoutineId) -> &Function {
@@ -340,10 +339,27 @@ impl Lowering<'_> {
             passed.push(Code::new(Form::Temporary, Repr::Value, "", quote!(#name)).owned(*repr));
             names.push(quote!(#name));
         }
-        let (me, prototype, method) =
-            (&self.me, &function.prototype, &self.names.routines[routine.0]);
+        let (me, method) = (&self.me, &self.names.routines[routine.0]);
+        let prototype = code::text(&self.prototype(routine));
         self.run(quote!(#me.define(#prototype, |p, [#(#names),*]| p.#method(#(#passed),*));));
         Code::null()
+    }
+
+    /// The prototype with the bytes of its names, which its text may not have kept.
+    fn prototype(&self, routine: RoutineId) -> Vec<u8> {
+        let function = self.function(routine);
+        if function.prototype.is_ascii() {
+            return function.prototype.clone().into_bytes();
+        }
+        let list = |variables: &[VariableId]| {
+            variables
+                .iter()
+                .map(|id| self.program[*id].name.bytes())
+                .collect::<Vec<_>>()
+                .join(&b',')
+        };
+        let (parameters, locals) = (list(&function.parameters), list(&function.locals));
+        [self.program[routine].name.bytes(), b"(", &parameters, b")", &locals].concat()
     }
 
     fn capture_value(&mut self, pattern: &Expr, immediate: bool, target: &Target) -> Code {

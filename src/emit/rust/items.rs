@@ -127,8 +127,8 @@ fn records(context: &Context) -> Vec<Declaration> {
     let Context { program, names, .. } = context;
     let mut declarations = Vec::new();
     for (id, (record, name)) in program.records.iter().zip(&names.records).enumerate() {
-        let text = record.name.to_string();
-        let fields = record.fields.iter().map(|field| program[*field].name.to_string());
+        let text = code::bytes(record.name.bytes());
+        let fields = record.fields.iter().map(|field| code::bytes(program[*field].name.bytes()));
         let item =
             parse_quote!(static #name: RecordType = RecordType::new(#text, &[#(#fields),*]););
         declarations.push(Declaration::new(

@@ -202,16 +202,24 @@ impl<'a> Lowering<'a> {
     /// Evaluates it for its effects and errors alone.
     pub fn discard(&mut self, code: Code) -> Code {
         let tokens = &code.tokens;
-        match (code.form, self.steps.last()) {
-            (Form::Constant | Form::Field | Form::Local, _) => {}
-            (Form::Temporary, Some(Step::Unwrap(name, option))) if *name == tokens.to_string() => {
-                let test = Step::is_some(option);
-                self.steps.pop();
-                self.steps.push(test);
-            }
+        match code.form {
+            Form::Constant | Form::Field | Form::Local => {}
+            Form::Temporary if self.unbind(&tokens.to_string()) => {}
             _ => self.run(steps::effect(tokens)),
         }
         Code::null()
+    }
+
+    /// Makes the step that binds this name into one that does not, unless another step needs it.
+    pub fn unbind(&mut self, unwanted: &str) -> bool {
+        let last = self.steps.iter_mut().rfind(|step| mentions(&step.conjunct(), unwanted));
+        let Some(step) = last else { return false };
+        *step = match step {
+            Step::Unwrap(name, option) if *name == unwanted => Step::is_some(option),
+            Step::Bind(name, value) if *name == unwanted => Step::Do(steps::effect(value)),
+            _ => return false,
+        };
+        true
     }
 
     /// Lowers operands so that using them in order, after the steps, evaluates them in order.

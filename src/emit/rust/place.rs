@@ -25,11 +25,11 @@ fn keyword(keyword: Keyword) -> TokenStream {
 }
 
 /// The name that the function table knows it by.
-pub fn callee(callee: &Callee) -> String {
+pub fn callee(callee: &Callee) -> Vec<u8> {
     match callee {
-        Callee::Function(name) => name.to_string(),
-        Callee::Unary(symbol) => format!("unary {}", char::from(*symbol)),
-        Callee::Binary(symbol) => format!("binary {}", char::from(*symbol)),
+        Callee::Function(name) => name.bytes().to_vec(),
+        Callee::Unary(symbol) => [b"unary ", &[*symbol][..]].concat(),
+        Callee::Binary(symbol) => [b"binary ", &[*symbol][..]].concat(),
     }
 }
 
@@ -132,10 +132,10 @@ impl Lowering<'_> {
         repr: Repr,
     ) -> Code {
         let arguments = code::values(&self.operands(arguments, Borrows::Program));
-        let (me, name) = (&self.me, callee(function));
+        let (me, name) = (&self.me, code::text(&callee(function)));
         let hint = match function {
-            Callee::Function(_) if repr == Repr::Value => &name,
-            _ => "result",
+            Callee::Function(name) if repr == Repr::Value => name.to_string(),
+            _ => "result".to_owned(),
         };
         let call = Code::from(&[], repr, hint, quote!(#me.#method(#name, #arguments)));
         self.require(call.tried().mutating())

@@ -201,8 +201,7 @@ impl Lowering<'_> {
     fn switch(&mut self, selector: &Expr, cases: &[(Vec<Name>, Vec<Statement>)]) -> TokenStream {
         let (steps, selector) = self.certain(selector, Borrows::Program, Misuse::UndefinedLabel);
         let arm = |(labels, body): &(Vec<Name>, Vec<Statement>)| {
-            let labels =
-                labels.iter().map(|label| proc_macro2::Literal::byte_string(label.bytes()));
+            let labels = labels.iter().map(|label| code::bytes(label.bytes()));
             let body = self.statements(body);
             quote!(#(#labels)|* => { #body })
         };

@@ -44,7 +44,7 @@ impl Step {
         matches!(self, Self::Test { .. } | Self::Unwrap(..))
     }
 
-    fn conjunct(&self) -> TokenStream {
+    pub fn conjunct(&self) -> TokenStream {
         match self {
             Self::Test { holds, .. } => quote!((#holds)),
             Self::Unwrap(name, option) => quote!(let Some(#name) = (#option)),
@@ -174,7 +174,9 @@ pub fn effect(value: &TokenStream) -> TokenStream {
     let tokens: Vec<_> = value.clone().into_iter().collect();
     match &tokens[..] {
         [Group(inner)] if inner.delimiter() == Delimiter::Parenthesis => effect(&inner.stream()),
-        [Group(option), _, Ident(method), _] if method == "is_some" || method == "is_none" => {
+        [Group(option), _, Ident(method), _]
+            if ["is_some", "is_none", "unwrap_or_default"].iter().any(|name| method == name) =>
+        {
             effect(&option.stream())
         }
         [.., Punct(mark)] if mark.as_char() == '?' && !tokens.iter().any(is_operator) => {

@@ -1,6 +1,6 @@
 //! The end of the file: what ties the program to the runtime and starts it.
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Item, parse_quote};
 
@@ -60,7 +60,7 @@ fn main(context: &Context) -> Item {
     }
     let labelled = (program.routines.iter().zip(&context.names.routines))
         .filter(|(routine, _)| matches!(routine.kind, RoutineKind::Segment { labelled: true }))
-        .map(|(routine, method)| (routine.name.to_string(), method));
+        .map(|(routine, method)| (code::bytes(routine.name.bytes()), method));
     let (labels, methods): (Vec<_>, Vec<_>) = labelled.unzip();
     if !labels.is_empty() {
         start.push(quote!(p.labels(&[#((#labels, Program::#methods)),*]);));
@@ -110,20 +110,23 @@ fn settings(context: &Context) -> Vec<TokenStream> {
     settings.extend(switches.map(|name| quote!(#name: true)));
     let (fields, watched) = named_variables(context);
     let names = |variables: Vec<VariableId>| -> Vec<_> {
-        variables.into_iter().map(|variable| program[variable].name.to_string()).collect()
+        variables.into_iter().map(|variable| program[variable].name.bytes().to_vec()).collect()
     };
     let lists = [
         ("fields", names(fields)),
         ("watched", names(watched)),
-        ("sealed_labels", program.sealed_labels.iter().map(ToString::to_string).collect()),
+        (
+            "sealed_labels",
+            program.sealed_labels.iter().map(|label| label.bytes().to_vec()).collect(),
+        ),
         ("sealed_functions", program.sealed_functions.iter().map(callee).collect()),
     ];
     for (name, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
-        let name = ident(name);
+        let (name, list) = (ident(name), list.iter().map(|name| code::bytes(name)));
         settings.push(quote!(#name: &[#(#list),*]));
     }
     if let Some(data) = &program.inline_data {
-        let data = Literal::byte_string(data);
+        let data = code::bytes(data);
         settings.push(quote!(inline_data: Some(#data)));
     }
     settings

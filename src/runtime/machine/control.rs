@@ -235,9 +235,12 @@ impl<P: Host> Goto<P> {
     pub(super) fn follow(mut self, program: &mut P) -> Result<Jump, Fault> {
         Ok(Jump::Exit(loop {
             match self {
-                Self::To(segment) => match segment(program) {
+                Self::To(segment) => match segment(program).map_err(Fault::from) {
                     Ok(next) => self = next,
-                    Err(error) => return trapping::divert(program, error.into()),
+                    Err(fault) if fault == Fault::RETURN => break Exit::Return,
+                    Err(fault) if fault == Fault::FRETURN => break Exit::Freturn,
+                    Err(fault) if fault == Fault::NRETURN => break Exit::Nreturn,
+                    Err(fault) => return trapping::divert(program, fault),
                 },
                 Self::Label(label) => return label.follow(program),
                 Self::Return => break Exit::Return,

@@ -5,19 +5,11 @@ use std::rc::Rc;
 use super::super::fault::{optional, required};
 use super::super::glue::Returned;
 use super::super::values::Referent;
-use super::super::{Builtin, Error, Fault, Host, Keyword, Name, Result, Runtime, Value, builtins};
+use super::super::{Builtin, Fault, Host, Keyword, Name, Result, Runtime, Value, builtins};
 use super::control::{self, Code, Destination, Exit, Jump, Segments};
 use super::functions::{Body, Function, Want};
 use super::trapping::{self, Resumption};
 use super::{Goto, Segment, Site, symbols};
-
-/// How a statement goes on after an error.
-pub enum Resume<P> {
-    Fail,
-    Succeed,
-    /// The handler returned from the function.
-    Leave(Goto<P>),
-}
 
 /// What a translation does where it could not prove a plainer form exact.
 pub trait Dynamic: Host + Sized {
@@ -83,20 +75,16 @@ pub trait Dynamic: Host + Sized {
         }
     }
 
-    /// Counts an error against `&ERRLIMIT`, after which the expression fails, or gives it back.
-    fn trap(&mut self, error: Error) -> Result<(), Fault> {
-        trapping::trap(self, error.into())
+    /// Evaluates something that fails, with `false` or `None`, if `&ERRLIMIT` absorbs its error.
+    #[inline]
+    fn guard<T: Default>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T, Fault> {
+        work(self).or_else(|error| trapping::trap(self, error.into()).map(|()| T::default()))
     }
 
-    /// Likewise for a whole statement, running the SETEXIT handler if there is one.
-    fn handle(&mut self, error: Error) -> Result<Resume<Self>, Fault> {
-        Ok(match run_handler(self, error.into())? {
-            Exit::Scontinue => Resume::Succeed,
-            Exit::Return => Resume::Leave(Goto::Return),
-            Exit::Freturn => Resume::Leave(Goto::Freturn),
-            Exit::Nreturn => Resume::Leave(Goto::Nreturn),
-            Exit::Continue | Exit::Abort => Resume::Fail,
-        })
+    /// Likewise for a whole statement of a segment, running the SETEXIT handler if there is one.
+    #[inline]
+    fn handled(&mut self, work: impl FnOnce(&mut Self) -> Result<bool>) -> Result<bool, Fault> {
+        work(self).or_else(|error| handle(self, error.into()))
     }
 
     /// Enters a plain function in the function table. `N` is the number of its parameters.
@@ -114,11 +102,11 @@ pub trait Dynamic: Host + Sized {
     }
 
     /// Fills the label table.
-    fn labels(&mut self, labels: &[(impl AsRef<[u8]>, Segment<Self>)]) {
+    fn labels(&mut self, labels: &[(&[u8], Segment<Self>)]) {
         let block = Rc::new(Segments(labels.iter().map(|&(_, segment)| segment).collect()));
         for (index, (name, _)) in labels.iter().enumerate() {
             let start = Jump::To(Code { block: block.clone(), index });
-            self.runtime().symbol(&name.as_ref().into()).label.replace(Destination::At(start));
+            self.runtime().symbol(&(*name).into()).label.replace(Destination::At(start));
         }
     }
 
@@ -138,6 +126,17 @@ fn call_named(
     want: Want,
 ) -> Result<Option<Value>, Fault> {
     optional(host.runtime().symbol(&name.into()).clone().call(host, arguments, want))
+}
+
+/// Whether a statement that raised an error counts as a success.
+fn handle(host: &mut dyn Host, fault: Fault) -> Result<bool, Fault> {
+    match run_handler(host, fault)? {
+        Exit::Scontinue => Ok(true),
+        Exit::Continue | Exit::Abort => Ok(false),
+        Exit::Return => Err(Fault::RETURN),
+        Exit::Freturn => Err(Fault::FRETURN),
+        Exit::Nreturn => Err(Fault::NRETURN),
+    }
 }
 
 fn run_handler(host: &mut dyn Host, fault: Fault) -> Result<Exit, Fault> {

@@ -31,13 +31,13 @@ pub struct Settings {
     /// The program's input, in place of standard input.
     pub inline_data: Option<&'static [u8]>,
     /// The variables that [`Host::variable`] gives, by slot.
-    pub fields: &'static [&'static str],
+    pub fields: &'static [&'static [u8]],
     /// The variables that the runtime holds, and the program refers to by number.
-    pub watched: &'static [&'static str],
+    pub watched: &'static [&'static [u8]],
     /// Labels that cannot be reached by name.
-    pub sealed_labels: &'static [&'static str],
+    pub sealed_labels: &'static [&'static [u8]],
     /// Functions that the program calls directly, and so must not be redefined.
-    pub sealed_functions: &'static [&'static str],
+    pub sealed_functions: &'static [&'static [u8]],
     /// The program begins each statement with a step.
     pub counts_statements: bool,
     /// The program allows for TRACE and `&FTRACE`.
@@ -158,7 +158,7 @@ fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
     rt.false_time = environment.false_clock.then_some(Duration::ZERO);
     rt.start_keywords();
 
-    let mut symbol = |name: &&str| rt.symbol(&Str::from(*name)).clone();
+    let mut symbol = |name: &&[u8]| rt.symbol(&Str::from(*name)).clone();
     settings.fields.iter().for_each(|name| symbol(name).raise(FIELD));
     settings.watched.iter().for_each(|name| drop(symbol(name)));
     settings.sealed_functions.iter().for_each(|name| symbol(name).raise(SEALED_FUNCTION));

@@ -19,7 +19,7 @@ pub(crate) mod trapping;
 
 pub(crate) use control::Code;
 pub use control::{Goto, Label, Segment};
-pub use dynamic::{Dynamic, Resume};
+pub use dynamic::Dynamic;
 pub(crate) use expression::{Evaluate, Expression, assign_target};
 pub use expression::{defer, deferred_name};
 pub use launch::{Ending, Environment, Settings, run, run_in};

@@ -16,8 +16,8 @@ pub struct RecordType {
 
 #[derive(Debug)]
 pub(crate) enum Fields {
-    Declared(&'static [&'static str]),
-    /// Names from a prototype, which need not be UTF-8.
+    Declared(&'static [&'static [u8]]),
+    /// Names from a prototype.
     Parsed(Vec<Vec<u8>>),
 }
 
@@ -29,8 +29,8 @@ pub(crate) struct Record {
 impl Contents for Record {}
 
 impl RecordType {
-    pub const fn new(name: &'static str, fields: &'static [&'static str]) -> Self {
-        Self { name: name.as_bytes(), fields: Fields::Declared(fields) }
+    pub const fn new(name: &'static [u8], fields: &'static [&'static [u8]]) -> Self {
+        Self { name, fields: Fields::Declared(fields) }
     }
 
     /// A type made at run time. It lasts as long as the process.
@@ -40,7 +40,7 @@ impl RecordType {
 
     pub(crate) fn field(&self, index: usize) -> Option<&[u8]> {
         match &self.fields {
-            Fields::Declared(names) => names.get(index).map(|name| name.as_bytes()),
+            Fields::Declared(names) => names.get(index).copied(),
             Fields::Parsed(names) => names.get(index).map(Vec::as_slice),
         }
     }
