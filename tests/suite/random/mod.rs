@@ -30,6 +30,7 @@ struct Outcome {
     /// The oracle finished, so there was something to compare.
     compared: bool,
     ends_in_error: bool,
+    is_rejected: bool,
     report: String,
 }
 
@@ -49,7 +50,13 @@ impl Comparison {
         assert_ne!(run.status, Some(2), "{}{}", run.stdout, run.stderr);
         let Ok(json) = serde_json::from_str::<Value>(&run.stdout) else {
             let faults = vec![(self.targets[self.targets.len() - 1].clone(), "panicked".into())];
-            return Outcome { faults, compared: true, ends_in_error: false, report: run.stderr };
+            return Outcome {
+                faults,
+                compared: true,
+                ends_in_error: false,
+                is_rejected: false,
+                report: run.stderr,
+            };
         };
         let checks = json["programs"][0]["checks"].as_array().unwrap();
         let faulty =
@@ -62,6 +69,7 @@ impl Comparison {
             faults: faulty.clone().map(|check| (text(check, "target"), reason(check))).collect(),
             compared: checks.iter().all(|check| check["verdict"] != "unverified"),
             ends_in_error: json["programs"][0]["notes"].to_string().contains("run-time error"),
+            is_rejected: json["verdict"] == "rejected",
             report: faulty.map(shown).collect::<Vec<_>>().join("\n"),
         }
     }
@@ -81,14 +89,20 @@ impl Comparison {
 
     /// Keeps the shrunk program where it can be looked at, and describes the fault.
     fn complaint(&self, seed: u64, program: Program, outcome: &Outcome) -> String {
-        let small = self.shrink(program, outcome);
+        // A compiler's complaint names its line, and shrinking would cost a build for each step.
+        let small = if outcome.is_rejected { program } else { self.shrink(program, outcome) };
         let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("random");
         fs::create_dir_all(&folder).unwrap();
         let path = folder.join(format!("{seed}.sno"));
         fs::write(&path, small.text()).unwrap();
         fs::write(path.with_extension("in"), &small.input).unwrap();
         let flags = small.system.flags().join(" ");
-        format!("=== {} {flags}\n{}{}", path.display(), small.text(), self.run(&small).report)
+        let shown = if outcome.is_rejected {
+            outcome.report.clone()
+        } else {
+            small.text() + &self.run(&small).report
+        };
+        format!("=== {} {flags}\n{shown}", path.display())
     }
 
     fn check_seeds(&self, seeds: std::ops::Range<u64>) {
