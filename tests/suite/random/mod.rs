@@ -14,6 +14,9 @@ use serde_json::Value;
 use crate::support::{Scratch, snomelt};
 use generator::{Program, System, generate};
 
+/// A run stops here, since more of them would mostly be the same.
+const MOST_FAULTS: usize = 8;
+
 /// Who is compared with whom.
 #[derive(Clone)]
 struct Comparison {
@@ -108,7 +111,8 @@ impl Comparison {
     fn check_seeds(&self, seeds: std::ops::Range<u64>) {
         let count = seeds.clone().count();
         let (seeds, tally) = (Mutex::new(seeds), Mutex::new((Vec::new(), Vec::new())));
-        let next = || seeds.lock().unwrap().next();
+        let has_room = || tally.lock().unwrap().0.len() < MOST_FAULTS;
+        let next = || has_room().then(|| seeds.lock().unwrap().next()).flatten();
         let work = || {
             while let Some(seed) = next() {
                 let program = generate(seed);
@@ -126,6 +130,7 @@ impl Comparison {
                 scope.spawn(work);
             }
         });
+        let count = count - seeds.into_inner().unwrap().count();
         let (differing, unfinished) = tally.into_inner().unwrap();
         println!(
             "{count} programs; differing: {differing:?}; oracle did not finish: {unfinished:?}"
