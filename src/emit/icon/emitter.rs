@@ -1,6 +1,7 @@
 //! The state that the parts of the back end share while they spell one program.
 
 use std::collections::{BTreeSet, HashMap};
+use std::path::Path;
 
 use super::Flavor;
 use super::code::Code;
@@ -71,7 +72,7 @@ impl<'p> Emitter<'p> {
     /// What error messages call a statement: its line, with the file if that is an included one.
     pub fn site(&self, origin: OriginId) -> Code {
         let origin = &self.program[origin];
-        if origin.file == self.program.file {
+        if Path::new(&origin.file).file_name() == Some(self.program.file.as_ref()) {
             Code::integer(origin.line.into())
         } else {
             Code::string(format!("{}:{}", origin.file, origin.line).as_bytes())
@@ -135,8 +136,7 @@ impl<'p> Emitter<'p> {
     /// The author's comments on a statement, the first time that they are asked for.
     pub fn comments(&mut self, origin: Option<OriginId>, depth: usize) -> Vec<Line> {
         let new = origin.filter(|origin| self.commented.insert(*origin));
-        let comments = new.into_iter().flat_map(|origin| &self.program[origin].comments);
-        comments.map(|comment| Line::comment(depth, comment, origin)).collect()
+        new.map_or_else(Vec::new, |new| Line::comments(depth, &self.program[new].comments, origin))
     }
 }
 

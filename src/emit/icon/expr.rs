@@ -169,8 +169,7 @@ impl Emitter<'_> {
             }
             Kind::Define(routine) => self.definition(*routine),
             Kind::Declare(record) => {
-                let id = Code::atom(&self.names.records[record.0]);
-                self.raising("§declare", vec![id.clone(), Code::string(id.text.as_bytes())])
+                Code::call("§declare", [Code::string(self.names.records[record.0].as_bytes())])
             }
             Kind::Construct(record, fields) => {
                 let fields = self.operands(fields);

@@ -47,22 +47,23 @@ impl Emitter<'_> {
     }
 
     fn header(&self) -> Vec<Line> {
-        let mut header = self.program.header.clone();
+        let mut header = Line::comments(0, &self.program.header, None);
         if !header.is_empty() {
-            header.push(String::new());
+            header.push(Line::comment(0, "", None));
         }
         let tool = if self.flavor == Flavor::Icon { "icont" } else { "unicon" };
         let settings: Vec<String> =
             SETTINGS.iter().map(|(name, it)| format!("{name}={it}")).collect();
-        header.extend([
+        let advice = [
             format!(
                 "Translated from {}. If you compile it with {tool} yourself, deep",
                 self.program.file
             ),
             "recursion and long matches need room, which `snomelt build` would arrange:".to_owned(),
             format!("   ulimit -s {}; export {}", super::STACK_KILOBYTES, settings.join(" ")),
-        ]);
-        header.iter().map(|line| Line::comment(0, line, None)).collect()
+        ];
+        header.extend(advice.map(|line| Line::comment(0, &line, None)));
+        header
     }
 
     fn definitions(&self, comments: &mut Comments) -> Vec<Line> {

@@ -35,6 +35,19 @@ impl Line {
         Self { depth, text, verbatim: true, origin }
     }
 
+    /// The author's comment, without its margin and the empty lines around it.
+    pub fn comments(depth: usize, lines: &[String], origin: Option<OriginId>) -> Vec<Self> {
+        let is_text = |line: &String| !line.trim().is_empty();
+        let margins = lines.iter().filter(|line| is_text(line));
+        let margin =
+            margins.map(|line| line.bytes().take_while(|byte| *byte == b' ').count()).min();
+        let end = lines.iter().rposition(is_text).map_or(0, |last| last + 1);
+        let kept = lines[..end].iter().skip_while(|line| !is_text(line));
+        kept.map(|line| line.get(margin.unwrap_or(0)..).unwrap_or_default())
+            .map(|line| Self::comment(depth, line, origin))
+            .collect()
+    }
+
     /// Whether this much more would still fit on the line.
     pub fn has_room_for(&self, more: &str) -> bool {
         self.depth * INDENT + width(self.text.chars().chain(more.chars())) < WIDTH

@@ -2,11 +2,13 @@
 //!
 //! Each obeys the matching protocol: it produces the text that it matched, and puts `&pos` back
 //! when it is resumed. Where nothing looks at the text, `&` takes the place of `||`.
+//! It does so too where `||` would copy a text of any length for each way of matching it.
 
 use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::Want;
 use super::starts::constant;
+use super::walk::read_variable;
 use crate::ir::{
     Capture, Expr, ExprKind, Literal, Node, Operand, Pattern, Place, Position, Repr, Scan, Storage,
     Timing, Types,
@@ -69,6 +71,13 @@ impl Emitter<'_> {
     }
 
     fn sequence(&mut self, parts: &[Pattern], want: Want) -> Part {
+        if want == Want::Value
+            && parts.len() > 1
+            && parts.iter().any(|it| self.survey.stretches(it))
+        {
+            let (Part::Test(all) | Part::Matcher(all)) = self.sequence(parts, Want::Outcome);
+            return Part::Matcher(Code::call("§matched_from", [Code::atom(".&pos"), all]));
+        }
         let mut matchers = Vec::new();
         // A test goes with the matcher after it, whose text is then the value of both.
         let mut waiting = Vec::new();
@@ -182,6 +191,18 @@ impl Emitter<'_> {
             Place::Variable(id) if self.program[id].storage != Storage::Watched => Some(id),
             _ => None,
         };
+        let bound_name = match &capture.place {
+            Place::Indirect(name) => read_variable(Node::Expr(name)).filter(|id| {
+                name.repr == Repr::Name && self.program[*id].storage == Storage::Temporary
+            }),
+            _ => None,
+        };
+        if let Some(name) = bound_name.map(|id| self.variable(id)) {
+            return match capture.timing {
+                Timing::Immediate => self.raising("§store", vec![name, matched]),
+                _ => Code::call("§later", [Code::atom("§store_into"), matched, name]),
+            };
+        }
         let code = match (capture.timing, variable) {
             (Timing::Immediate, Some(id)) => self.variable(id).assign(":=", matched),
             (Timing::Reversible, Some(id)) => self.variable(id).assign("<-", matched),

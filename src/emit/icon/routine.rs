@@ -193,7 +193,7 @@ impl Emitter<'_> {
             Code::atom(&self.names.routines[id.0]),
         ];
         let by_name = function.returns == Repr::Name;
-        self.raising(if by_name { "§define_naming" } else { "§define_plain" }, operands)
+        Code::call(if by_name { "§define_naming" } else { "§define_plain" }, operands)
     }
 
     pub fn matching_procedure(&mut self, id: ProcedureId) -> Vec<Line> {

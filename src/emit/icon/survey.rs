@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use super::walk::{assigned_place, nodes, read_variable};
 use crate::ir::{
     Callee, Expr, ExprKind, Node, Pattern, Place, ProcedureId, Program, RoutineId, RoutineKind,
-    Storage, Types, VariableId,
+    Scan, Storage, Types, VariableId,
 };
 use crate::runtime::{Builtin, Keyword, Kind};
 
@@ -18,6 +18,7 @@ pub struct Survey {
     pub keywords: BTreeSet<Keyword>,
     /// Matching procedures that may be resumed after ABORT or FENCE has ended their match.
     pub abortable: HashSet<ProcedureId>,
+    stretching: HashSet<ProcedureId>,
     pub mentioned: HashSet<VariableId>,
     /// Variables that are read outside the main routine.
     pub read_elsewhere: HashSet<VariableId>,
@@ -124,8 +125,42 @@ impl Survey {
             }
         }
         survey.vectors = super::vectors::vectors(program);
+        survey.find_stretching(program);
         survey.find_abortable(program, aborting, procedure_values);
         survey
+    }
+
+    /// Whether a pattern may match in as many ways as the subject is long.
+    pub fn stretches(&self, pattern: &Pattern) -> bool {
+        Node::Pattern(pattern).descendants().any(|node| match node {
+            Node::Pattern(Pattern::Procedure(id)) => self.stretching.contains(id),
+            Node::Pattern(it) => matches!(
+                it,
+                Pattern::Arb
+                    | Pattern::Arbno(_)
+                    | Pattern::Bal
+                    | Pattern::Value(_)
+                    | Pattern::Scan(Scan::BreakX, _)
+            ),
+            _ => false,
+        })
+    }
+
+    fn find_stretching(&mut self, program: &Program) {
+        loop {
+            let all = (0..program.procedures.len()).map(ProcedureId);
+            let known = self.stretching.len();
+            for id in all {
+                if !self.stretching.contains(&id)
+                    && (program[id].recursive || self.stretches(&program[id].pattern))
+                {
+                    self.stretching.insert(id);
+                }
+            }
+            if self.stretching.len() == known {
+                return;
+            }
+        }
     }
 
     /// Whether an operator may be looked up in the function table.
