@@ -81,7 +81,7 @@ impl Emitter<'_> {
         let number = Code::integer(self.program[origin].number.into());
         let step = Code::call("§step", [number, self.site(origin)]).text;
         if self.program.features.handles_errors {
-            format!("if not {step} then {}", self.leave_for(Code::atom("§handler_label()")))
+            format!("{step} | {}", self.leave_for(Code::atom("§handler_label()")))
         } else {
             step
         }

@@ -7,9 +7,13 @@ use super::library::{Item, Kind};
 use super::operation::builtin_procedure;
 use super::place::{function_key, read_keyword, write_keyword};
 use crate::ir::{RoutineKind, Storage};
+use crate::runtime::evaluator::text::csnobol4_message;
 use crate::runtime::{
-    Builtin, CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, Dialect, ERRORS, Keyword,
+    Builtin, CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, Dialect, ERRORS, Fault, Keyword,
 };
+
+/// CSNOBOL4's class for errors in compiling. They are never raised, so each is only a message.
+const SYNTAX: u8 = 28;
 
 /// The procedures that are made here and called from the library.
 pub const GENERATED: &[&str] = &[
@@ -85,8 +89,14 @@ impl Emitter<'_> {
         ];
         constants.extend(ERRORS.iter().map(|row| {
             let by_operation = options.dialect.rules().errors_by_operation;
-            let code =
-                if by_operation { fault(row.spitbol, row.text) } else { class(row.csnobol4) };
+            let code = match row.csnobol4 {
+                _ if by_operation => fault(row.spitbol, row.text),
+                SYNTAX => {
+                    let message = csnobol4_message(Fault::numbered(row.spitbol, SYNTAX));
+                    Code::string(message.as_bytes())
+                }
+                number => class(number),
+            };
             (row.name.to_owned(), code)
         }));
         constants.extend(

@@ -7,7 +7,7 @@ mod expression;
 mod matching;
 mod parser;
 mod statement;
-mod text;
+pub(crate) mod text;
 
 use std::rc::Rc;
 

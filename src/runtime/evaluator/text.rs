@@ -59,6 +59,12 @@ fn rejected(rt: &mut Runtime, fault: Fault) -> Fault {
         rt.error_text = fault.text().into();
         return if rt[Keyword::Errlimit] > 0 { fault } else { Fault::FAILURE };
     }
+    rt.error_text = csnobol4_message(fault).into();
+    Fault::FAILURE
+}
+
+/// What CSNOBOL4 says of a syntax error.
+pub(crate) fn csnobol4_message(fault: Fault) -> &'static str {
     let messages = [
         (Fault::BAD_LABEL, "Erroneous label"),
         (Fault::BAD_GOTO, "Error in goto"),
@@ -70,8 +76,7 @@ fn rejected(rt: &mut Runtime, fault: Fault) -> Fault {
         (Fault::UNCLOSED_STRING, "Unclosed literal"),
     ];
     let message = messages.iter().find(|(other, _)| *other == fault);
-    rt.error_text = message.map_or("Illegal character in element", |(_, message)| message).into();
-    Fault::FAILURE
+    message.map_or("Illegal character in element", |(_, message)| message)
 }
 
 impl Runtime {
