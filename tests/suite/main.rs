@@ -2,6 +2,7 @@
 
 mod damage;
 mod fixtures;
+mod icon_protocol;
 mod random;
 mod support;
 mod verify;

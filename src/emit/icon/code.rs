@@ -12,6 +12,8 @@ pub enum Level {
     Conjunction,
     Scan,
     Assignment,
+    PatternMatch,
+    PatternAlternation,
     Alternation,
     Comparison,
     Concatenation,
@@ -128,7 +130,9 @@ impl Code {
             .map(|(index, operand)| match operand.level {
                 same if same == level && (index == 0 || passes_on) => operand.text.clone(),
                 // These would parse without parentheses, but few readers would be sure of it.
-                Level::Scan | Level::Assignment | Level::Alternation => operand.enclosed(),
+                Level::Scan | Level::Assignment | Level::PatternMatch | Level::Alternation => {
+                    operand.enclosed()
+                }
                 tighter if tighter > level => operand.text.clone(),
                 _ => operand.enclosed(),
             })

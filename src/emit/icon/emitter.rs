@@ -8,6 +8,7 @@ use super::code::Code;
 use super::layout::Line;
 use super::names::Names;
 use super::survey::Survey;
+use super::unicon::Natives;
 use crate::ir::{FieldId, OriginId, Program, RoutineId, VariableId};
 
 pub struct Emitter<'p> {
@@ -15,6 +16,7 @@ pub struct Emitter<'p> {
     pub flavor: Flavor,
     pub survey: Survey,
     pub names: Names,
+    pub natives: Natives,
     pub scope: Scope,
     /// Procedures made from parts of the one being written; they are printed after it.
     pub lifted: Vec<Line>,
@@ -54,11 +56,17 @@ pub struct Scope {
 
 impl<'p> Emitter<'p> {
     pub fn new(program: &'p Program, flavor: Flavor) -> Self {
+        let mut names = Names::of(program);
+        let natives = match flavor {
+            Flavor::Icon => Natives::default(),
+            Flavor::Unicon => Natives::of(program, &mut names),
+        };
         Self {
             program,
             flavor,
             survey: Survey::of(program),
-            names: Names::of(program),
+            names,
+            natives,
             scope: Scope::default(),
             lifted: Vec::new(),
             lifted_names: HashMap::new(),

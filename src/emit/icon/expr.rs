@@ -37,7 +37,9 @@ impl Emitter<'_> {
     /// The value in the representation of whatever receives it.
     pub fn widened(&mut self, expr: &Expr, repr: Repr) -> Code {
         match (expr.repr, repr) {
-            (Repr::Null, Repr::Integer | Repr::Real) => self.after(expr, initial(repr)),
+            (Repr::Null, Repr::Integer | Repr::Real | Repr::Name) => {
+                self.after(expr, initial(repr))
+            }
             (Repr::Name, Repr::Value) => Code::call("§name_value", [self.value(expr).limited()]),
             _ => self.value(expr),
         }
@@ -223,6 +225,9 @@ impl Emitter<'_> {
             _ if operand.repr == repr => self.value(operand),
             Repr::Name => self.applied("§name_of", [operand]),
             Repr::Integer if operand.types.within(Types::INTEGER) => self.value(operand),
+            Repr::Integer if operand.types.within(Types::INTEGER | Types::NULL) => {
+                Code::call("§or_zero", [self.operand(operand)])
+            }
             Repr::Integer => self.applied("§affirm", [operand]),
             Repr::Real => Code::call("real", [self.applied("§affirm", [operand])]),
             Repr::Text if operand.types.within(Types::STRING) => self.value(operand),
@@ -342,6 +347,7 @@ pub fn initial(repr: Repr) -> Code {
     match repr {
         Repr::Integer => Code::integer(0),
         Repr::Real => Code::atom("0.0"),
+        Repr::Name => Code::atom("§null_name()"),
         _ => Code::null(),
     }
 }

@@ -37,6 +37,11 @@ impl Emitter<'_> {
         let Support { early, late } = arranged(support, &code, &mut sections[0]);
         let opening = [
             self.header(),
+            // Unicon's patterns find their variables by name, so the linker must keep them all.
+            (!self.natives.is_empty())
+                .then(|| Line::code(0, "invocable all", None))
+                .into_iter()
+                .collect(),
             self.definitions(&mut comments),
             early,
             self.record_declarations(&mut comments),
@@ -111,7 +116,8 @@ impl Emitter<'_> {
             matches!(variable.storage, Storage::Global | Storage::Watched)
                 && variable.repr != Repr::Null
         });
-        let ids: Vec<&str> = globals.map(|(_, id)| id.as_str()).collect();
+        let ids: Vec<&str> =
+            globals.map(|(_, id)| id.as_str()).chain(self.natives.globals()).collect();
         let declaration = Line::code(0, format!("global {}", ids.join(",¦")), None);
         if ids.is_empty() { Vec::new() } else { vec![declaration] }
     }

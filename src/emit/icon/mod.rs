@@ -25,6 +25,8 @@ mod unicon;
 mod vectors;
 mod walk;
 
+pub use unicon::not_native;
+
 use crate::ir::{OriginId, Program};
 
 /// The environment that gives `iconx` room: its stack in words, and its two heaps in bytes.

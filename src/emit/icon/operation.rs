@@ -1,12 +1,13 @@
 //! Arithmetic and the built-in functions: Icon's own operations where the types of the operands
 //! make them exact, and support procedures elsewhere.
 
+use super::Flavor;
 use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::{NATIVE_TEXT, Want, null_after};
 use super::library;
 use super::starts::constant;
-use crate::ir::{Arithmetic, Expr, Literal, Repr, Types};
+use crate::ir::{Arithmetic, Expr, ExprKind, Literal, Repr, Types};
 use crate::runtime::{Builtin, LCASE, UCASE};
 
 impl Emitter<'_> {
@@ -27,7 +28,12 @@ impl Emitter<'_> {
             Arithmetic::Divide => return self.applied("§divide", [left, right]),
             Arithmetic::Power => return self.applied("§power", [left, right]),
         };
-        let Some(result) = self.binary(operator, level, [left, right], Types::NUMBER) else {
+        // Unicon stops at a real overflow, before it could be reported as SNOBOL4's error.
+        let may_stop =
+            self.flavor == Flavor::Unicon && whole.types.meets(Types::REAL) && !check.is_empty();
+        let native =
+            (!may_stop).then(|| self.binary(operator, level, [left, right], Types::NUMBER));
+        let Some(result) = native.flatten() else {
             return self.applied(general, [left, right]);
         };
         let wraps = self.program.options.dialect.rules().overflow_wraps;
@@ -102,6 +108,29 @@ impl Emitter<'_> {
             | Builtin::Date => Code::call(&procedure, operands),
             _ => self.raising(&procedure, operands),
         }
+    }
+
+    /// Code that succeeds when a test fails.
+    pub fn negated(&mut self, test: &Expr) -> Code {
+        use Builtin::{Differ, Eq, Ge, Gt, Ident, Le, Leq, Lge, Lgt, Lle, Llt, Lne, Lt, Ne};
+        const OPPOSITES: [[Builtin; 2]; 7] =
+            [[Eq, Ne], [Lt, Ge], [Gt, Le], [Leq, Lne], [Llt, Lge], [Lgt, Lle], [Ident, Differ]];
+        match &test.kind {
+            ExprKind::Not(test) if !self.program.features.handles_errors => return self.test(test),
+            ExprKind::Builtin(builtin, arguments)
+                if !self.program.features.traps_errors
+                    && arguments.iter().all(|it| !it.can_fail) =>
+            {
+                if let Some(pair) = OPPOSITES.iter().find(|pair| pair.contains(builtin)) {
+                    let opposite = pair[usize::from(pair[0] == *builtin)];
+                    if let Some(code) = self.native_predicate(opposite, arguments) {
+                        return code;
+                    }
+                }
+            }
+            _ => {}
+        }
+        self.test(test).not()
     }
 
     fn native_predicate(&mut self, builtin: Builtin, arguments: &[Expr]) -> Option<Code> {

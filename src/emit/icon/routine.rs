@@ -29,6 +29,7 @@ impl Emitter<'_> {
             }
             RoutineKind::Main => {
                 let mut body = self.first_values();
+                body.extend(self.native_definitions());
                 body.extend(self.statements(statements, 1));
                 if self.survey.ends_with_work && !super::walk::leaves(statements) {
                     body.push(Line::code(1, "§halt()", None));
@@ -63,7 +64,9 @@ impl Emitter<'_> {
 
     fn initialisations(&mut self, variables: &[VariableId]) -> Vec<Line> {
         let mut lines = Vec::new();
-        for reprs in [&[Repr::Text, Repr::Value][..], &[Repr::Integer], &[Repr::Real]] {
+        for reprs in
+            [&[Repr::Text, Repr::Value][..], &[Repr::Integer], &[Repr::Real], &[Repr::Name]]
+        {
             let alike = variables.iter().filter(|id| reprs.contains(&self.program[**id].repr));
             let ids: Vec<&str> = alike.map(|id| self.names.variables[id.0].as_str()).collect();
             let chain =
@@ -197,6 +200,9 @@ impl Emitter<'_> {
     }
 
     pub fn matching_procedure(&mut self, id: ProcedureId) -> Vec<Line> {
+        if self.natives.replaces(id) {
+            return Vec::new();
+        }
         let it = &self.program[id];
         let origin = Some(it.origin);
         let abortable = self.survey.abortable.contains(&id);

@@ -35,7 +35,9 @@ impl Emitter<'_> {
             }
             Kind::While { region, test, body } => {
                 let head = match &test.kind {
-                    ExprKind::Not(test) => format!("until {} do", condition(&self.test(test))),
+                    ExprKind::Not(test) if !self.program.features.handles_errors => {
+                        format!("until {} do", condition(&self.test(test)))
+                    }
                     _ => format!("while {} do", condition(&self.test(test))),
                 };
                 let body = self.loop_body(region, body, depth);
@@ -110,10 +112,10 @@ impl Emitter<'_> {
         depth: usize,
         origin: Option<OriginId>,
     ) -> Vec<Line> {
-        let (test, then, otherwise) = match &test.kind {
-            ExprKind::Not(test) if then.is_empty() => (self.test(test), otherwise, then),
-            _ if then.is_empty() => (self.test(test).not(), otherwise, then),
-            _ => (self.test(test), then, otherwise),
+        let (test, then, otherwise) = if then.is_empty() {
+            (self.negated(test), otherwise, then)
+        } else {
+            (self.test(test), then, otherwise)
         };
         let head = Line::code(depth, format!("if {} then", condition(&test)), origin);
         let then = self.statements(then, depth + 1);
@@ -130,7 +132,7 @@ impl Emitter<'_> {
             otherwise[0].text.insert_str(0, "else ");
             lines.extend(otherwise);
         } else {
-            lines.extend(clause(Line::code(depth, "else", origin), otherwise));
+            lines.extend(clause(Line::code(depth, "else", None), otherwise));
         }
         lines
     }

@@ -1,5 +1,6 @@
 //! The parts of the support that are made from the runtime's tables, or from the program's.
 
+use super::Flavor;
 use super::code::Code;
 use super::emitter::{Emitter, procedure};
 use super::layout::Line;
@@ -53,6 +54,7 @@ impl Emitter<'_> {
             ("MAKES_PATTERNS", self.survey.makes_patterns),
             ("ORDERS_TABLES", self.survey.orders_tables),
             ("CALLS_OPERATORS", self.survey.calls_operators()),
+            ("UNICON", self.flavor == Flavor::Unicon),
             ("TRACKS_CALLS", self.survey.tracks_calls),
         ];
         let flags = flags.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name.to_owned());
@@ -124,7 +126,12 @@ impl Emitter<'_> {
         let records = program.records.iter().zip(&names.records).map(|(record, id)| {
             let fields =
                 record.fields.iter().map(|field| Code::string(program[*field].name.bytes()));
-            Code::list([string(id), Code::string(record.name.bytes()), Code::list(fields)])
+            Code::list([
+                string(id),
+                Code::string(record.name.bytes()),
+                Code::list(fields),
+                Code::atom(id),
+            ])
         });
         let segments = (program.routines.iter().zip(&names.routines))
             .filter(|(routine, _)| matches!(routine.kind, RoutineKind::Segment { labelled: true }))
@@ -145,7 +152,11 @@ impl Emitter<'_> {
             listing("protected_functions", "The functions that cannot be redefined.", protected),
             listing("all_faults", "Every error that has a message.", faults),
             listing("named_variables", "Each variable's name, and its global.", variables),
-            listing("plain_records", "Each record's Icon type, its name and its fields.", records),
+            listing(
+                "plain_records",
+                "Each record's Icon type, its name, its fields and its maker.",
+                records,
+            ),
             listing("labelled_segments", "Each label that can be reached by name.", segments),
             listing("sealed_labels", "The labels that have become loops and conditionals.", labels),
             listing(

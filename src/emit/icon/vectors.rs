@@ -60,7 +60,7 @@ impl Flows {
             (_, Some(source)) => self.copies.entry(source).or_default().push(receiver),
             (ExprKind::Narrow(inner), _) => self.add(inner, receiver),
             (ExprKind::Builtin(Builtin::Array, arguments), _)
-                if arguments[0].types.within(Types::INTEGER) => {}
+                if arguments[0].types.within(Types::NUMBER) => {}
             _ => self.others.push(receiver),
         }
     }

@@ -1,0 +1,199 @@
+//! The Unicon variant: a match is written with Unicon's pattern type where that is exact.
+//!
+//! Everything else is as for Icon. A named pattern that such a match uses is a global, built when
+//! the program starts; it is a matching procedure as well if some other match needs that.
+
+mod obstacles;
+
+use std::collections::{HashMap, HashSet};
+
+pub use obstacles::not_native;
+use obstacles::{Judge, matches};
+
+use super::code::{Code, Level};
+use super::emitter::Emitter;
+use super::expr::Want;
+use super::layout::Line;
+use super::names::Names;
+use super::starts::constant;
+use super::walk::nodes;
+use crate::ir::{
+    Anchor, ExprKind, Literal, Match, Node, Operand, Pattern, Place, Position, ProcedureId,
+    Program, Repr, Scan, Timing,
+};
+
+/// Which matches and named patterns are native. For Icon, none is.
+#[derive(Default)]
+pub struct Natives {
+    matches: HashSet<*const Match>,
+    /// The named patterns, each after those that it is built from.
+    order: Vec<ProcedureId>,
+    globals: HashMap<ProcedureId, String>,
+    /// Those that are not needed as matching procedures.
+    replaced: HashSet<ProcedureId>,
+}
+
+impl Natives {
+    pub fn of(program: &Program, names: &mut Names) -> Self {
+        let mut natives = Self::default();
+        let mut judge = Judge::new(program);
+        let mut native_calls = HashSet::new();
+        for it in matches(program).filter(|it| judge.check(it).is_ok()) {
+            natives.matches.insert(it);
+            native_calls.extend(calls(&it.pattern).map(|(call, _)| std::ptr::from_ref(call)));
+            natives.build_parts(program, &it.pattern);
+        }
+        let all = (0..program.procedures.len()).map(ProcedureId);
+        let mut needed: Vec<ProcedureId> =
+            all.filter(|id| !natives.replaced.contains(id)).collect();
+        let mention = |node| match node {
+            Node::Pattern(call @ Pattern::Procedure(id)) => {
+                (!native_calls.contains(&std::ptr::from_ref(call))).then_some(*id)
+            }
+            Node::Expr(crate::ir::Expr { kind: ExprKind::Procedure(id), .. }) => Some(*id),
+            _ => None,
+        };
+        let mentioned = program.routines.iter().flat_map(|it| nodes(&it.body)).filter_map(mention);
+        needed.extend(mentioned.filter(|id| natives.replaced.remove(id)));
+        while let Some(id) = needed.pop() {
+            let mentioned = Node::Pattern(&program[id].pattern).descendants().filter_map(mention);
+            needed.extend(mentioned.filter(|id| natives.replaced.remove(id)));
+        }
+        for &id in &natives.order {
+            let mut name = names.procedures[id.0].clone();
+            if !natives.replaced.contains(&id) {
+                name = names.fresh(&format!("{name}_pattern"));
+            }
+            natives.globals.insert(id, name);
+        }
+        natives
+    }
+
+    fn build_parts(&mut self, program: &Program, pattern: &Pattern) {
+        for (_, id) in calls(pattern) {
+            if self.replaced.insert(id) {
+                self.build_parts(program, &program[id].pattern);
+                self.order.push(id);
+            }
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.matches.is_empty()
+    }
+
+    pub fn replaces(&self, procedure: ProcedureId) -> bool {
+        self.replaced.contains(&procedure)
+    }
+
+    pub fn globals(&self) -> impl Iterator<Item = &str> {
+        self.order.iter().map(|id| self.globals[id].as_str())
+    }
+}
+
+fn calls(pattern: &Pattern) -> impl Iterator<Item = (&Pattern, ProcedureId)> {
+    Node::Pattern(pattern).descendants().filter_map(|node| match node {
+        Node::Pattern(call @ Pattern::Procedure(id)) => Some((call, *id)),
+        _ => None,
+    })
+}
+
+impl Emitter<'_> {
+    /// The statements that build the named patterns.
+    pub fn native_definitions(&mut self) -> Vec<Line> {
+        let mut lines = Vec::new();
+        for id in self.natives.order.clone() {
+            let (procedure, name) =
+                (&self.program[id], Code::identifier(&self.natives.globals[&id]));
+            let origin = Some(procedure.origin);
+            lines.extend(self.comments(origin, 1));
+            lines.push(Line::code(
+                1,
+                name.assign(":=", self.native(&procedure.pattern)).text,
+                origin,
+            ));
+        }
+        lines
+    }
+
+    pub fn native_match(&mut self, it: &Match, want: Want) -> Option<Code> {
+        if !self.natives.matches.contains(&std::ptr::from_ref(it)) {
+            return None;
+        }
+        let subject = self.subject(&it.subject);
+        let mut pattern = self.native(&it.pattern);
+        if it.anchor == Anchor::Anchored {
+            pattern = Code::concatenation(vec![Code::atom("Fence()"), pattern]);
+        }
+        let matched =
+            subject.clone().infix("??", Level::PatternMatch, pattern).being_resumable(true);
+        let Some((_, replacement)) = &it.replacement else {
+            let matched = matched.giving_variable(true);
+            return Some(if want == Want::Value { matched.dereferenced() } else { matched });
+        };
+        let may_fail = replacement.can_fail || self.program.features.traps_errors;
+        let matched = if may_fail { matched.limited() } else { matched };
+        let replaced = matched.assign(":=", self.operand(replacement)).being_resumable(true);
+        Some(if want == Want::Value { replaced.then(subject) } else { replaced })
+    }
+
+    fn native(&mut self, pattern: &Pattern) -> Code {
+        let mut all = |parts: &[Pattern]| parts.iter().map(|part| self.native(part)).collect();
+        match pattern {
+            Pattern::Sequence(parts) if parts.is_empty() => Code::null(),
+            Pattern::Sequence(parts) => Code::concatenation(all(parts)),
+            Pattern::Alternatives(parts) => {
+                Code::chain(".|", Level::PatternAlternation, all(parts))
+            }
+            Pattern::Text(Operand::Bound(text)) => self.value(text),
+            Pattern::Text(Operand::Deferred(text)) => {
+                Code::atom(format!("`{}`", self.value(text).text))
+            }
+            Pattern::Position(Position::Rtab, _) | Pattern::Rem => Code::atom("Rem()"),
+            Pattern::Position(Position::Pos, count) => {
+                let position = match constant(self.program, count.expr()) {
+                    Some(Literal::Integer(count)) => Code::integer(count + 1),
+                    _ => self.widened(count.expr(), Repr::Integer).infix(
+                        "+",
+                        Level::Sum,
+                        Code::integer(1),
+                    ),
+                };
+                Code::call("Pos", [position])
+            }
+            Pattern::Position(position, count) => {
+                let function = if *position == Position::Len { "Len" } else { "Rpos" };
+                Code::call(function, [self.widened(count.expr(), Repr::Integer)])
+            }
+            Pattern::Scan(scan, set) => {
+                let function = match scan {
+                    Scan::Any => "Any",
+                    Scan::NotAny => "NotAny",
+                    Scan::Span => "Span",
+                    Scan::Break => "Break",
+                    Scan::BreakX => "Breakx",
+                };
+                Code::call(function, [self.characters(set.expr())])
+            }
+            Pattern::Procedure(id) => Code::atom(&self.natives.globals[id]),
+            Pattern::Once(body) => Code::call("Fence", [self.native(body)]),
+            Pattern::Capture(body, capture) => {
+                let target = match capture.place {
+                    Place::Variable(id) => self.variable(id),
+                    _ => Code::atom("&output"),
+                };
+                let operator = if capture.timing == Timing::Immediate { "=>" } else { "->" };
+                self.native(body).infix(operator, Level::Sum, target)
+            }
+            Pattern::Arb => Code::atom("Arb()"),
+            Pattern::Bal => Code::atom("Bal()"),
+            Pattern::Fail => Code::atom("Fail()"),
+            Pattern::Fence => Code::atom("Fence()"),
+            Pattern::Abort => Code::atom("Abort()"),
+            Pattern::Succeed => Code::atom("Succeed()"),
+            Pattern::Value(_) | Pattern::Arbno(_) | Pattern::Cursor(_) => {
+                unreachable!("these are never native")
+            }
+        }
+    }
+}

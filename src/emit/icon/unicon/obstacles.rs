@@ -1,0 +1,176 @@
+//! Decides which matches Unicon's pattern type would get exactly right.
+
+use std::collections::HashMap;
+
+use super::super::starts::{Starts, constant, starts};
+use super::super::walk::{nodes, read_variable};
+use crate::ir::{
+    Anchor, ExprKind, Literal, Match, Node, Operand, OriginId, Pattern, Place, Position,
+    ProcedureId, Program, Storage, Timing, Types, VariableId,
+};
+
+/// Why a match is not written with Unicon's patterns, as a clause.
+pub type Obstacle = &'static str;
+
+/// The matches that stay string scanning in Unicon, and why.
+pub fn not_native(program: &Program) -> Vec<(OriginId, Obstacle)> {
+    let mut judge = Judge::new(program);
+    matches(program).filter_map(|it| Some((it.origin, judge.check(it).err()?))).collect()
+}
+
+pub fn matches(program: &Program) -> impl Iterator<Item = &Match> {
+    let routines = program.routines.iter().flat_map(|routine| nodes(&routine.body));
+    let patterns =
+        program.procedures.iter().flat_map(|it| Node::Pattern(&it.pattern).descendants());
+    routines.chain(patterns).filter_map(|node| match node {
+        Node::Expr(expr) => match &expr.kind {
+            ExprKind::Match(it) => Some(&**it),
+            _ => None,
+        },
+        _ => None,
+    })
+}
+
+/// What is known of a pattern that Unicon can express.
+#[derive(Clone, Default)]
+struct Summary {
+    /// At the end of the subject it fails, and does nothing first.
+    needs_character: bool,
+    assigns_at_once: bool,
+    assigned: Vec<VariableId>,
+    /// How many primitives it has once its named parts are written out.
+    size: usize,
+}
+
+pub struct Judge<'p> {
+    program: &'p Program,
+    procedures: HashMap<ProcedureId, Result<Summary, Obstacle>>,
+}
+
+fn require(holds: bool, otherwise: Obstacle) -> Result<(), Obstacle> {
+    if holds { Ok(()) } else { Err(otherwise) }
+}
+
+impl<'p> Judge<'p> {
+    pub fn new(program: &'p Program) -> Self {
+        Self { program, procedures: HashMap::new() }
+    }
+
+    pub fn check(&mut self, it: &Match) -> Result<(), Obstacle> {
+        let summary = self.pattern(&it.pattern, false)?;
+        require(it.anchor != Anchor::Keyword, "&ANCHOR is not known here")?;
+        require(
+            it.anchor == Anchor::Anchored
+                || summary.needs_character
+                || starts(self.program, &it.pattern) == Starts::First,
+            "it could match at the end of the subject, where Unicon never starts",
+        )?;
+        let Some((place, replacement)) = &it.replacement else { return Ok(()) };
+        let subject = read_variable(Node::Expr(&it.subject))
+            .filter(|id| *place == Place::Variable(*id) && self.is_plain(*id))
+            .filter(|_| it.subject.types.within(Types::STRING))
+            .ok_or("Unicon replaces only in a plain variable that holds a string")?;
+        require(
+            !summary.assigned.contains(&subject) && !replacement.has_effects,
+            "the subject may change before its part is replaced",
+        )?;
+        require(replacement.types.within(Types::STRING), "the replacement may not be a string")
+    }
+
+    fn is_plain(&self, variable: VariableId) -> bool {
+        matches!(self.program[variable].storage, Storage::Global | Storage::Local(_))
+    }
+
+    /// A `named` pattern is built once, when the program starts.
+    fn pattern(&mut self, pattern: &Pattern, named: bool) -> Result<Summary, Obstacle> {
+        /// Unicon copies a pattern to extend it, and keeps a stack of fixed size for it.
+        const LARGEST: usize = 200;
+        let primitive =
+            |needs_character| Summary { needs_character, size: 1, ..Summary::default() };
+        let summary = match pattern {
+            Pattern::Text(Operand::Deferred(text)) => {
+                let variable = read_variable(Node::Expr(text)).filter(|id| self.is_plain(*id));
+                require(
+                    variable.is_some() && text.types.within(Types::STRING),
+                    "Unicon can defer only a variable that holds a string",
+                )?;
+                primitive(false)
+            }
+            Pattern::Text(text) => {
+                let known = self.bound(text, named)?;
+                require(text.expr().types.within(Types::STRING), "an operand may be a number")?;
+                primitive(matches!(known, Some(Literal::Text(text)) if !text.is_empty()))
+            }
+            Pattern::Position(position, count) => {
+                let known = self.bound(count, named)?;
+                let is_forward = match position {
+                    Position::Tab => false,
+                    Position::Rtab => known == Some(&Literal::Integer(0)),
+                    _ => true,
+                };
+                require(is_forward, "Unicon's Tab and Rtab can move left")?;
+                require(!count.expr().types.meets(Types::LARGE), "a count may be very large")?;
+                primitive(
+                    *position == Position::Len && matches!(known, Some(Literal::Integer(1..))),
+                )
+            }
+            Pattern::Scan(_, set) => self.bound(set, named).map(|_| primitive(true))?,
+            Pattern::Procedure(id) => self.procedure(*id)?,
+            Pattern::Sequence(parts) | Pattern::Alternatives(parts) => {
+                let is_sequence = matches!(pattern, Pattern::Sequence(_));
+                let mut whole = primitive(!is_sequence);
+                for part in parts {
+                    let part = self.pattern(part, named)?;
+                    if is_sequence {
+                        whole.needs_character |= part.needs_character && !whole.assigns_at_once;
+                    } else {
+                        whole.needs_character &= part.needs_character;
+                    }
+                    whole.assigns_at_once |= part.assigns_at_once;
+                    whole.assigned.extend(part.assigned);
+                    whole.size += part.size;
+                }
+                whole
+            }
+            Pattern::Once(body) => self.pattern(body, named)?,
+            Pattern::Capture(body, capture) => {
+                let mut summary = self.pattern(body, named)?;
+                match capture.place {
+                    Place::Variable(id) if self.is_plain(id) => summary.assigned.push(id),
+                    Place::Output => {}
+                    _ => return Err("Unicon can capture only into a plain variable"),
+                }
+                summary.assigns_at_once |= capture.timing == Timing::Immediate;
+                summary
+            }
+            Pattern::Bal | Pattern::Fail | Pattern::Abort => primitive(true),
+            Pattern::Arb | Pattern::Rem | Pattern::Fence | Pattern::Succeed => primitive(false),
+            Pattern::Arbno(_) => return Err("Unicon's Arbno overflows on long subjects"),
+            Pattern::Cursor(_) => return Err("Unicon counts the cursor from 1"),
+            Pattern::Value(_) => return Err("a part of it is built at run time"),
+        };
+        require(summary.size <= LARGEST, "it is too large").map(|()| summary)
+    }
+
+    fn procedure(&mut self, id: ProcedureId) -> Result<Summary, Obstacle> {
+        require(!self.program[id].recursive, "Unicon's recursive patterns overflow")?;
+        if !self.procedures.contains_key(&id) {
+            let summary = self.pattern(&self.program[id].pattern, true);
+            self.procedures.insert(id, summary);
+        }
+        self.procedures[&id].clone()
+    }
+
+    /// Checks an operand, and gives its value if that is constant.
+    fn bound<'o>(&self, operand: &'o Operand, named: bool) -> Result<Option<&'o Literal>, Obstacle>
+    where
+        'p: 'o,
+    {
+        let Operand::Bound(expr) = operand else {
+            return Err("Unicon cannot defer the argument of a primitive exactly");
+        };
+        let known = constant(self.program, expr);
+        require(known.is_some() || !named, "a named pattern has an operand that is computed")?;
+        Ok(known)
+    }
+}
