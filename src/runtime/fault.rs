@@ -168,3 +168,16 @@ pub(crate) fn out_of_memory() -> ! {
     }
     std::panic::resume_unwind(Box::new(Fault::OUT_OF_MEMORY))
 }
+
+/// Checks that a large allocation can be had, while there is still a result to say so in.
+#[inline]
+pub(crate) fn check_memory(bytes: usize) -> Result<(), Fault> {
+    const LARGE: usize = 16 << 20;
+    let is_refused = || {
+        let mut trial = Vec::<u8>::new();
+        let outcome = trial.try_reserve_exact(bytes);
+        std::hint::black_box(&trial);
+        outcome.is_err()
+    };
+    if bytes > LARGE && is_refused() { Err(Fault::OUT_OF_MEMORY) } else { Ok(()) }
+}

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::cmp::Ordering;
 
+use super::super::fault::check_memory;
 use super::super::values::Convert;
 use super::super::values::raw::{Builder, SHORT};
 use super::super::{Fault, Operand, Piece, Str, Value, View, join, patterns};
@@ -108,6 +109,7 @@ fn repeat(text: &[u8], times: usize) -> Result<Str, Fault> {
         let bytes = (0..times).fold(0, |bytes, _| text.iter().rfold(bytes, add));
         return Ok(Str(Value::short(bytes, length)));
     }
+    check_memory(length)?;
     let mut builder = Builder::new(length);
     if let [byte] = *text {
         while builder.room() > 0 {

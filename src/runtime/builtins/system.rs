@@ -40,7 +40,8 @@ impl Runtime {
         let wrong = Fault::HOST_ARGUMENT;
         let answer = match request.integer_or(wrong)? {
             0 => Some(self.arguments_from(1).into()),
-            1 => Some(self.run_command(&argument.text_or(wrong)?)?.into()),
+            // Both systems give the status as `wait` does.
+            1 => Some((self.run_command(&argument.text_or(wrong)?)? << 8).into()),
             2 => self.arguments.get(argument.integer_or(wrong)? as usize).map(Value::from),
             3 => Some(1.into()),
             4 => std::env::var_os(native(&argument.text_or(wrong)?))

@@ -4,12 +4,14 @@ use std::rc::Rc;
 
 use super::super::builtins::{self, arithmetic, operators};
 use super::super::fault::required;
-use super::super::machine::functions::{Function, Want, is_anything_redefined, with_values};
-use super::super::machine::symbols::{fetch, store};
+use super::super::machine::functions::{Function, Want, is_any_operator_redefined, with_values};
+use super::super::machine::symbols::{ONCE_A_FIELD, ONCE_AN_OPERATOR, fetch, store};
 use super::super::machine::trapping::succeeded;
 use super::super::machine::{Evaluate, Expression};
 use super::super::values::concat_pieces;
-use super::super::{Builtin, Fault, Host, Keyword, Name, Piece, Value, check_stack, patterns};
+use super::super::{
+    Builtin, Fault, Field, Host, Keyword, Name, Piece, Value, check_stack, patterns,
+};
 use super::{Match, Symbol};
 
 /// An expression whose names have been looked up.
@@ -85,8 +87,8 @@ impl Expr {
         }
     }
 
-    /// Each kind has a function of its own, so that this one is only a jump.
-    #[inline(never)]
+    /// Each kind has a function of its own, so that this is only a jump.
+    #[inline(always)]
     fn compute(&self, host: &mut dyn Host) -> Result<Value, Fault> {
         match self {
             Self::Call(symbol, arguments) => call(host, symbol, arguments),
@@ -183,11 +185,30 @@ fn with_pieces<T>(values: &[Value], work: impl FnOnce(&[Piece]) -> T) -> T {
     })
 }
 
-#[inline(never)]
+#[inline(always)]
 fn call(host: &mut dyn Host, symbol: &Symbol, arguments: &[Expr]) -> Result<Value, Fault> {
-    let (Some(builtin), 1..=2) = (symbol.builtin.get(), arguments.len()) else {
-        return call_any(host, symbol, arguments, Want::Value);
-    };
+    match (symbol.builtin.get(), arguments) {
+        (Some(builtin), [_] | [_, _]) => call_small_builtin(host, builtin, arguments),
+        (_, [record]) if symbol.has(ONCE_A_FIELD) => call_field(host, symbol, record),
+        _ => call_any(host, symbol, arguments, Want::Value),
+    }
+}
+
+#[inline(never)]
+fn call_field(host: &mut dyn Host, symbol: &Symbol, record: &Expr) -> Result<Value, Fault> {
+    let record = record.value(host)?;
+    if let Some(Function::Field(positions)) = symbol.function.borrow().as_deref() {
+        return Field::new(positions).get(&record);
+    }
+    symbol.call(host, &mut [record], Want::Value)
+}
+
+#[inline(never)]
+fn call_small_builtin(
+    host: &mut dyn Host,
+    builtin: Builtin,
+    arguments: &[Expr],
+) -> Result<Value, Fault> {
     let first = arguments[0].value(host)?;
     let second = match arguments.get(1) {
         Some(second) => second.value(host)?,
@@ -216,21 +237,36 @@ fn call_any(
     arguments: &[Expr],
     want: Want,
 ) -> Result<Value, Fault> {
-    let operator = match (symbol.function.borrow().as_deref(), arguments) {
-        (Some(&Function::Unary(operator)), [_]) | (Some(&Function::Binary(operator)), [_, _]) => {
-            Some(operator)
+    if symbol.has(ONCE_AN_OPERATOR)
+        && let Some(operator) = as_operator(symbol, arguments.len())
+    {
+        return apply(host, operator, &arguments.iter().collect::<Vec<_>>(), want);
+    }
+    match arguments {
+        [] => symbol.call(host, &mut [], want),
+        [only] => {
+            let mut values = [only.value(host)?];
+            symbol.call(host, &mut values, want)
         }
+        [first, second] => {
+            let mut values = [first.value(host)?, second.value(host)?];
+            symbol.call(host, &mut values, want)
+        }
+        _ => with_operands(host, arguments, |host, values| symbol.call(host, values, want)),
+    }
+}
+
+/// The system's operator that a name stands for, if it takes so many operands.
+fn as_operator(symbol: &Symbol, arity: usize) -> Option<u8> {
+    match (symbol.function.borrow().as_deref()?, arity) {
+        (&Function::Unary(operator), 1) | (&Function::Binary(operator), 2) => Some(operator),
         _ => None,
-    };
-    match operator {
-        Some(operator) => apply(host, operator, &arguments.iter().collect::<Vec<_>>(), want),
-        None => with_operands(host, arguments, |host, values| symbol.call(host, values, want)),
     }
 }
 
 #[inline(never)]
 fn binary(host: &mut dyn Host, operator: u8, [left, right]: &[Expr; 2]) -> Result<Value, Fault> {
-    if is_anything_redefined() || !matches!(operator, b'+' | b'-' | b'*' | b'/') {
+    if is_any_operator_redefined() || !matches!(operator, b'+' | b'-' | b'*' | b'/') {
         return operate(host, operator, &[left, right], Want::Value);
     }
     let (left, right) = (left.value(host)?, right.value(host)?);
@@ -244,12 +280,9 @@ fn binary(host: &mut dyn Host, operator: u8, [left, right]: &[Expr; 2]) -> Resul
 
 /// Whether one of the system's operators has lost its meaning.
 #[inline(always)]
-fn is_redefined(host: &mut dyn Host, arity: i64, operator: u8) -> bool {
-    is_anything_redefined()
-        && !matches!(
-            (host.runtime().operator(arity, operator).definition().as_deref(), arity),
-            (Some(&Function::Unary(meaning)), 1) | (Some(&Function::Binary(meaning)), 2) if meaning == operator
-        )
+fn is_redefined(host: &mut dyn Host, arity: usize, operator: u8) -> bool {
+    is_any_operator_redefined()
+        && as_operator(host.runtime().operator(arity as i64, operator), arity) != Some(operator)
 }
 
 /// Applies whatever an operator means now.
@@ -260,21 +293,19 @@ fn operate(
     operands: &[&Expr],
     want: Want,
 ) -> Result<Value, Fault> {
-    if !is_anything_redefined() && Function::is_operator(operands.len(), operator) {
+    if !is_any_operator_redefined() && Function::is_operator(operands.len(), operator) {
         return apply(host, operator, operands, want);
     }
     let symbol = host.runtime().operator(operands.len() as i64, operator).clone();
-    match (symbol.definition().as_deref(), operands) {
-        (Some(&Function::Unary(meaning)), [_]) | (Some(&Function::Binary(meaning)), [_, _]) => {
-            apply(host, meaning, operands, want)
-        }
-        _ => with_values(operands.len(), |values| {
-            for (value, operand) in values.iter_mut().zip(operands) {
-                *value = operand.value(host)?;
-            }
-            symbol.call(host, values, want)
-        }),
+    if let Some(meaning) = as_operator(&symbol, operands.len()) {
+        return apply(host, meaning, operands, want);
     }
+    with_values(operands.len(), |values| {
+        for (value, operand) in values.iter_mut().zip(operands) {
+            *value = operand.value(host)?;
+        }
+        symbol.call(host, values, want)
+    })
 }
 
 /// Applies the system's meaning of an operator. Some take a place, or see failure.

@@ -4,9 +4,9 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::super::dialect::rules;
-use super::super::machine::functions::is_anything_redefined;
+use super::super::machine::functions::is_any_operator_redefined;
 use super::super::machine::symbols::{FIELD, WATCH_READS};
-use super::super::{Effect, Fault, Host, Keyword, Kind, Str, Value, patterns, subject};
+use super::super::{Builtin, Effect, Fault, Host, Keyword, Kind, Str, Value, patterns, subject};
 use super::expression::Place;
 use super::{Expr, Symbol};
 
@@ -20,17 +20,19 @@ pub struct Match {
 }
 
 /// The pattern that was built last, and what its variables held then.
+#[derive(Default)]
 struct Memory {
     inputs: Vec<(Rc<Symbol>, Value)>,
+    /// The built-ins that it calls, which must still be themselves.
+    functions: Vec<(Rc<Symbol>, Builtin)>,
     pattern: Value,
 }
 
 impl Match {
     pub fn new(subject: Expr, pattern: Expr, replacement: Option<Expr>) -> Self {
-        let mut inputs = Vec::new();
+        let mut memory = Memory::default();
         let is_built = !matches!(pattern, Expr::Variable(_) | Expr::Constant(_));
-        let memory = (is_built && gather_inputs(&pattern, &mut inputs))
-            .then(|| Memory { inputs, pattern: Value::NULL });
+        let memory = (is_built && gather_inputs(&pattern, &mut memory)).then_some(memory);
         Self { subject, pattern, replacement, memory: memory.map(RefCell::new) }
     }
 
@@ -72,27 +74,32 @@ impl Match {
     #[inline(always)]
     fn pattern(&self, host: &mut dyn Host) -> Result<Value, Fault> {
         match &self.memory {
-            Some(memory) if !is_anything_redefined() => self.remembered(host, memory),
+            Some(memory) if !is_any_operator_redefined() => self.remembered(host, memory),
             _ => self.pattern.value(host),
         }
     }
 
     fn remembered(&self, host: &mut dyn Host, memory: &RefCell<Memory>) -> Result<Value, Fault> {
-        let is_same = |(symbol, held): &(Rc<Symbol>, Value)| {
-            !symbol.has(FIELD | WATCH_READS) && symbol.value.words() == held.words()
-        };
-        if let Memory { inputs, pattern } = &*memory.borrow()
-            && !pattern.is_null()
-            && inputs.iter().all(is_same)
+        if let memory = memory.borrow()
+            && !memory.pattern.is_null()
+            && memory.is_current()
         {
-            return Ok(pattern.clone());
+            return Ok(memory.pattern.clone());
         }
         let pattern = self.pattern.value(host)?;
         let mut memory = memory.borrow_mut();
         memory.inputs.iter_mut().for_each(|(symbol, held)| *held = symbol.value.get());
-        let was_plain = memory.inputs.iter().all(is_same);
-        memory.pattern = if was_plain { pattern.clone() } else { Value::NULL };
+        memory.pattern = if memory.is_current() { pattern.clone() } else { Value::NULL };
         Ok(pattern)
+    }
+}
+
+impl Memory {
+    #[inline(always)]
+    fn is_current(&self) -> bool {
+        self.inputs.iter().all(|(symbol, held)| {
+            !symbol.has(FIELD | WATCH_READS) && symbol.value.words() == held.words()
+        }) && self.functions.iter().all(|(symbol, builtin)| symbol.builtin.get() == Some(*builtin))
     }
 }
 
@@ -107,7 +114,7 @@ fn search(
 }
 
 /// Lists the variables that an expression reads, and says whether its value depends on nothing else.
-fn gather_inputs(expr: &Expr, inputs: &mut Vec<(Rc<Symbol>, Value)>) -> bool {
+fn gather_inputs(expr: &Expr, memory: &mut Memory) -> bool {
     let is_fixed_target = |target: &Expr| matches!(target, Expr::Variable(_) | Expr::Defer(..));
     let operands = match expr {
         Expr::Constant(_) | Expr::Defer(..) => return true,
@@ -119,22 +126,21 @@ fn gather_inputs(expr: &Expr, inputs: &mut Vec<(Rc<Symbol>, Value)>) -> bool {
                 );
         }
         Expr::Variable(symbol) => {
-            inputs.push((symbol.clone(), Value::NULL));
+            memory.inputs.push((symbol.clone(), Value::NULL));
             return true;
         }
         Expr::Unary(b'@', target) => return is_fixed_target(target),
         Expr::Binary(b'.' | b'$', operands) if is_fixed_target(&operands[1]) => &operands[..1],
         Expr::Binary(b'+' | b'-', operands) => &operands[..],
         Expr::Concatenate(operands) | Expr::Alternate(operands) => operands,
-        Expr::Call(symbol, arguments)
-            if symbol
-                .builtin
-                .get()
-                .is_some_and(|builtin| builtin.signature().effect == Effect::Pure) =>
-        {
-            arguments
-        }
+        Expr::Call(symbol, arguments) => match symbol.builtin.get() {
+            Some(builtin) if builtin.signature().effect == Effect::Pure => {
+                memory.functions.push((symbol.clone(), builtin));
+                arguments
+            }
+            _ => return false,
+        },
         _ => return false,
     };
-    operands.iter().all(|operand| gather_inputs(operand, inputs))
+    operands.iter().all(|operand| gather_inputs(operand, memory))
 }

@@ -170,6 +170,10 @@ pub(crate) fn check_step(host: &mut dyn Host) -> Result<(), Fault> {
     /// The statements that a handler gets in which to raise the limit.
     const GRACE: i64 = 10;
     let rt = host.runtime();
+    if std::mem::take(&mut rt.is_entering_end_handler) {
+        rt[Keyword::Stcount] -= 1;
+        return Ok(());
+    }
     if rt[Keyword::Stcount] > rt[Keyword::Stlimit] {
         rt[Keyword::Stlimit] = rt[Keyword::Stcount] + GRACE;
         return Err(Fault::STATEMENT_LIMIT);

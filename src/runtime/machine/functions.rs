@@ -13,7 +13,7 @@ use super::super::{
 };
 use super::control::{Exit, Jump, drive};
 use super::state::unforeseen;
-use super::symbols::{SEALED_FUNCTION, Symbol, fetch};
+use super::symbols::{ONCE_A_FIELD, ONCE_AN_OPERATOR, SEALED_FUNCTION, Symbol, fetch};
 use super::trace;
 
 /// What a name does when it is called.
@@ -47,13 +47,13 @@ pub(crate) enum Want {
 }
 
 thread_local! {
-    static REDEFINED: Cell<bool> = const { Cell::new(false) };
+    static OPERATOR_REDEFINED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Whether some built-in function or operator has been given another meaning.
+/// Whether one of the system's operators has been given another meaning.
 #[inline(always)]
-pub(crate) fn is_anything_redefined() -> bool {
-    REDEFINED.get()
+pub(crate) fn is_any_operator_redefined() -> bool {
+    OPERATOR_REDEFINED.get()
 }
 
 impl Function {
@@ -105,8 +105,13 @@ impl Symbol {
     }
 
     pub(crate) fn enter(&self, function: Option<Rc<Function>>) {
-        if self.builtin.get().is_some() || Function::of_operator(&self.name).is_some() {
-            REDEFINED.set(true);
+        if Function::of_operator(&self.name).is_some() {
+            OPERATOR_REDEFINED.set(true);
+        }
+        match function.as_deref() {
+            Some(Function::Field(_)) => self.raise(ONCE_A_FIELD),
+            Some(Function::Unary(_) | Function::Binary(_)) => self.raise(ONCE_AN_OPERATOR),
+            _ => {}
         }
         self.builtin.set(match function.as_deref() {
             Some(&Function::Builtin(builtin)) => Some(builtin),
@@ -243,26 +248,20 @@ fn call_defined(
         return Err(Fault::UNDEFINED_ENTRY);
     }
     let Prototype { name, parameters, locals } = prototype;
+    let outer_result = name.swap(host, Value::NULL);
     let (given, omitted) = parameters.split_at(arguments.len().min(parameters.len()));
-    let (exit, result) = with_values(omitted.len() + locals.len(), |saved| {
-        let outer_result = name.swap(host, Value::NULL);
-        for (parameter, argument) in given.iter().zip(&mut *arguments) {
-            *argument = parameter.swap(host, mem::take(argument));
-        }
-        for (local, outer) in omitted.iter().chain(locals).zip(&mut *saved) {
-            *outer = local.swap(host, Value::NULL);
-        }
-        let exit = run_body(host, prototype, start);
-        let result = name.peek(host);
-        for (local, outer) in omitted.iter().chain(locals).rev().zip(saved.iter_mut().rev()) {
-            local.swap(host, mem::take(outer));
-        }
-        for (parameter, outer) in given.iter().zip(arguments).rev() {
-            parameter.swap(host, mem::take(outer));
-        }
-        name.swap(host, outer_result);
-        (exit, result)
-    });
+    for (parameter, argument) in given.iter().zip(&mut *arguments) {
+        *argument = parameter.swap(host, mem::take(argument));
+    }
+    let (exit, result) = if omitted.is_empty() && locals.is_empty() {
+        (run_body(host, prototype, start), name.peek(host))
+    } else {
+        run_with_locals(host, prototype, omitted, start)
+    };
+    for (parameter, outer) in given.iter().zip(arguments).rev() {
+        parameter.swap(host, mem::take(outer));
+    }
+    name.swap(host, outer_result);
     match exit? {
         Exit::Return => only_value(Ok(result), want),
         Exit::Nreturn => {
@@ -271,6 +270,27 @@ fn call_defined(
         }
         _ => Err(Fault::FAILURE),
     }
+}
+
+/// Runs the body with its locals and omitted parameters null, and gives the result variable too.
+#[inline(never)]
+fn run_with_locals(
+    host: &mut dyn Host,
+    prototype: &Prototype,
+    omitted: &[Rc<Symbol>],
+    start: Jump,
+) -> (Result<Exit, Fault>, Value) {
+    let locals = omitted.iter().chain(&prototype.locals);
+    with_values(omitted.len() + prototype.locals.len(), |saved| {
+        for (local, outer) in locals.clone().zip(&mut *saved) {
+            *outer = local.swap(host, Value::NULL);
+        }
+        let ending = (run_body(host, prototype, start), prototype.name.peek(host));
+        for (local, outer) in locals.rev().zip(saved.iter_mut().rev()) {
+            local.swap(host, mem::take(outer));
+        }
+        ending
+    })
 }
 
 #[inline(always)]

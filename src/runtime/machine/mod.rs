@@ -11,6 +11,7 @@ pub(crate) mod files;
 pub(crate) mod functions;
 mod keywords;
 mod launch;
+mod mode;
 mod state;
 pub(crate) mod stream;
 pub(crate) mod symbols;

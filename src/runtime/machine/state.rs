@@ -70,6 +70,8 @@ pub struct Runtime {
     /// The label that SETEXIT named.
     pub(crate) handler: Option<Rc<Symbol>>,
     pub(crate) interruption: Option<Interruption>,
+    /// CSNOBOL4 does not trace the first statement of the handler that END runs.
+    pub(crate) is_entering_end_handler: bool,
     pub(crate) compiler: Option<&'static Compiler>,
     /// The program's name, then its arguments.
     pub(crate) arguments: Vec<Str>,
@@ -98,6 +100,7 @@ impl Default for Runtime {
             traces: Vec::new(),
             handler: None,
             interruption: None,
+            is_entering_end_handler: false,
             compiler: None,
             arguments: Vec::new(),
             started: Instant::now(),

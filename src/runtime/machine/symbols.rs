@@ -24,6 +24,9 @@ pub(crate) const PROTECTED: u8 = 8;
 /// The translation calls the function directly.
 pub(crate) const SEALED_FUNCTION: u8 = 16;
 pub(crate) const TRACED_LABEL: u8 = 32;
+/// Hints at what the function may be, which spare other calls a look.
+pub(crate) const ONCE_A_FIELD: u8 = 64;
+pub(crate) const ONCE_AN_OPERATOR: u8 = 128;
 
 /// An entry in the name table.
 pub struct Symbol {

@@ -127,6 +127,7 @@ pub(super) fn handler_at_end(rt: &mut Runtime) -> Option<Jump> {
     rt[Keyword::Errlimit] -= 1;
     rt[Keyword::Errtype] = 0;
     rt.error_text = Str::NULL;
+    rt.is_entering_end_handler = rt.is_tracing();
     rt.last_site = rt.site;
     let sites = [rt.site, rt.last_site];
     rt.interruption =

@@ -137,6 +137,9 @@ impl Matcher<'_, '_> {
             Kind::Capture(pattern, _)
             | Kind::CaptureNow(pattern, _)
             | Kind::Watched(pattern, _) => self.run(pattern, at, room, &|matcher, end| {
+                if matcher.mode.quickscan && end + room.residual > room.limit {
+                    return Ok(Outcome::TooShort);
+                }
                 let goes_on = close(matcher.host, matcher.scanner, &node.kind, at..end)?;
                 if goes_on { rest(matcher, end) } else { Ok(Outcome::Mismatch) }
             }),

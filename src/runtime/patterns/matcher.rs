@@ -124,14 +124,14 @@ struct Matcher<'m, 's, 'n> {
     next: &'m mut (dyn FnMut(&mut dyn Host, &mut Scanner, usize) -> Result<bool, Fault> + 'n),
 }
 
-#[inline(always)]
+#[inline]
 fn is_simple(part: &Value) -> bool {
     part.body::<Node>()
         .map_or_else(|| part.as_bytes().is_some(), |node| node.facts.simple_depth.is_some())
 }
 
 /// Where a simple pattern's match ends. On failure it may leave assignments to be undone.
-#[inline(always)]
+#[inline]
 fn advance(scanner: &mut Scanner, part: &Value, at: usize) -> Option<usize> {
     match part.body::<Node>() {
         Some(node) => advance_node(scanner, node, at),
@@ -143,7 +143,10 @@ fn advance_node(scanner: &mut Scanner, node: &Node, at: usize) -> Option<usize> 
     match &node.kind {
         Kind::Primitive(primitive) => primitive.advance(scanner.bytes, at),
         Kind::Sequence(parts) => parts.iter().try_fold(at, |at, part| advance(scanner, part, at)),
-        Kind::Alternatives(parts) => advance(scanner, parts.first()?, at),
+        Kind::Alternatives(parts) => {
+            let next = scanner.bytes.get(at);
+            advance(scanner, parts.iter().find(|part| may_start(part, next))?, at)
+        }
         Kind::Capture(pattern, target) => {
             let end = advance(scanner, pattern, at)?;
             scanner.pend_value(target, at, end);
@@ -154,7 +157,7 @@ fn advance_node(scanner: &mut Scanner, node: &Node, at: usize) -> Option<usize> 
 }
 
 /// Whether the next byte leaves the pattern a chance.
-#[inline(always)]
+#[inline]
 fn may_start(part: &Value, next: Option<&u8>) -> bool {
     match part.body::<Node>() {
         Some(node) => node
@@ -215,7 +218,7 @@ pub(super) fn close(
 
 impl Matcher<'_, '_, '_> {
     /// Tries one way on, and forgets its assignments if it fails.
-    #[inline(always)]
+    #[inline]
     fn attempt(
         &mut self,
         way: impl FnOnce(&mut Self) -> Result<bool, Fault>,
@@ -305,7 +308,7 @@ impl Matcher<'_, '_, '_> {
     }
 
     /// Tries the rest from each of a series of cursors.
-    #[inline(always)]
+    #[inline]
     fn each(
         &mut self,
         mut at: Option<usize>,

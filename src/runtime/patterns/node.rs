@@ -88,10 +88,13 @@ impl Facts {
     }
 
     fn or(self, other: Self) -> Self {
+        // The next byte chooses between alternatives that cannot begin alike.
+        let is_decided =
+            self.first.zip(other.first).is_some_and(|(left, right)| !left.meets(right));
         Self {
             first: self.first.zip(other.first).map(|(left, right)| left.union(right)),
             least: self.least.min(other.least),
-            simple_depth: None,
+            simple_depth: self.then(other).simple_depth.filter(|_| is_decided),
             is_anchored: self.is_anchored && other.is_anchored,
         }
     }

@@ -27,6 +27,10 @@ impl Bits {
         Self(std::array::from_fn(|index| self.0[index] | other.0[index]))
     }
 
+    pub(super) fn meets(self, other: Self) -> bool {
+        self.0.iter().zip(other.0).any(|(left, right)| left & right != 0)
+    }
+
     fn complement(self) -> Self {
         Self(self.0.map(|word| !word))
     }

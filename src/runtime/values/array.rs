@@ -2,6 +2,7 @@
 
 use super::super::Fault;
 use super::super::dialect::rules;
+use super::super::fault::check_memory;
 use super::collector::{self, Contents};
 use super::{Convert, Number, Piece, Str, Value, numeral};
 
@@ -57,6 +58,7 @@ impl Array {
             .iter()
             .try_fold(self.first.length, |size, next| size.checked_mul(next.length));
         let size = size.and_then(|size| u32::try_from(size).ok()).ok_or(Fault::ARRAY_TOO_LARGE)?;
+        check_memory(size as usize * size_of::<Value>())?;
         collector::note_aggregate(size as usize);
         Ok(Value::object(self, size, element))
     }

@@ -105,10 +105,11 @@ impl Value {
     pub(crate) fn element_at(&self, subscripts: &[Piece]) -> Result<Option<Element>, Fault> {
         let index = if let Some(table) = self.body::<Table>() {
             let [key] = subscripts else { return Err(Fault::TABLE_SUBSCRIPTS) };
-            key.with_value(|key| {
+            let entry = key.with_value(|key| {
                 collector::note_store(self, key);
                 table.entry(key)
-            })
+            });
+            Some(entry.ok_or(Fault::NOT_A_VARIABLE)?)
         } else {
             self.body::<Array>().ok_or(Fault::NOT_SUBSCRIPTABLE)?.locate(subscripts)?
         };

@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::super::fault::out_of_memory;
 use super::collector::{self, Contents};
 use super::{Str, Value};
 
@@ -46,7 +47,7 @@ impl<T> Index<T> {
         &self.entries
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find(&self, key: &Value) -> Option<usize> {
         let hash = hash(key);
         let mask = self.buckets.len().wrapping_sub(1);
@@ -67,7 +68,13 @@ impl<T> Index<T> {
         if 2 * number >= self.buckets.len() {
             let size = (2 * self.buckets.len()).max(8);
             collector::note_bytes(size * 64);
-            let old = std::mem::replace(&mut self.buckets, vec![0; size]);
+            let old = std::mem::take(&mut self.buckets);
+            let reserved = self
+                .buckets
+                .try_reserve_exact(size)
+                .and(self.entries.try_reserve_exact(size / 2 - number));
+            reserved.unwrap_or_else(|_| out_of_memory());
+            self.buckets.resize(size, 0);
             old.into_iter().filter(|&bucket| bucket != 0).for_each(|bucket| self.place(bucket));
         }
         self.place(u64::from(hash(key)) << 32 | (number as u64 + 1));

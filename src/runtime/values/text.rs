@@ -123,6 +123,15 @@ impl Str {
     /// The string with its letters in upper case.
     #[inline]
     pub(crate) fn folded(self) -> Self {
+        const ONES: u128 = u128::from_le_bytes([1; 16]);
+        let Some((bytes, length)) = self.0.as_short() else { return self.folded_long() };
+        // All the bytes at once: a sum's top bit says whether that byte has reached a bound.
+        let reaches = |bound: u8| (bytes & (ONES * 0x7f)) + ONES * u128::from(0x80 - bound);
+        let is_lower = reaches(b'a') & !reaches(b'z' + 1) & !bytes & (ONES * 0x80);
+        Self(Value::short(bytes ^ (is_lower >> 2), length))
+    }
+
+    fn folded_long(self) -> Self {
         if self.iter().any(u8::is_ascii_lowercase) {
             self.to_ascii_uppercase()[..].into()
         } else {
