@@ -1,5 +1,7 @@
 //! The pure phases on arbitrary bytes, for the targets in `tests/fuzz`. Only `cargo fuzz` compiles it.
 
+use std::collections::HashSet;
+
 use crate::diagnostic::{Diagnostic, render};
 use crate::syntax::{self, Included, Includes, Parsed, ast, print};
 use crate::{Dialect, Options, Target, pipeline, stack};
@@ -24,10 +26,16 @@ pub fn parse(bytes: &[u8]) {
     });
 }
 
-/// Translates the bytes into every target, if they parse.
+/// Translates the bytes into every target. A statement that does not parse is left empty, and a
+/// repeated label is dropped, so that few mutations are wasted.
 pub fn translate(bytes: &[u8]) {
     let options = options_for(bytes);
-    let Some(program) = stack::deep(|| accepted(bytes, &options)) else { return };
+    let mut program =
+        stack::deep(|| syntax::parse("fuzz.sno", bytes, &options, &mut NameAsText)).program;
+    let mut labels = HashSet::new();
+    for statement in &mut program.statements {
+        statement.label.take_if(|label| !labels.insert(label.clone()));
+    }
     for target in [Target::Icon, Target::Rust, Target::Unicon] {
         match pipeline::translate(&program, &options, target) {
             Ok(translation) => drop(translation.warnings().to_string()),

@@ -1,8 +1,12 @@
 //! The integration tests, as modules of one binary so that they are linked once.
 
+mod command_line;
 mod damage;
 mod fixtures;
 mod icon_protocol;
+mod output;
 mod random;
+mod source;
+mod source_limits;
 mod support;
 mod verify;
