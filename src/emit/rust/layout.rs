@@ -64,7 +64,7 @@ pub fn print(file: &syn::File, program: &Program) -> (String, Vec<Option<OriginI
         let indent = line.len() - text.len();
         page.open.retain(|(depth, _)| *depth <= indent);
         match Note::parse(text) {
-            None => page.push(line.to_owned()),
+            None => page.code(line),
             Some(Note::Reference) if std::mem::replace(&mut has_references, true) => {}
             Some(Note::Blank | Note::Reference) => {
                 page.open.clear();
@@ -104,6 +104,21 @@ struct Page<'a> {
 impl Page<'_> {
     fn push(&mut self, line: String) {
         self.lines.push((line, self.open.last().map(|(_, origin)| *origin)));
+    }
+
+    /// Adds a line of code. A method call on a short receiver stays on the receiver's line.
+    fn code(&mut self, line: &str) {
+        let last = self.last_line();
+        let receiver = last.rsplit(' ').next().unwrap_or_default();
+        let call = line.trim_start();
+        let is_joined = matches!(receiver, "self" | "p")
+            && call.starts_with('.')
+            && !call.ends_with(['(', '{', '['])
+            && last.len() + call.len() <= WIDTH;
+        match self.lines.last_mut().filter(|_| is_joined) {
+            Some((last, _)) => last.push_str(call),
+            None => self.push(line.to_owned()),
+        }
     }
 
     fn last_line(&self) -> &str {
@@ -172,19 +187,24 @@ pub fn file_name(path: &str) -> &str {
     path.rsplit(['/', '\\']).next().unwrap_or(path)
 }
 
-/// Cuts a statement into lines at blanks outside its strings.
+/// Cuts a statement into lines at blanks outside its strings, before an alternative if it can.
 fn wrap(text: &str, room: usize) -> Vec<&str> {
-    let (mut lines, mut start, mut gap, mut quote) = (Vec::new(), 0, None, None);
+    let (mut lines, mut start, mut quote) = (Vec::new(), 0, None);
+    let (mut gap, mut alternative) = (None, None);
     for (at, character) in text.char_indices() {
         match character {
             '\'' | '"' if quote.is_none() => quote = Some(character),
             _ if quote == Some(character) => quote = None,
             ' ' if quote.is_none() => gap = Some(at),
+            '|' if quote.is_none() => alternative = gap,
             _ => {}
         }
-        if let Some(end) = gap.take_if(|_| at - start >= room) {
+        if at - start >= room
+            && let Some(end) = alternative.take().or(gap)
+        {
             lines.push(&text[start..end]);
             start = end + 1;
+            gap.take_if(|gap| *gap < start);
         }
     }
     lines.push(&text[start..]);

@@ -30,7 +30,7 @@ const FUNCTIONS: &str = "add array atan char characters check_stack chop concat 
     to_integer trim vdiffer";
 
 /// Those that are in its module `matching`.
-const COMBINATORS: &str = "abort any arb arbno bal cursor defer fail fence len not_any once one_of \
+const COMBINATORS: &str = "abort action any arb arbno bal call cursor defer fail fence len not_any once one_of \
     pattern_value place pos rem rpos rtab rule span succeed tab upto upto_each";
 
 /// A main routine of more statements keeps its variables in fields, which rustc finds easier.

@@ -9,28 +9,61 @@ use super::code::{Code, Form};
 use super::expr::{closure, optional, truth};
 use super::lowering::{Borrows, Lowering};
 use super::naming::{Home, ident, variables};
-use super::rules::{self, HEAVIEST};
+use super::rules;
 use super::steps::{self, Step};
 use crate::ir::{
     Anchor, Capture, Expr, ExprKind, Literal, Match, Node, Operand, Pattern, Place, Position, Repr,
     Scan, Timing, VariableId,
 };
 
+/// How deep one pattern's type may be, well within rustc's limit on recursion.
+const DEEPEST: usize = 64;
+/// How many primitives and combinators may be compiled as one.
+const LARGEST: usize = 240;
+
 /// A pattern in Rust.
 struct Part {
     tokens: TokenStream,
     weight: usize,
+    /// How deeply its type, or the continuations that it makes, are nested.
+    depth: usize,
     has_locals: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Joint {
+    Then,
+    Or,
 }
 
 impl Part {
     fn leaf(tokens: TokenStream) -> Self {
-        Self { tokens, weight: 1, has_locals: false }
+        Self { tokens, weight: 1, depth: 1, has_locals: false }
     }
 
     fn wrap(self, spell: impl FnOnce(TokenStream) -> TokenStream) -> Self {
-        Self { tokens: spell(self.tokens), weight: self.weight + 1, ..self }
+        Self { tokens: spell(self.tokens), weight: self.weight + 1, depth: self.depth + 1, ..self }
     }
+
+    fn join(self, joint: Joint, other: Self) -> Self {
+        let (weight, depth) = joint.size((self.weight, self.depth), &other);
+        let (first, second) = (self.tokens, other.tokens);
+        let method = if joint == Joint::Then { quote!(then) } else { quote!(or) };
+        let has_locals = self.has_locals || other.has_locals;
+        Self { tokens: quote!(#first.#method(#second)), weight, depth, has_locals }
+    }
+}
+
+impl Joint {
+    /// The weight and depth of a list once a part is added to it.
+    fn size(self, (weight, depth): (usize, usize), part: &Part) -> (usize, usize) {
+        let depth = if self == Self::Then { depth + part.depth } else { depth.max(part.depth) + 1 };
+        (weight + part.weight, depth)
+    }
+}
+
+fn fits((weight, depth): (usize, usize)) -> bool {
+    weight <= LARGEST && depth <= DEEPEST
 }
 
 /// A local that a match captures into, and so borrows.
@@ -158,17 +191,18 @@ impl Lowering<'_> {
             Pattern::Scan(scan, operand) => self.scan(*scan, operand, captured),
             Pattern::Procedure(id) => {
                 let name = &self.names.procedures[id.0];
-                Part { weight: self.rules.weight_of(*id), ..Part::leaf(quote!(#name())) }
+                let weight = self.rules.weight_of(*id);
+                Part { weight, depth: weight, ..Part::leaf(quote!(#name())) }
             }
             Pattern::Sequence(parts) if parts.is_empty() => Part::leaf(quote!("")),
-            Pattern::Sequence(parts) => self.list(parts, &quote!(then), captured),
+            Pattern::Sequence(parts) => self.list(parts, Joint::Then, captured),
             Pattern::Alternatives(options) if options.is_empty() => primitive(self, "fail"),
             Pattern::Alternatives(options) if rules::are_many_words(options) => {
                 let (function, words) =
                     (self.library("one_of"), options.iter().filter_map(rules::word));
                 Part::leaf(quote!(#function(&[#(#words),*])))
             }
-            Pattern::Alternatives(options) => self.list(options, &quote!(or), captured),
+            Pattern::Alternatives(options) => self.list(options, Joint::Or, captured),
             Pattern::Arbno(body) | Pattern::Once(body) => {
                 let name = if matches!(pattern, Pattern::Arbno(_)) { "arbno" } else { "once" };
                 let function = self.library(name);
@@ -191,39 +225,62 @@ impl Lowering<'_> {
             Pattern::Abort => primitive(self, "abort"),
             Pattern::Succeed => primitive(self, "succeed"),
         };
-        if part.weight > 2 * HEAVIEST { self.set_apart(part) } else { part }
+        if fits((part.weight, part.depth)) { part } else { self.set_apart(part) }
     }
 
     /// Has a part compiled by itself, so that rustc does not see one huge type.
     fn set_apart(&self, Part { tokens, has_locals, .. }: Part) -> Part {
         let rule = self.library("rule");
         let tokens = if has_locals { quote!(#tokens.boxed()) } else { quote!(#rule(|| #tokens)) };
-        Part { tokens, weight: 1, has_locals }
+        Part { has_locals, ..Part::leaf(tokens) }
     }
 
-    fn list(&mut self, patterns: &[Pattern], method: &TokenStream, captured: &Captured) -> Part {
-        let join = |left: Part, right: Part| {
-            let (first, second) = (left.tokens, right.tokens);
-            Part {
-                tokens: quote!(#first.#method(#second)),
-                weight: left.weight + right.weight,
-                has_locals: left.has_locals || right.has_locals,
-            }
-        };
+    fn list(&mut self, patterns: &[Pattern], joint: Joint, captured: &Captured) -> Part {
         let mut parts: Vec<_> = patterns.iter().map(|part| self.part(part, captured)).collect();
-        while parts.iter().map(|part| part.weight).sum::<usize>() > HEAVIEST && parts.len() > 1 {
+        while !fits(parts.iter().fold((0, 0), |size, part| joint.size(size, part))) {
             let mut groups: Vec<Part> = Vec::new();
             for part in parts {
-                let open = groups.pop_if(|last| last.weight + part.weight <= HEAVIEST / 2);
+                let open = groups.pop_if(|last| fits(joint.size((last.weight, last.depth), &part)));
                 groups.push(match open {
-                    Some(group) => join(group, part),
+                    Some(group) => group.join(joint, part),
                     None => part,
                 });
             }
             let shrink = |group: Part| if group.weight > 1 { self.set_apart(group) } else { group };
             parts = groups.into_iter().map(shrink).collect();
         }
-        parts.into_iter().reduce(join).unwrap_or_else(|| Part::leaf(quote!("")))
+        let list = parts.into_iter().reduce(|list, part| list.join(joint, part));
+        list.unwrap_or_else(|| Part::leaf(quote!("")))
+    }
+
+    /// What makes a call during a match, if its arguments are ready and cannot raise an error.
+    fn simple_call(&mut self, expr: &Expr) -> Option<TokenStream> {
+        let ExprKind::Call(routine, arguments) = &expr.kind else { return None };
+        let (method, parameters) =
+            (&self.names.routines[routine.0], self.function(*routine).parameters.clone());
+        let (steps, arguments) = self.in_closure(|this| this.operands(arguments, Borrows::Program));
+        if !steps.is_empty() || arguments.iter().any(|argument| argument.raises) {
+            return None;
+        }
+        let reprs = parameters.iter().map(|parameter| self.program[*parameter].repr);
+        let passed = arguments.iter().zip(reprs).filter(|(_, repr)| *repr != Repr::Null);
+        let passed: Vec<_> = passed.map(|(argument, repr)| argument.owned(repr)).collect();
+        Some(match passed.is_empty() {
+            true => quote!(Program::#method),
+            false => quote!(|p: &mut Program| p.#method(#(#passed),*)),
+        })
+    }
+
+    /// Likewise for the target `*F()`.
+    fn called_target(&mut self, place: &Place) -> Option<TokenStream> {
+        match place {
+            Place::Indirect(name)
+                if name.repr == Repr::Name && !self.has_locals(Node::Expr(name)) =>
+            {
+                self.simple_call(name)
+            }
+            _ => None,
+        }
     }
 
     fn scan(&mut self, scan: Scan, operand: &Operand, captured: &Captured) -> Part {
@@ -264,7 +321,13 @@ impl Lowering<'_> {
                 _ => self.argument(expr, name, captured),
             },
             _ if has_locals => self.argument(expr, name, captured),
-            _ => return self.deferred(expr, apply),
+            _ => match self.simple_call(expr).filter(|_| name.is_none()) {
+                Some(function) => {
+                    let call = self.library("call");
+                    quote!(#call(#function))
+                }
+                None => return self.deferred(expr, apply),
+            },
         };
         Part { has_locals, ..Part::leaf(apply(argument)) }
     }
@@ -308,6 +371,13 @@ impl Lowering<'_> {
     }
 
     fn capture(&mut self, body: &Pattern, capture: &Capture, captured: &Captured) -> Part {
+        if rules::word(body) == Some("")
+            && capture.timing == Timing::Pending
+            && let Some(function) = self.called_target(&capture.place)
+        {
+            let action = self.library("action");
+            return Part { weight: 2, depth: 2, ..Part::leaf(quote!(#action(#function))) };
+        }
         let body = self.part(body, captured);
         if let Place::Variable(variable) = capture.place {
             if self.program[variable].repr == Repr::Null {
@@ -336,6 +406,10 @@ impl Lowering<'_> {
 
     /// What assigns to a place during a match.
     fn receiver(&mut self, place: &Place) -> TokenStream {
+        if let Some(function) = self.called_target(place) {
+            let call = self.library("call");
+            return quote!(#call(#function));
+        }
         match place {
             Place::Variable(id) if matches!(self.names.home(*id), Home::Field(_)) => {
                 let field = self.names.field(*id);

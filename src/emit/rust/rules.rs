@@ -6,7 +6,7 @@
 use crate::ir::{Node, Pattern, ProcedureId, Program};
 
 /// How many primitives and combinators one expanded pattern may hold.
-pub const HEAVIEST: usize = 48;
+const HEAVIEST: usize = 48;
 /// A procedure no larger is always expanded.
 const LIGHT: usize = 8;
 /// How much may be added to a program by the copies of one procedure.

@@ -3,7 +3,8 @@
 use std::cell::Cell;
 use std::mem;
 
-use super::super::{Dynamic, Fault, Host, Name, Operand, Scanner, Setter, Str, Value};
+use super::super::{Dynamic, Error, Fault, Host, Name, Operand, Scanner, Setter, Str, Value};
+use super::compose::Call;
 use super::{Continuation, Matcher, Outcome, Pattern, Var};
 
 /// What a pattern can assign a `T` to. It gives `false` if the assignment fails.
@@ -65,6 +66,17 @@ where
     fn assign(&self, program: &mut P, value: T) -> Outcome {
         let Some(name) = self.0(program)?.into() else { return Ok(false) };
         program.store(&name, value).map(|()| true)
+    }
+}
+
+impl<P: Host, T: Into<Value>, N: Into<Option<Name>>, F> Target<P, T> for Call<F>
+where
+    F: Fn(&mut P) -> Result<N, Error> + Copy + 'static,
+{
+    #[inline]
+    fn assign(&self, program: &mut P, value: T) -> Outcome {
+        let Some(name) = self.0(program)?.into() else { return Ok(false) };
+        name.assign(program, value)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::super::{Fault, Host};
+use super::super::{Fault, Host, Result};
 use super::capture::{Capture, IntoReceiver, Later, Now};
 use super::rule::Boxed;
 use super::{Continuation, Matcher, Outcome, Pattern};
@@ -123,4 +123,28 @@ impl<P: Host, A: Pattern<P>, F: Fn(&mut P) -> Result<A, Fault>> Pattern<P> for D
     fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
         self.0(matcher.program)?.attempt(matcher, at, next)
     }
+}
+
+#[derive(Clone, Copy)]
+pub struct Call<F>(pub(super) F);
+
+/// `*F()`: a pattern if the function returns one, and a target if it returns a name.
+#[inline]
+pub fn call<P, A, F: Fn(&mut P) -> Result<A>>(function: F) -> Call<F> {
+    Call(function)
+}
+
+impl<P: Host, A: Pattern<P>, F: Fn(&mut P) -> Result<A>> Pattern<P> for Call<F> {
+    const SINGLE: bool = A::SINGLE;
+
+    #[inline]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        self.0(matcher.program)?.attempt(matcher, at, next)
+    }
+}
+
+/// `NULL . *F()`: matches the null string, and calls the function if the whole match succeeds.
+#[inline]
+pub fn action<P, N, F: Fn(&mut P) -> Result<N>>(function: F) -> Capture<(), Later<Call<F>>> {
+    ().capture_later(Call(function))
 }

@@ -60,6 +60,7 @@ texts! {
     [] &str, text => text.as_bytes();
     [] &[u8], text => text;
     [const N: usize] &[u8; N], text => *text;
+    [] (), _null => &[];
     [] Str, text => text;
     [] &Str, text => text;
 }
