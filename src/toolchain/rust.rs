@@ -24,7 +24,8 @@ pub fn build(project: &Project, executable: &Path, profile: Profile) -> Result<(
     let scratch = tempfile::tempdir().map_err(|cause| Error::writing(&env::temp_dir(), &cause))?;
     let runtime = compiled_runtime(project, scratch.path())?;
     let built = scratch.path().join("program");
-    let kept = runtime.join("programs").join(digest(&project.main));
+    let is_strict = env::var_os("SNOMELT_DENY_WARNINGS").is_some();
+let kept = runtime.join("programs").join(digest(&(&project.main, is_strict)));
     if is_quick && kept.exists() && duplicate(&kept, executable).is_ok() {
         return Ok(());
     }
@@ -36,7 +37,7 @@ pub fn build(project: &Project, executable: &Path, profile: Profile) -> Result<(
         true => ["-Copt-level=0", "-Cdebug-assertions=off", "-Ccodegen-units=1"].as_slice(),
         false => ["-Copt-level=3"].as_slice(),
     });
-    if env::var_os("SNOMELT_DENY_WARNINGS").is_some() {
+    if is_strict {
         command.arg("-Dwarnings");
     }
     compile(&mut command)?;

@@ -1,0 +1,112 @@
+//! What the Rust back end promises besides the right output.
+
+use std::fs;
+use std::process::Command;
+
+use crate::support::{Run, Scratch, project, snomelt};
+
+/// Builds `p.sno`, where a warning is an error, and runs it.
+fn build_and_run(scratch: &Scratch, input: &str) -> Run {
+    let mut build = snomelt();
+    build.args(["build", "--to", "rust", "-o", "p", "p.sno"]);
+    build.env("SNOMELT_PROFILE", "quick").env("SNOMELT_DENY_WARNINGS", "1");
+    scratch.run(&mut build, b"").exits(0);
+    scratch.run(&mut Command::new(scratch.path("p")), input.as_bytes())
+}
+
+fn run(program: &str, input: &str) -> Run {
+    build_and_run(Scratch::new().write("p.sno", program), input)
+}
+
+#[test]
+fn an_error_names_the_statement_that_raised_it() {
+    let scratch = Scratch::new();
+    scratch.write("half.inc", " DEFINE('HALF(N)') :(HALF_END)\nHALF HALF = N / 2 :(RETURN)\nHALF_END\n");
+    let program = "-INCLUDE 'half.inc'
+        P = 'p' *LEN(X)
+READ    X = INPUT                   :F(END)
+        OUTPUT = 'read ' X
+        X P
+        IDENT(X, 'skip')            :S(READ)
+        X 'h'                       :F(ADD)
+        OUTPUT = HALF(X)            :(READ)
+ADD     OUTPUT = X + 1              :(READ)
+END
+";
+    scratch.write("p.sno", program);
+    let added = build_and_run(&scratch, "1\na\n").exits(1).says("p.sno:9: error 1");
+    assert_eq!(added.stdout, "read 1\n2\nread a\n");
+    build_and_run(&scratch, "h\n").exits(1).says("half.inc:2: error 1");
+    build_and_run(&scratch, "p\n").exits(1).says("p.sno:5: error 1");
+}
+
+#[test]
+fn what_a_program_leaves_unused_gives_no_warning() {
+    let program = "        DEFINE('F(A,B,C)L,M')
+        DEFINE('NEVER(X)')
+        DATA('PAIR(ONE,TWO)')
+        SPARE = LEN(1) . LOST
+        KEPT = 'unread'             :(GO)
+F       B = SIZE(C)
+        L = B; L = INPUT
+        COUNT = COUNT + 1
+        M = M + 1
+        F = B                       :(RETURN)
+NEVER   NEVER = X                   :(RETURN)
+GO      LINE = INPUT
+        LINE = 'ab'
+        LINE LEN(1) . FIRST (LEN(1) . FIRST | NULL . FIRST) @AT
+        OUTPUT = F(1, 2, LINE) FIRST ONE(PAIR('!'))  :(END)
+        OUTPUT = 'unreachable'
+END
+";
+    assert_eq!(run(program, "x\ny\n").exits(0).stdout, "2b!\n");
+}
+
+#[test]
+fn text_cannot_break_out_of_the_file() {
+    let program = "* */ \u{202e} __statement!(0);\n OUTPUT = '\"); \\ \u{202e} {} */'\nEND\n";
+    assert_eq!(run(program, "").exits(0).stdout, "\"); \\ \u{202e} {} */\n");
+}
+
+#[test]
+fn huge_patterns_build() {
+    let list = |count, joint, part: fn(usize) -> String| (0..count).map(part).collect::<Vec<_>>().join(joint);
+    let words = list(500, "\n+ | ", |n| format!("'w{n};'"));
+    let mixed = list(500, "\n+ | ", |n| format!("'m{n}' SPAN(';')"));
+    let long = list(100, "\n+ ", |n| format!("LEN(1) . X{} ANY('ab')", n % 7));
+    let program = format!(
+        " WORDS = {words}\n MIXED = {mixed}\n LONG = {long}
+READ LINE = INPUT :F(END)\n LINE (WORDS | MIXED | LONG) . OUTPUT :(READ)\nEND\n"
+    );
+    let pairs = "-a".repeat(100);
+    let matched = run(&program, &format!("a w499; b\nm498;;x\nw500;\n..{pairs}\n")).exits(0);
+    assert_eq!(matched.stdout, format!("w499;\nm498;;\n{pairs}\n"));
+}
+
+#[test]
+fn the_evaluator_is_written_only_where_it_is_needed() {
+    for (statement, is_needed) in [("OUTPUT = INPUT", false), ("OUTPUT = EVAL(INPUT)", true)] {
+        let scratch = Scratch::new();
+        scratch.write("p.sno", format!(" {statement}\nEND\n"));
+        scratch.snomelt(&["translate", "--to", "rust", "-o", "p", "p.sno"]).exits(0);
+        assert_eq!(scratch.path("p/snobol/src/evaluator").exists(), is_needed);
+    }
+}
+
+/// The project stands alone, and takes the matching procedure that `docs/rust.md` shows.
+#[test]
+fn the_project_builds_with_cargo_and_takes_a_hand_written_pattern() {
+    let scratch = Scratch::new();
+    scratch.write("p.sno", "READ LINE = INPUT :F(END)\n LINE BAL . OUTPUT '!' :(READ)\nEND\n");
+    scratch.snomelt(&["translate", "--to", "rust", "-o", "p", "p.sno"]).exits(0);
+    let manual = fs::read_to_string(project("docs/rust.md")).unwrap();
+    let example = manual.split("```").find(|block| block.contains("struct Palindrome")).unwrap();
+    let edited = scratch.read("p/src/main.rs").replace("bal()", "Palindrome");
+    scratch.write("p/src/main.rs", edited + example.trim_start_matches("rust"));
+    let mut cargo = Command::new("cargo");
+    cargo.args(["run", "--offline", "--quiet", "--manifest-path", "p/Cargo.toml"]);
+    cargo.env("CARGO_TARGET_DIR", scratch.path("target")).env("CARGO_PROFILE_DEV_DEBUG", "0");
+    let ran = scratch.run(&mut cargo, b"a level!\nno!\n").exits(0);
+    assert_eq!((&*ran.stdout, &*ran.stderr), ("level\n", ""));
+}
