@@ -1,6 +1,7 @@
 //! The state of one match, shared by matching procedures and pattern values.
 
 use std::cell::Cell;
+use std::mem::{self, ManuallyDrop};
 
 use super::fault::optional;
 use super::machine::assign_target;
@@ -43,13 +44,14 @@ thread_local! {
 pub struct Scanner<'s> {
     pub subject: &'s Str,
     pub bytes: &'s [u8],
-    pending: Vec<Pending>,
+    /// Dropped by hand, so that a match with no assignments has no call to make.
+    pending: ManuallyDrop<Vec<Pending>>,
 }
 
 impl<'s> Scanner<'s> {
     #[inline(always)]
     pub fn new(subject: &'s Str) -> Self {
-        Self { subject, bytes: subject, pending: Vec::new() }
+        Self { subject, bytes: subject, pending: ManuallyDrop::new(Vec::new()) }
     }
 
     /// A point for [`Self::undo`] to go back to.
@@ -80,7 +82,7 @@ impl<'s> Scanner<'s> {
     #[inline(always)]
     fn push(&mut self, pending: Pending) {
         if self.pending.capacity() == 0 {
-            self.pending = SPARE.take();
+            *self.pending = SPARE.take();
         }
         self.pending.push(pending);
     }
@@ -88,7 +90,7 @@ impl<'s> Scanner<'s> {
     /// Makes the assignments in order. It stops, and gives `false`, at one that fails.
     #[inline]
     pub fn commit(&mut self, host: &mut dyn Host) -> Result<bool, Fault> {
-        for Pending { target, start, end } in &self.pending {
+        for Pending { target, start, end } in self.pending.iter() {
             let text = self.subject.slice(*start..*end);
             let is_done = match target {
                 Target::Setter(Setter(set)) => set(host, text)?,
@@ -109,8 +111,13 @@ impl Drop for Scanner<'_> {
     #[inline(always)]
     fn drop(&mut self) {
         if self.pending.capacity() > 0 {
-            self.pending.clear();
-            SPARE.set(std::mem::take(&mut self.pending));
+            recycle(mem::take(&mut self.pending));
         }
     }
+}
+
+#[inline(never)]
+fn recycle(mut pending: Vec<Pending>) {
+    pending.clear();
+    SPARE.set(pending);
 }

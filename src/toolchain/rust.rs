@@ -25,7 +25,7 @@ pub fn build(project: &Project, executable: &Path, profile: Profile) -> Result<(
     let runtime = compiled_runtime(project, scratch.path())?;
     let built = scratch.path().join("program");
     let is_strict = env::var_os("SNOMELT_DENY_WARNINGS").is_some();
-let kept = runtime.join("programs").join(digest(&(&project.main, is_strict)));
+    let kept = runtime.join("programs").join(digest(&(&project.main, is_strict)));
     if is_quick && kept.exists() && duplicate(&kept, executable).is_ok() {
         return Ok(());
     }

@@ -26,7 +26,9 @@ impl Host for Program {
 type Model = Rc<dyn Fn(&[u8], usize) -> Vec<usize>>;
 
 fn model<I: IntoIterator<Item = usize>>(ends: impl Fn(&[u8], usize) -> I + 'static) -> Model {
-    Rc::new(move |subject, at| ends(subject, at).into_iter().filter(|end| (at..=subject.len()).contains(end)).collect())
+    Rc::new(move |subject, at| {
+        ends(subject, at).into_iter().filter(|end| (at..=subject.len()).contains(end)).collect()
+    })
 }
 
 fn word(text: &'static str) -> Model {
@@ -35,7 +37,9 @@ fn word(text: &'static str) -> Model {
 
 fn both(first: &Model, second: &Model) -> Model {
     let (first, second) = (first.clone(), second.clone());
-    Rc::new(move |subject, at| first(subject, at).into_iter().flat_map(|end| second(subject, end)).collect())
+    Rc::new(move |subject, at| {
+        first(subject, at).into_iter().flat_map(|end| second(subject, end)).collect()
+    })
 }
 
 fn either(first: &Model, second: &Model) -> Model {
@@ -70,7 +74,12 @@ fn is_balanced(text: &[u8]) -> bool {
 struct Probe<'a>(&'a RefCell<Vec<usize>>, usize);
 
 impl Pattern<Program> for Probe<'_> {
-    fn attempt(&self, matcher: &mut Matcher<Program>, at: usize, next: &impl Continuation<Program>) -> Outcome {
+    fn attempt(
+        &self,
+        matcher: &mut Matcher<Program>,
+        at: usize,
+        next: &impl Continuation<Program>,
+    ) -> Outcome {
         self.0.borrow_mut().push(at);
         if self.0.borrow().len() == self.1 + 1 { next(matcher, at) } else { Ok(false) }
     }
@@ -85,7 +94,8 @@ fn obeys<A: Pattern<Program>>(rng: &mut Rng, name: &str, pattern: impl Fn() -> A
 
         // It offers its ends in order, stops when one is taken, and undoes captures if none is.
         let (taken, offered) = (rng.usize(..=ends.len()), RefCell::new(Vec::new()));
-        let mut program = Program { caught: "old".into(), later: "old".into(), ..Program::default() };
+        let mut program =
+            Program { caught: "old".into(), later: "old".into(), ..Program::default() };
         let captured = pattern().capture(var!(caught)).capture_later(var!(later));
         let probed = tab(at as i64).then(captured).then(Probe(&offered, taken));
         let found = program.search_anchored(text.clone(), probed).unwrap();
@@ -96,7 +106,8 @@ fn obeys<A: Pattern<Program>>(rng: &mut Rng, name: &str, pattern: impl Fn() -> A
 
         // A search skips no start that would have matched.
         let whole = both(model, &word("b"));
-        let first = (0..=subject.len()).find_map(|start| Some(start..*whole(&subject, start).first()?));
+        let first =
+            (0..=subject.len()).find_map(|start| Some(start..*whole(&subject, start).first()?));
         let found = program.search(text.clone(), pattern().then('b')).unwrap();
         let marked = found.map(|found| found.replace("|").unwrap());
         assert_eq!(marked, first.map(|range| text.splice(range, "|").unwrap()), "{context}");
@@ -112,7 +123,8 @@ fn composes<A: Pattern<Program> + 'static>(name: &str, leaf: fn() -> A, it: Mode
     obeys(rng, name, || once(leaf()), &first_only(&it));
     obeys(rng, name, || arbno(leaf().capture_later(var!(later))), &repeated(&it));
     obeys(rng, name, || defer(move |_: &mut Program| Ok(leaf())).boxed(), &it);
-    let value = || patterns::primitive(Builtin::Arbno, pattern_value(once(leaf().then("a")))).unwrap();
+    let value =
+        || patterns::primitive(Builtin::Arbno, pattern_value(once(leaf().then("a")))).unwrap();
     obeys(rng, name, value, &repeated(&first_only(&both(&it, &word("a")))));
 }
 
@@ -131,7 +143,11 @@ fn strings() {
     composes("null", || "", word(""));
     composes("char", || 'a', word("a"));
     composes("string", || "ab", word("ab"));
-    composes("one_of", || one_of(&["a", "ab", "("]), either(&either(&word("a"), &word("ab")), &word("(")));
+    composes(
+        "one_of",
+        || one_of(&["a", "ab", "("]),
+        either(&either(&word("a"), &word("ab")), &word("(")),
+    );
     composes("fail", fail, model(|_, _| None));
 }
 
@@ -147,9 +163,21 @@ fn positions() {
 
 #[test]
 fn scans() {
-    composes("any", || any(AB), model(|subject, at| (run_of(subject, at, b"ab") > at).then_some(at + 1)));
-    composes("not_any", || not_any('a'), model(|subject, at| (run_of(subject, at, b"a") == at).then_some(at + 1)));
-    composes("span", || span('a'), model(|subject, at| Some(run_of(subject, at, b"a")).filter(|&end| end > at)));
+    composes(
+        "any",
+        || any(AB),
+        model(|subject, at| (run_of(subject, at, b"ab") > at).then_some(at + 1)),
+    );
+    composes(
+        "not_any",
+        || not_any('a'),
+        model(|subject, at| (run_of(subject, at, b"a") == at).then_some(at + 1)),
+    );
+    composes(
+        "span",
+        || span('a'),
+        model(|subject, at| Some(run_of(subject, at, b"a")).filter(|&end| end > at)),
+    );
     composes("upto", || upto(AB), first_only(&model(|subject, at| stops(subject, at, b"ab"))));
     composes("upto_each", || upto_each('b'), model(|subject, at| stops(subject, at, b"b")));
 }
@@ -173,7 +201,12 @@ fn steering() {
     let offered = RefCell::new(Vec::new());
     assert!(program.search("ab".into(), succeed().then(Probe(&offered, 3))).unwrap().is_some());
     assert_eq!(offered.take(), [0; 4]);
-    assert!(program.search("ab".into(), arb().then(fence()).then(Probe(&offered, 1))).unwrap().is_none());
+    assert!(
+        program
+            .search("ab".into(), arb().then(fence()).then(Probe(&offered, 1)))
+            .unwrap()
+            .is_none()
+    );
     assert_eq!(offered.take(), [0]);
     let aborted = len(1).capture(var!(caught)).capture_now(var!(later)).then(abort()).or("ab");
     assert!(program.search("ab".into(), aborted).unwrap().is_none());

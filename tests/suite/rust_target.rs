@@ -21,7 +21,10 @@ fn run(program: &str, input: &str) -> Run {
 #[test]
 fn an_error_names_the_statement_that_raised_it() {
     let scratch = Scratch::new();
-    scratch.write("half.inc", " DEFINE('HALF(N)') :(HALF_END)\nHALF HALF = N / 2 :(RETURN)\nHALF_END\n");
+    scratch.write(
+        "half.inc",
+        " DEFINE('HALF(N)') :(HALF_END)\nHALF HALF = N / 2 :(RETURN)\nHALF_END\n",
+    );
     let program = "-INCLUDE 'half.inc'
         P = 'p' *LEN(X)
 READ    X = INPUT                   :F(END)
@@ -71,7 +74,9 @@ fn text_cannot_break_out_of_the_file() {
 
 #[test]
 fn huge_patterns_build() {
-    let list = |count, joint, part: fn(usize) -> String| (0..count).map(part).collect::<Vec<_>>().join(joint);
+    let list = |count, joint, part: fn(usize) -> String| {
+        (0..count).map(part).collect::<Vec<_>>().join(joint)
+    };
     let words = list(500, "\n+ | ", |n| format!("'w{n};'"));
     let mixed = list(500, "\n+ | ", |n| format!("'m{n}' SPAN(';')"));
     let long = list(100, "\n+ ", |n| format!("LEN(1) . X{} ANY('ab')", n % 7));

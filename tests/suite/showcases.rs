@@ -31,7 +31,8 @@ fn translation(folder: &str, name: &str, target: &str) -> String {
 fn they_are_fresh_and_their_rust_passes_clippy() {
     for (folder, name, targets) in SHOWCASES {
         for (target, file) in *targets {
-            let (fresh, stored) = (translation(folder, name, target), project("translations").join(name));
+            let (fresh, stored) =
+                (translation(folder, name, target), project("translations").join(name));
             if env::var_os("SNOMELT_BLESS").is_some() {
                 fs::create_dir_all(&stored).unwrap();
                 fs::write(stored.join(file), &fresh).unwrap();
@@ -43,7 +44,9 @@ fn they_are_fresh_and_their_rust_passes_clippy() {
         }
     }
     let mut clippy = Command::new("cargo");
-    clippy.args(["clippy", "--offline", "--locked", "--manifest-path"]).arg(project("translations/Cargo.toml"));
+    clippy
+        .args(["clippy", "--offline", "--locked", "--manifest-path"])
+        .arg(project("translations/Cargo.toml"));
     clippy.args(["--target-dir", concat!(env!("CARGO_TARGET_TMPDIR"), "/showcases")]);
     Scratch::new().run(clippy.args(["--", "-D", "warnings"]), b"").exits(0);
 }

@@ -16,12 +16,26 @@ pub trait Dynamic: Host + Sized {
     /// Reads a place. Input may fail.
     #[inline]
     fn fetch(&mut self, name: &Name) -> Result<Option<Value>, Fault> {
-        optional(symbols::fetch(self, name))
+        match name.referent() {
+            Referent::Variable(slot) if slot < self.runtime().settings.fields.len() => {
+                Ok(Some(self.variable(slot).clone()))
+            }
+            _ => optional(symbols::fetch(self, name)),
+        }
     }
 
     #[inline]
     fn store(&mut self, name: &Name, value: impl Into<Value>) -> Result<(), Fault> {
-        symbols::store(self, name, value.into())
+        match name.referent() {
+            Referent::Variable(slot) if slot < self.runtime().settings.fields.len() => {
+                *self.variable(slot) = value.into()
+            }
+            Referent::Part(part) if !self.runtime().is_tracing() => {
+                drop(part.replace_part(value.into()))
+            }
+            _ => symbols::store(self, name, value.into())?,
+        }
+        Ok(())
     }
 
     /// Exchanges a variable's value with no input, output or trace, as a call and a return do.

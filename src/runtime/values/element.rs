@@ -23,23 +23,31 @@ impl Element {
 
 impl Value {
     /// The value of the place that this names, which is a part of an object.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read_part(&self) -> Self {
         let index = self.part_index().unwrap_or_default();
         match self.slots().get(index) {
             Some(slot) => slot.get(),
-            None => self.with_table(|table| table.value_at(index)),
+            None => self.read_entry(index),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn replace_part(&self, value: Self) -> Self {
         let index = self.part_index().unwrap_or_default();
         collector::note_store(self, &value);
         match self.slots().get(index) {
             Some(slot) => slot.replace(value),
-            None => self.with_table(|table| table.replace_at(index, value)),
+            None => self.replace_entry(index, value),
         }
+    }
+
+    fn read_entry(&self, index: usize) -> Self {
+        self.with_table(|table| table.value_at(index))
+    }
+
+    fn replace_entry(&self, index: usize, value: Self) -> Self {
+        self.with_table(|table| table.replace_at(index, value))
     }
 
     #[inline]

@@ -132,7 +132,11 @@ impl Str {
     }
 
     fn folded_long(self) -> Self {
-        if self.iter().any(u8::is_ascii_lowercase) {
+        // Only a byte with both these bits can be a small letter, and most names have none.
+        const BITS: u128 = u128::from_le_bytes([0x40; 16]);
+        let is_plainly_upper =
+            self.0.as_short().is_some_and(|(bytes, _)| bytes & bytes << 1 & BITS == 0);
+        if !is_plainly_upper && self.iter().any(u8::is_ascii_lowercase) {
             self.to_ascii_uppercase()[..].into()
         } else {
             self
