@@ -8,7 +8,10 @@ use super::machine::assign_target;
 use super::{Fault, Host, Result, Str, Value};
 
 /// The rest of a match, to be tried from a cursor. `Ok(false)` asks for another way to get there.
-pub type Next<'a> = &'a mut dyn FnMut(&mut dyn Host, &mut Scanner, usize) -> Result<bool, Fault>;
+pub type Next<'a> = &'a mut Continuation<'a>;
+
+pub(crate) type Continuation<'a> =
+    dyn FnMut(&mut dyn Host, &mut Scanner, usize) -> Result<bool, Fault> + 'a;
 
 /// Translated code that assigns what `.` captured, and says whether it could.
 pub struct Setter(Box<Assignment>);

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use super::super::builtins::{self, arithmetic, operators};
 use super::super::fault::required;
-use super::super::machine::functions::{Function, Want, is_any_operator_redefined, with_values};
-use super::super::machine::symbols::{ONCE_A_FIELD, ONCE_AN_OPERATOR, fetch, store};
+use super::super::machine::expression::{Evaluate, Expression};
+use super::super::machine::functions::{Function, OPERATOR_REDEFINED, Want, with_values};
+use super::super::machine::symbols::{ONCE_A_FIELD, ONCE_AN_OPERATOR, store};
 use super::super::machine::trapping::succeeded;
-use super::super::machine::{Evaluate, Expression};
-use super::super::values::concat_pieces;
+use super::super::values::join::concat_pieces;
 use super::super::{
     Builtin, Fault, Field, Host, Keyword, Name, Piece, Value, check_stack, patterns,
 };
@@ -266,7 +266,7 @@ fn as_operator(symbol: &Symbol, arity: usize) -> Option<u8> {
 
 #[inline(never)]
 fn binary(host: &mut dyn Host, operator: u8, [left, right]: &[Expr; 2]) -> Result<Value, Fault> {
-    if is_any_operator_redefined() || !matches!(operator, b'+' | b'-' | b'*' | b'/') {
+    if OPERATOR_REDEFINED.get() || !matches!(operator, b'+' | b'-' | b'*' | b'/') {
         return operate(host, operator, &[left, right], Want::Value);
     }
     let (left, right) = (left.value(host)?, right.value(host)?);
@@ -281,7 +281,7 @@ fn binary(host: &mut dyn Host, operator: u8, [left, right]: &[Expr; 2]) -> Resul
 /// Whether one of the system's operators has lost its meaning.
 #[inline(always)]
 fn is_redefined(host: &mut dyn Host, arity: usize, operator: u8) -> bool {
-    is_any_operator_redefined()
+    OPERATOR_REDEFINED.get()
         && as_operator(host.runtime().operator(arity as i64, operator), arity) != Some(operator)
 }
 
@@ -293,7 +293,7 @@ fn operate(
     operands: &[&Expr],
     want: Want,
 ) -> Result<Value, Fault> {
-    if !is_any_operator_redefined() && Function::is_operator(operands.len(), operator) {
+    if !OPERATOR_REDEFINED.get() && Function::is_operator(operands.len(), operator) {
         return apply(host, operator, operands, want);
     }
     let symbol = host.runtime().operator(operands.len() as i64, operator).clone();
@@ -424,37 +424,4 @@ fn select<T>(
         }
     }
     Err(Fault::FAILURE)
-}
-
-/// A subject that is to be replaced in. A plain variable skips the name table.
-pub(super) enum Place<'a> {
-    Variable(&'a Symbol),
-    Other(Name),
-}
-
-impl<'a> Place<'a> {
-    #[inline(always)]
-    pub(super) fn find(host: &mut dyn Host, expr: &'a Expr) -> Result<Self, Fault> {
-        if let Expr::Variable(symbol) = expr {
-            Ok(Self::Variable(symbol))
-        } else {
-            expr.name(host).map(Self::Other)
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn read(&self, host: &mut dyn Host) -> Result<Value, Fault> {
-        match self {
-            Self::Variable(symbol) => symbol.read(host),
-            Self::Other(name) => fetch(host, name),
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn write(&self, host: &mut dyn Host, value: Value) -> Result<(), Fault> {
-        match self {
-            Self::Variable(symbol) => symbol.write(host, value),
-            Self::Other(name) => store(host, name, value),
-        }
-    }
 }

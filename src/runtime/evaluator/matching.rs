@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use super::super::dialect::rules;
-use super::super::machine::functions::is_any_operator_redefined;
+use super::super::machine::functions::OPERATOR_REDEFINED;
 use super::super::machine::symbols::{FIELD, WATCH_READS};
 use super::super::{Builtin, Effect, Fault, Host, Keyword, Kind, Str, Value, patterns, subject};
-use super::expression::Place;
+use super::place::Place;
 use super::{Expr, Symbol};
 
 /// `SUBJECT ? PATTERN`, with a replacement or without.
@@ -74,7 +74,7 @@ impl Match {
     #[inline(always)]
     fn pattern(&self, host: &mut dyn Host) -> Result<Value, Fault> {
         match &self.memory {
-            Some(memory) if !is_any_operator_redefined() => self.remembered(host, memory),
+            Some(memory) if !OPERATOR_REDEFINED.get() => self.remembered(host, memory),
             _ => self.pattern.value(host),
         }
     }
@@ -98,7 +98,7 @@ impl Memory {
     #[inline(always)]
     fn is_current(&self) -> bool {
         self.inputs.iter().all(|(symbol, held)| {
-            !symbol.has(FIELD | WATCH_READS) && symbol.value.words() == held.words()
+            !symbol.has(FIELD | WATCH_READS) && symbol.value.get().words() == held.words()
         }) && self.functions.iter().all(|(symbol, builtin)| symbol.builtin.get() == Some(*builtin))
     }
 }

@@ -6,6 +6,7 @@
 mod expression;
 mod matching;
 mod parser;
+mod place;
 mod statement;
 pub(crate) mod text;
 
@@ -15,7 +16,7 @@ pub use expression::{Expr, Hook};
 pub use matching::Match;
 pub use statement::{Statement, Target, run};
 
-use super::machine::Compiler;
+use super::machine::state::Compiler;
 pub use super::machine::symbols::Symbol;
 use super::{Runtime, Str};
 

@@ -140,8 +140,11 @@ impl Block for Statements {
                 Ok(()) => &statement.on_success,
                 Err(fault) => {
                     if fault != Fault::FAILURE
-                        && let Some(handler) =
-                            trapping::intercept(host, fault, Resumption::At(self.at(index)))?
+                        && let Some(handler) = trapping::intercept(
+                            host,
+                            fault,
+                            Resumption { statement: Some(self.at(index)), caller: None },
+                        )?
                     {
                         return Ok(handler);
                     }

@@ -3,8 +3,9 @@
 use std::rc::Rc;
 
 use super::super::dialect::rules;
+use super::super::machine::Expression;
 use super::super::machine::control::Destination;
-use super::super::machine::{Expression, unforeseen};
+use super::super::machine::state::unforeseen;
 use super::super::values::numeral;
 use super::super::{Fault, Host, Keyword, Runtime, Value};
 use super::parser::{Parser, is_blank};

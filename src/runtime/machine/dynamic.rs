@@ -155,7 +155,7 @@ fn handle(host: &mut dyn Host, fault: Fault) -> Result<bool, Fault> {
 
 fn run_handler(host: &mut dyn Host, fault: Fault) -> Result<Exit, Fault> {
     let level = host.runtime()[Keyword::Fnclevel];
-    match trapping::intercept(host, fault, Resumption::Caller(level))? {
+    match trapping::intercept(host, fault, Resumption { statement: None, caller: Some(level) })? {
         Some(handler) => {
             super::super::check_stack().map_err(Fault::untrappable)?;
             control::drive(host, handler)

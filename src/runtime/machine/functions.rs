@@ -47,13 +47,8 @@ pub(crate) enum Want {
 }
 
 thread_local! {
-    static OPERATOR_REDEFINED: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Whether one of the system's operators has been given another meaning.
-#[inline(always)]
-pub(crate) fn is_any_operator_redefined() -> bool {
-    OPERATOR_REDEFINED.get()
+    /// Whether one of the system's operators has been given another meaning.
+    pub(crate) static OPERATOR_REDEFINED: Cell<bool> = const { Cell::new(false) };
 }
 
 impl Function {

@@ -77,13 +77,8 @@ impl Symbol {
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn read(&self, host: &mut dyn Host) -> Result<Value, Fault> {
-        if self.has(FIELD | WATCH_READS) { self.read_watched(host) } else { Ok(self.value.get()) }
-    }
-
     #[inline(never)]
-    fn read_watched(&self, host: &mut dyn Host) -> Result<Value, Fault> {
+    pub(crate) fn read_watched(&self, host: &mut dyn Host) -> Result<Value, Fault> {
         if self.has(FIELD) {
             return Ok(self.peek(host));
         }
@@ -99,17 +94,8 @@ impl Symbol {
         Ok(self.value.get())
     }
 
-    #[inline(always)]
-    pub(crate) fn write(&self, host: &mut dyn Host, value: Value) -> Result<(), Fault> {
-        if self.has(FIELD | WATCH_WRITES) {
-            return self.write_watched(host, value);
-        }
-        self.value.set(value);
-        Ok(())
-    }
-
     #[inline(never)]
-    fn write_watched(&self, host: &mut dyn Host, value: Value) -> Result<(), Fault> {
+    pub(crate) fn write_watched(&self, host: &mut dyn Host, value: Value) -> Result<(), Fault> {
         if self.has(FIELD) {
             *host.variable(self.index) = value;
             return Ok(());

@@ -17,14 +17,13 @@ pub(crate) struct Interruption {
     resumption: Resumption,
 }
 
-/// How CONTINUE gets back to the statement that raised an error.
-pub(crate) enum Resumption {
-    /// By taking the goto of this interpreted statement.
-    At(Code),
-    /// By returning to translated code, which waits at this function level.
-    Caller(i64),
-    /// It cannot: the error was in a goto.
-    Impossible,
+/// How CONTINUE gets back to the statement that raised an error. After one in a goto it cannot.
+#[derive(Default)]
+pub(crate) struct Resumption {
+    /// An interpreted statement, whose goto is to be taken.
+    pub statement: Option<Code>,
+    /// The function level at which translated code waits to be returned to.
+    pub caller: Option<i64>,
 }
 
 /// Counts an error against the limits, or gives it back if they do not allow it.
@@ -93,7 +92,7 @@ pub(crate) fn divert(host: &mut dyn Host, fault: Fault) -> Result<Jump, Fault> {
         absorb(host, fault)?;
         return divert(host, Fault::GOTO_FAILED);
     }
-    intercept(host, fault, Resumption::Impossible)?.ok_or(fault.untrappable())
+    intercept(host, fault, Resumption::default())?.ok_or(fault.untrappable())
 }
 
 /// CONTINUE, SCONTINUE or ABORT. It gives `None` when translated code waits to be returned to.
@@ -109,13 +108,11 @@ pub(super) fn leave_handler(host: &mut dyn Host, exit: Exit) -> Result<Option<Ju
         return divert(host, misplaced).map(Some);
     };
     [rt.site, rt.last_site] = sites;
-    match resumption {
+    match resumption.statement {
         _ if exit == Exit::Abort || fault == Fault::END => Err(fault.untrappable()),
         _ if rt[Keyword::Fatal] != 0 => Err(Fault::CONTINUE_AFTER_FATAL.untrappable()),
-        Resumption::At(Code { block, index }) => {
-            block.resume(host, index, exit == Exit::Scontinue).map(Some)
-        }
-        Resumption::Caller(level) if level == rt[Keyword::Fnclevel] => Ok(None),
+        Some(Code { block, index }) => block.resume(host, index, exit == Exit::Scontinue).map(Some),
+        None if resumption.caller == Some(rt[Keyword::Fnclevel]) => Ok(None),
         _ => Err(misplaced.untrappable()),
     }
 }
@@ -131,7 +128,7 @@ pub(super) fn handler_at_end(rt: &mut Runtime) -> Option<Jump> {
     rt.last_site = rt.site;
     let sites = [rt.site, rt.last_site];
     rt.interruption =
-        Some(Interruption { fault: Fault::END, sites, resumption: Resumption::Impossible });
+        Some(Interruption { fault: Fault::END, sites, resumption: Resumption::default() });
     handler.jump_or(Fault::UNDEFINED_LABEL).ok()
 }
 

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use super::super::machine::trapping::succeeded;
 use super::super::machine::{Expression, assign_target};
+use super::super::scanner::Continuation;
 use super::super::{Builtin, Fault, Host, Keyword, Next, Scanner, Str, Value, check_pattern_stack};
 use super::build::part;
 use super::careful;
@@ -121,7 +122,7 @@ enum Rest<'a> {
 struct Matcher<'m, 's, 'n> {
     host: &'m mut dyn Host,
     scanner: &'m mut Scanner<'s>,
-    next: &'m mut (dyn FnMut(&mut dyn Host, &mut Scanner, usize) -> Result<bool, Fault> + 'n),
+    next: &'m mut Continuation<'n>,
 }
 
 #[inline]

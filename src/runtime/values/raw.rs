@@ -388,13 +388,6 @@ impl Slot {
         unsafe { (*self.0.get()).clone() }
     }
 
-    /// As [`Value::words`] of what it holds.
-    #[inline(always)]
-    pub(crate) fn words(&self) -> (u64, u64) {
-        // SAFETY: reading the words touches no slot.
-        unsafe { (*self.0.get()).words() }
-    }
-
     #[inline(always)]
     pub(crate) fn replace(&self, value: Value) -> Value {
         // SAFETY: moving a value runs no code.
