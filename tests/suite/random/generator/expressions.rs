@@ -10,6 +10,7 @@ impl Generator {
             Kind::Count => self.rng.u32(..4).to_string(),
             Kind::Integer => self.pick(&["0", "1", "1", "2", "3", "7", "12", "-1", "-5"]).into(),
             Kind::Real => self.pick(&["0.5", "1.25", "2.", "-3.5", "10."]).into(),
+            Kind::Numeral => self.pick(&["''", "0", "3", "'3'", "'-2'", "'007'", "'+1'", "1.5"]).into(),
             Kind::Mixed => self.pick(&["''", "0", "'0'", "1", "'1'", "'ab'", "2.5", "'07'"]).into(),
         }
     }
@@ -64,7 +65,20 @@ impl Generator {
             Kind::Set => &["({l} {x})", "({?} {c})", "REVERSE({c})", "&LCASE", "({k} {l})"],
             Kind::Real => &["({r} + {i})", "({r} - {r})", "({i} * 0.5)", "({r} + 0.25)", "-({r})"],
             Kind::Mixed if self.sometimes(Feature::Reals, 25) => &["{r}"],
+            Kind::Mixed if self.sometimes(Feature::Numerals, 25) => &["{d}"],
             Kind::Mixed => &["{s}", "{i}", "({?} {v})", "({v} {x})", "({j} {j})", "({j} {x})"],
+            Kind::Numeral => &[
+                "({d} + {d})",
+                "({d} - {i})",
+                "({d} * 2)",
+                "({d} / 2)",
+                "-({d})",
+                "+({d})",
+                "({k} {n})",
+                "({?} {d})",
+                "TRIM({i})",
+                "{i}",
+            ],
             Kind::Pattern => &["{p}"],
         };
         self.fill(templates, depth)
@@ -86,8 +100,8 @@ impl Generator {
             let (test, first) = (self.predicate(depth), self.value(kind, depth));
             return Some(format!("({test} {first}, {})", self.value(kind, depth)));
         }
-        if self.sometimes(Feature::Embedding, 15) && !self.scope.deferred {
-            if kind == Kind::Text && self.has(Feature::Matching) && self.chance(40) {
+        if self.sometimes(Feature::Embedding, 15) {
+            if kind == Kind::Text && self.may_match() && self.chance(40) {
                 return Some(self.fill(&["({s} ? {p})", "({S} ? {p} = {l})"], depth));
             }
             let variable = self.variable(kind, true)?;
@@ -103,17 +117,18 @@ impl Generator {
         }
         let (feature, templates): (_, &[&str]) = match (kind, self.rng.bool()) {
             (Kind::Text, true) => (Feature::Input, &["INPUT"]),
-            (Kind::Text, false) => (Feature::Opsyn, &["BACKWARD({s})", "!({s})"]),
+            (Kind::Text, false) => (Feature::Opsyn, &["BACKWARD({s})", "%({s})"]),
             (Kind::Integer, true) => (Feature::Errors, &["({x} + 1)", "({i} / {j})", "&ERRLIMIT"]),
             (Kind::Integer, false) => (Feature::Counting, &["&FNCLEVEL", "&STCOUNT", "&STNO"]),
             (Kind::Count, _) => (Feature::Anchoring, &["&ANCHOR"]),
             (Kind::Mixed, _) => (Feature::MixedTypes, &["CONVERT({v},'INTEGER')"]),
             _ => return None,
         };
-        let unary_is_spare = self.system != super::System::Spitbol;
-        let templates =
-            if feature == Feature::Opsyn && !unary_is_spare { &templates[..1] } else { templates };
         self.sometimes(feature, 25).then(|| self.fill(templates, depth))
+    }
+
+    fn may_match(&self) -> bool {
+        self.has(Feature::Matching) && !self.scope.deferred
     }
 
     /// Something to assign to.
@@ -152,8 +167,12 @@ impl Generator {
         {
             return format!("{}{call}", self.pick(&["?", "?", "~"]));
         }
-        if depth > 0 && self.has(Feature::Matching) && self.sometimes(Feature::Embedding, 15) {
+        if depth > 0 && self.may_match() && self.sometimes(Feature::Embedding, 15) {
             return self.fill(&["?({s} ? {p})", "~({s} ? {p})"], depth - 1);
+        }
+        if self.sometimes(Feature::Numerals, 20) {
+            let templates = ["GT({d},{d})", "EQ({d},{i})", "DIFFER({d},0)", "INTEGER({d})"];
+            return self.fill(&templates, depth.saturating_sub(1));
         }
         if self.sometimes(Feature::Reals, 15) {
             return self.fill(&["LT({r},{i})", "GE({r},{r})", "DIFFER({r},{i})"], depth);

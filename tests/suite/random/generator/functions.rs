@@ -1,6 +1,6 @@
 //! Random functions. One calls only those before it, or itself at a lesser depth.
 
-use super::{Feature, Generator, Kind, System, Variable};
+use super::{Feature, Generator, Kind, Variable};
 
 #[derive(Clone)]
 pub(super) struct Function {
@@ -9,7 +9,7 @@ pub(super) struct Function {
     parameters: Vec<Variable>,
     /// Its first argument is the depth that is left.
     recursive: bool,
-    /// It matches nothing, so a pattern may call it.
+    /// It matches no stored pattern, so a pattern may call it.
     leaf: bool,
     /// A DEFINE call for each of its bodies.
     definitions: Vec<String>,
@@ -18,15 +18,6 @@ pub(super) struct Function {
 impl Generator {
     /// Returns the lines of the bodies that are to follow the main program.
     pub(super) fn declare_functions(&mut self) -> Vec<String> {
-        if self.has(Feature::Opsyn) {
-            self.emit("OPSYN('BACKWARD','REVERSE')");
-            if self.system != System::Spitbol {
-                self.emit("OPSYN('!','TRIM',1)");
-            }
-        }
-        if self.has(Feature::NameReturns) {
-            self.declare_name_returns();
-        }
         let mut trailing = Vec::new();
         let count = if self.has(Feature::Functions) { self.rng.usize(1..5) } else { 0 };
         for _ in 0..count {
@@ -47,26 +38,12 @@ impl Generator {
         trailing
     }
 
-    fn declare_name_returns(&mut self) {
-        self.emit("STACK = TABLE()");
-        self.emit("DEFINE('PUSH()')");
-        self.emit("DEFINE('SLOT(WHICH)') :(SLOT.END)");
-        self.place_label("PUSH");
-        self.emit("OUTPUT = 'pushed after ' STACK<TOP>");
-        self.emit("TOP = TOP + 1");
-        self.emit("PUSH = .STACK<TOP> :(NRETURN)");
-        self.place_label("SLOT");
-        self.emit("SLOT = EQ(WHICH,0) .S0 :S(NRETURN)");
-        self.emit("SLOT = LT(WHICH,3) .S1 :S(NRETURN)F(FRETURN)");
-        self.place_label("SLOT.END");
-    }
-
     fn function(&mut self) -> Function {
         let (outer_scope, outer_features) = (self.scope.clone(), self.features.clone());
         let leaf = self.chance(35);
         if leaf {
-            self.features.retain(|it| ![Feature::Matching, Feature::Loops].contains(it));
-            self.features.retain(|it| ![Feature::Code, Feature::Tangles].contains(it));
+            use Feature::{Code, Loops, StoredExpressions, Tables, Tangles};
+            self.features.retain(|it| ![Code, Loops, StoredExpressions, Tables, Tangles].contains(it));
             self.scope.variables.retain(|variable| variable.kind != Kind::Pattern);
             self.scope.functions.retain(|function| function.leaf);
         }
@@ -88,6 +65,12 @@ impl Generator {
         }
         let locals = own.split_off(count.min(own.len()));
         function.parameters = own;
+        if let Some(first) = function.parameters.first_mut()
+            && first.kind == function.result
+            && self.sometimes(Feature::DynamicScope, 30)
+        {
+            first.name = function.name.clone();
+        }
         let bodies = if self.sometimes(Feature::Redefinition, 60) { 2 } else { 1 };
         for entry in [function.name.clone(), self.fresh("ENTRY")].into_iter().take(bodies) {
             let definition = self.body(&function, &locals, &entry);
@@ -120,6 +103,9 @@ impl Generator {
         let Function { name, result, .. } = function;
         self.scope.counters.clear();
         self.scope.exits = ["RETURN", "RETURN", "FRETURN"].map(String::from).into();
+        if self.sometimes(Feature::Escapes, 30) {
+            self.scope.exits.push("FINISH".into());
+        }
         self.scope.variables.push(Variable { name: name.clone(), kind: *result, assignable: true });
         self.place_label(entry);
         let size = self.rng.usize(..4);
@@ -155,6 +141,10 @@ impl Generator {
             _ if self.chance(if function.leaf { 35 } else { 20 }) => {
                 let test = self.predicate(1);
                 self.emit(&format!("{test} :S(RETURN)F(FRETURN)"));
+            }
+            _ if self.sometimes(Feature::ComputedGotos, 30) => {
+                let test = self.predicate(1);
+                self.emit(&format!("HOW = 'RETURN'; HOW = {test} 'F' HOW :($HOW)"));
             }
             _ => self.emit(":(RETURN)"),
         }

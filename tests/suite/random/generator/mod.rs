@@ -6,6 +6,7 @@
 
 mod expressions;
 mod functions;
+mod idioms;
 mod patterns;
 mod statements;
 
@@ -89,6 +90,16 @@ features! {
     Input 30,
     Errors 8,
     Counting 4,
+    Numerals 35,
+    OddCaptures 30,
+    StoredExpressions 10,
+    NameArguments 10,
+    Escapes 15,
+    LargeIntegers 8,
+    Files 5,
+    Handlers 4,
+    Tracing 3,
+    Switches 5,
 }
 
 /// What a variable holds, besides the null string that most start as.
@@ -103,6 +114,8 @@ enum Kind {
     Real,
     /// A string or a number.
     Mixed,
+    /// A number, or a string that converts to one.
+    Numeral,
     Pattern,
 }
 
@@ -115,6 +128,7 @@ impl Kind {
             Self::Set => 'C',
             Self::Real => 'R',
             Self::Mixed => 'V',
+            Self::Numeral => 'D',
             Self::Pattern => 'P',
         }
     }
@@ -174,18 +188,16 @@ pub fn generate(seed: u64) -> Program {
 impl Generator {
     fn program(&mut self) {
         self.declare_variables();
-        self.declare_aggregates();
-        if self.has(Feature::Errors) {
-            self.emit("&ERRLIMIT = 1000");
-        }
-        if self.has(Feature::Counting) {
-            self.emit("&STLIMIT = 1000000");
-        }
+        self.prepare_features();
         let trailing_bodies = self.declare_functions();
         self.initialise_variables();
         let size = self.rng.usize(6..22);
         self.block(size, 2);
+        if self.has(Feature::Escapes) {
+            self.place_label("FINISH");
+        }
         self.print_state();
+        self.finish_features();
         if !trailing_bodies.is_empty() {
             self.emit(":(END)");
             self.lines.extend(trailing_bodies);
@@ -201,6 +213,7 @@ impl Generator {
             (Kind::Set, 2, true),
             (Kind::Real, 2, self.has(Feature::Reals)),
             (Kind::Mixed, 2, self.has(Feature::MixedTypes)),
+            (Kind::Numeral, 3, self.has(Feature::Numerals)),
             (Kind::Pattern, 4, self.has(Feature::PatternVariables)),
         ];
         for (kind, most, _) in kinds.into_iter().filter(|(.., wanted)| *wanted) {
@@ -217,28 +230,6 @@ impl Generator {
             if variable.kind == Kind::Set {
                 let set = self.literal(1, 3);
                 self.emit(&format!("{} = {set}", variable.name));
-            }
-        }
-    }
-
-    fn declare_aggregates(&mut self) {
-        let declarations: [(_, &[_]); 4] = [
-            (Feature::Arrays, &["AS = ARRAY(4,'a')", "AI = ARRAY('0:2,-1:1')", "AS2 = AS"]),
-            (Feature::Tables, &["TS = TABLE()", "TI = TABLE()", "TP = TABLE()"]),
-            (
-                Feature::Records,
-                &[
-                    "DATA('NODE(WORD,TALLY,LINK)')",
-                    "DATA('PAIR(TALLY,WORD)')",
-                    "HEAD = NODE('ab',1)",
-                    "ITEM1 = PAIR(2,'c')",
-                ],
-            ),
-            (Feature::BoundedIndirection, &["NS = 'S0'", "NI = .I0"]),
-        ];
-        for (feature, statements) in declarations {
-            if self.has(feature) {
-                statements.iter().for_each(|statement| self.emit(statement));
             }
         }
     }
@@ -262,21 +253,6 @@ impl Generator {
             if self.chance(75) {
                 self.show(&variable.name, variable.kind);
             }
-        }
-        if self.has(Feature::Arrays) {
-            self.emit("OUTPUT = AS<1> '/' AS<2> '/' AS<3> '/' AS2<4> '/' AI<0,0> '/' AI<1,1>");
-        }
-        if self.has(Feature::Records) {
-            self.emit("OUTPUT = WORD(HEAD) '/' TALLY(HEAD) '/' WORD(ITEM1) '/' TALLY(ITEM1)");
-        }
-        if self.has(Feature::Tables) {
-            let rows = self.pick(&["CONVERT(TS,'ARRAY')", "CONVERT(TI,'ARRAY')", "SORT(TS)"]);
-            self.emit("TS<'last'> = 'z'");
-            self.emit(&format!("ROWS = {rows} :F(LISTED)"));
-            self.place_label("LIST");
-            self.emit("ROW = ROW + 1");
-            self.emit("OUTPUT = ROWS<ROW,1> '=' ROWS<ROW,2> :S(LIST)");
-            self.place_label("LISTED");
         }
     }
 
@@ -354,6 +330,11 @@ impl Generator {
             b'c' => self.value(Kind::Set, depth),
             b'r' => self.value(Kind::Real, depth),
             b'v' => self.value(Kind::Mixed, depth),
+            b'd' => self.value(Kind::Numeral, depth),
+            b'D' => self.place(Kind::Numeral),
+            b'C' => self.place(Kind::Set),
+            b'P' => self.place(Kind::Pattern),
+            b'V' => self.place(Kind::Mixed),
             b'p' => self.pattern(depth),
             b'S' => self.place(Kind::Text),
             b'I' => self.place(Kind::Integer),

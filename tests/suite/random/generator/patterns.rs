@@ -41,6 +41,14 @@ impl Generator {
         if self.sometimes(Feature::Errors, 8) {
             return self.fill(&["LEN({j})", "SPAN({x})", "TAB({x})"], 0);
         }
+        if self.sometimes(Feature::OddCaptures, 15) {
+            let templates =
+                ["(LEN(1) . {C})", "(SPAN('1') . {I})", "(ANY('1') $ {K})", "('' . {I})", "({+} . {P})", "@{V}"];
+            return self.fill(&templates, 0);
+        }
+        if self.sometimes(Feature::StoredExpressions, 20) {
+            return self.fill(&["ES", "LEN(EK)", "(ES {l})", "RTAB(EK)", "(ES | {l})"], 0);
+        }
         if self.chance(8) {
             let variable = self.variable(Kind::Count, true);
             return format!("@{}", variable.as_deref().unwrap_or("OUTPUT"));

@@ -5,14 +5,14 @@ use super::{Feature, Generator, Kind, Variable};
 impl Generator {
     pub(super) fn block(&mut self, size: usize, nesting: u32) {
         for _ in 0..size {
-            match self.rng.u32(..24) {
+            match self.rng.u32(..25) {
                 0..=2 if nesting > 0 && self.has(Feature::Loops) => self.counted_loop(nesting - 1),
                 3 if nesting > 0 && self.has(Feature::Loops) => self.eating_loop(nesting - 1),
                 4..=6 if nesting > 0 && self.has(Feature::Jumps) => self.conditional(nesting - 1),
                 7 | 8 if nesting > 1 && self.has(Feature::Tangles) => self.tangle(),
                 9 if nesting > 0 && self.has(Feature::ComputedGotos) => self.switch(nesting - 1),
                 10..=15 if self.has(Feature::Matching) => self.matching(),
-                16..=18 => self.feature_statement(),
+                16..=19 => self.feature_statement(),
                 _ => self.assignment(),
             }
         }
@@ -61,7 +61,7 @@ impl Generator {
         let place = self.place(kind);
         let value = match self.rng.u32(..12) {
             0 if kind != Kind::Set => String::new(),
-            1 | 2 if kind == Kind::Integer => format!("{place} + 1"),
+            1 | 2 if matches!(kind, Kind::Integer | Kind::Numeral) => format!("{place} + 1"),
             1 | 2 if kind == Kind::Text => format!("{place} {}", self.literal(1, 2)),
             1 if kind == Kind::Pattern => format!("{place} | {}", self.pattern(0)),
             2 if kind == Kind::Pattern => format!("{} {place}", self.pattern(0)),
@@ -85,6 +85,7 @@ impl Generator {
             "{x} {p}",
             "{x} {p} {p}",
             "({v}) {p}",
+            "{L} {p} . {S} RPOS(0)",
             "{S} {p} = {s}",
             "{S} {p} = {x}",
             "{S} {p} =",
@@ -112,44 +113,20 @@ impl Generator {
     }
 
     fn feature_statement(&mut self) {
-        const STATEMENTS: &[(Feature, &[&str])] = &[
-            (Feature::Anchoring, &["&ANCHOR = 1", "&ANCHOR = 0", "&ANCHOR = REMDR({k},2)"]),
-            (Feature::Input, &["&TRIM = 1", "&TRIM = 0", "{S} = INPUT", "OUTPUT = INPUT '|'"]),
-            (Feature::Arrays, &["AS2 = COPY(AS)", "AS2 = AS", "AS = ARRAY(4,{s})"]),
-            (Feature::Tables, &["TS = TABLE()", "TI<{x}> = TI<{x}> + 1"]),
-            (
-                Feature::Records,
-                &[
-                    "HEAD = NODE({s},{i},HEAD)",
-                    "HEAD = DIFFER(LINK(HEAD)) LINK(HEAD)",
-                    "ITEM1 = HEAD",
-                    "ITEM1 = PAIR({i},{s})",
-                    "ITEM1 = COPY(HEAD)",
-                    "OUTPUT = IDENT(HEAD,ITEM1) DATATYPE(ITEM1)",
-                ],
-            ),
-            (
-                Feature::BoundedIndirection,
-                &["NS = .{S}", "NS = 'S1'", "NS = {?} 'S2'", "NI = .{I}", "NI = 'I1'"],
-            ),
-            (Feature::Errors, &["OUTPUT = 'errors left ' &ERRLIMIT", "OUTPUT = {x} * 2"]),
-            (Feature::Embedding, &["{S} = {S} = {s}", "OUTPUT = {I} = {i}"]),
-        ];
         if self.sometimes(Feature::Code, 40) {
             return self.compiled_statement();
         }
         if self.sometimes(Feature::Redefinition, 40) && self.redefine() {
             return;
         }
-        if self.chance(45)
+        if self.chance(35)
             && let Some(call) = self.any_call(1)
         {
             return self.statement(&call);
         }
-        let usable: Vec<_> = STATEMENTS.iter().filter(|(needs, _)| self.has(*needs)).collect();
-        let templates = self.rng.choice(usable).map_or(&["OUTPUT = {v}"][..], |(_, it)| it);
-        let body = self.fill(templates, 1);
-        self.statement(&body);
+        for body in self.idiom().split("; ") {
+            self.statement(body);
+        }
     }
 
     fn compiled_statement(&mut self) {
