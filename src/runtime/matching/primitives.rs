@@ -93,9 +93,22 @@ impl<P: Host> Pattern<P> for bool {
     }
 }
 
+/// Not a bare `bool`, whose own `then` would hide the pattern's.
+pub struct Fail;
+
 /// `FAIL`
-pub fn fail() -> bool {
-    false
+pub fn fail() -> Fail {
+    Fail
+}
+
+impl<P: Host> Pattern<P> for Fail {
+    const SINGLE: bool = true;
+    const PURE: bool = true;
+
+    #[inline]
+    fn attempt(&self, _: &mut Matcher<P>, _: usize, _: &impl Continuation<P>) -> Outcome {
+        Ok(false)
+    }
 }
 
 pub struct OneOf<'a>(&'a [&'a str]);
