@@ -10,7 +10,9 @@ impl Generator {
             Kind::Count => self.rng.u32(..4).to_string(),
             Kind::Integer => self.pick(&["0", "1", "1", "2", "3", "7", "12", "-1", "-5"]).into(),
             Kind::Real => self.pick(&["0.5", "1.25", "2.", "-3.5", "10."]).into(),
-            Kind::Numeral => self.pick(&["''", "0", "3", "'3'", "'-2'", "'007'", "'+1'", "1.5"]).into(),
+            Kind::Numeral => {
+                self.pick(&["''", "0", "3", "'3'", "'-2'", "'007'", "'+1'", "1.5"]).into()
+            }
             Kind::Mixed => self.pick(&["''", "0", "'0'", "1", "'1'", "'ab'", "2.5", "'07'"]).into(),
         }
     }

@@ -43,7 +43,8 @@ impl Generator {
         let leaf = self.chance(35);
         if leaf {
             use Feature::{Code, Loops, StoredExpressions, Tables, Tangles};
-            self.features.retain(|it| ![Code, Loops, StoredExpressions, Tables, Tangles].contains(it));
+            self.features
+                .retain(|it| ![Code, Loops, StoredExpressions, Tables, Tangles].contains(it));
             self.scope.variables.retain(|variable| variable.kind != Kind::Pattern);
             self.scope.functions.retain(|function| function.leaf);
         }
@@ -103,7 +104,7 @@ impl Generator {
         let Function { name, result, .. } = function;
         self.scope.counters.clear();
         self.scope.exits = ["RETURN", "RETURN", "FRETURN"].map(String::from).into();
-        if self.sometimes(Feature::Escapes, 30) {
+        if !function.leaf && self.sometimes(Feature::Escapes, 30) {
             self.scope.exits.push("FINISH".into());
         }
         self.scope.variables.push(Variable { name: name.clone(), kind: *result, assignable: true });

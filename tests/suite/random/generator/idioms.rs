@@ -84,11 +84,20 @@ const IDIOMS: &[(Feature, &[&str])] = &[
             "OUTPUT = IDENT(HEAD,ITEM1) DATATYPE(ITEM1)",
         ],
     ),
-    (Feature::BoundedIndirection, &["NS = .{S}", "NS = 'S1'", "NS = {?} 'S2'", "NI = .{I}", "NI = 'I1'"]),
-    (Feature::Errors, &["OUTPUT = 'errors left ' &ERRLIMIT", "OUTPUT = {x} * 2; OUTPUT = &ERRTYPE"]),
+    (
+        Feature::BoundedIndirection,
+        &["NS = .{S}", "NS = 'S1'", "NS = {?} 'S2'", "NI = .{I}", "NI = 'I1'"],
+    ),
+    (
+        Feature::Errors,
+        &["OUTPUT = 'errors left ' &ERRLIMIT", "OUTPUT = {x} * 2; OUTPUT = &ERRTYPE"],
+    ),
     (Feature::Handlers, &["OUTPUT = {x} * 2", "{I} = {j} / {j}", "SETEXIT()"]),
     (Feature::Embedding, &["{S} = {S} = {s}", "OUTPUT = {I} = {i}", "OUTPUT = I0 (I0 = {i}) I0"]),
-    (Feature::ImmediateCaptures, &["{L} {p} $ OUTPUT FAIL", "{L} {+} $ S0 {p} . S1 *S0; OUTPUT = S0 S1"]),
+    (
+        Feature::ImmediateCaptures,
+        &["{L} {p} $ OUTPUT FAIL", "{L} {+} $ S0 {p} . S1 *S0; OUTPUT = S0 S1"],
+    ),
     (
         Feature::Numerals,
         &[
@@ -101,11 +110,19 @@ const IDIOMS: &[(Feature, &[&str])] = &[
     (Feature::NameArguments, &["SWAP(.{S},.{S})", "SWAP('S0',.{S})"]),
     (
         Feature::LargeIntegers,
-        &["OUTPUT = BIG + {i}", "BIG = BIG - {i}", "OUTPUT = BIG * {k}", "OUTPUT = -BIG - BIG - {k}"],
+        &[
+            "OUTPUT = BIG + {i}",
+            "BIG = BIG - {i}",
+            "OUTPUT = BIG * {k}",
+            "OUTPUT = -BIG - BIG - {k}",
+        ],
     ),
     (Feature::Files, &["LOG = {v}", "{L} {p} . LOG", "LOG LEN(1) = {l}"]),
     (Feature::Tracing, &["TRACE('I0','VALUE','number','WATCH')", "STOPTR('S0','VALUE')"]),
-    (Feature::Switches, &["&OUTPUT = 0; OUTPUT = {s}; &OUTPUT = 1", "OUTPUT = 'again ' OUTPUT", "&CODE = {k}"]),
+    (
+        Feature::Switches,
+        &["&OUTPUT = 0; OUTPUT = {s}; &OUTPUT = 1", "OUTPUT = 'again ' OUTPUT", "&CODE = {k}"],
+    ),
 ];
 
 const ENDINGS: &[(Feature, &[&str])] = &[

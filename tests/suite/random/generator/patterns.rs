@@ -42,8 +42,14 @@ impl Generator {
             return self.fill(&["LEN({j})", "SPAN({x})", "TAB({x})"], 0);
         }
         if self.sometimes(Feature::OddCaptures, 15) {
-            let templates =
-                ["(LEN(1) . {C})", "(SPAN('1') . {I})", "(ANY('1') $ {K})", "('' . {I})", "({+} . {P})", "@{V}"];
+            let templates = [
+                "(LEN(1) . {C})",
+                "(SPAN('1') . {I})",
+                "(ANY('1') $ {K})",
+                "('' . {I})",
+                "({+} . {P})",
+                "@{V}",
+            ];
             return self.fill(&templates, 0);
         }
         if self.sometimes(Feature::StoredExpressions, 20) {
