@@ -314,9 +314,9 @@ impl Context<'_> {
                 self.expression(rest, 0, nesting.inside_brackets())?
             };
             items.push(item);
-            match opt(preceded(blanks, one_of(","))).parse(after)? {
-                (after, Some(_)) => rest = after,
-                (after, None) => return Ok((close(open, after, closers)?.0, items)),
+            match skip_blanks(after) {
+                [b',', after @ ..] => rest = after,
+                _ => return Ok((close(open, after, closers)?.0, items)),
             }
         }
     }

@@ -3,7 +3,7 @@
 use nom::branch::alt;
 use nom::bytes::complete::{tag, take_till, take_while};
 use nom::character::complete::{char, digit0, digit1, one_of};
-use nom::combinator::{opt, recognize, value};
+use nom::combinator::{map, opt, recognize, value};
 use nom::{Input, Parser};
 
 use super::ast::ExprKind;
@@ -88,14 +88,12 @@ pub fn number(input: &[u8]) -> Parse<'_, ExprKind> {
 
 /// An operator's sign in its usual spelling.
 pub fn sign(input: &[u8]) -> Parse<'_, u8> {
-    let spelled = |spelling: &'static [u8]| tag(spelling);
-    alt((
-        one_of("~?$.*+-@!%/#&|=^").map(|sign| sign as u8),
-        value(b'~', alt((spelled(b"\\"), spelled("¬".as_bytes()), spelled(b"\xac")))),
-        value(b'|', alt((spelled("¦".as_bytes()), spelled(b"\xa6")))),
-        value(b'=', spelled(b"_")),
-    ))
-    .parse(input)
+    match character(input) {
+        Some(('\\' | '¬', width)) => Ok((&input[width..], b'~')),
+        Some(('¦', width)) => Ok((&input[width..], b'|')),
+        Some(('_', _)) => Ok((&input[1..], b'=')),
+        _ => map(one_of("~?$.*+-@!%/#&|=^"), |sign| sign as u8).parse(input),
+    }
 }
 
 pub fn binary_sign(input: &[u8]) -> Parse<'_, u8> {

@@ -90,7 +90,7 @@ fn a_binary_file_gets_one_message() {
 #[test]
 fn programs_that_are_too_large_are_refused() {
     translate(vec![b'*'; (32 << 20) + 1]).exits(1).says("more than 33554432 bytes");
-    translate(" X\n".repeat(250_001)).exits(1).says("more than 250000 statements");
-    translate(" 1".repeat(2_000_001)).exits(1).says("more than 2000000 operands");
+    translate(" :\n".repeat(250_001)).exits(1).says("more than 250000 statements");
+    translate(format!(" F({})", ",".repeat(2_000_000))).exits(1).says("more than 2000000 operands");
     translate(" )\n".repeat(2_000)).exits(1).says("after 1000 errors");
 }
