@@ -51,7 +51,7 @@ fn without_padding(text: &[u8]) -> &[u8] {
 
 /// Whether the file is 80-column records with nothing between them, one of which is END.
 fn is_card_deck(text: &[u8]) -> bool {
-    text.len() % CARD_WIDTH == 0
+    text.len().is_multiple_of(CARD_WIDTH)
         && !text.iter().any(|byte| b"\r\n".contains(byte))
         && text.chunks(CARD_WIDTH).any(|card| card[..4].eq_ignore_ascii_case(b"END "))
 }

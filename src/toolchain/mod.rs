@@ -18,7 +18,6 @@ pub enum Profile {
 /// A program that snomelt may need and does not bring.
 #[derive(Clone, Copy, Debug)]
 pub enum Tool {
-    Cargo,
     Rustc,
     Icont,
     Unicon,
@@ -27,10 +26,8 @@ pub enum Tool {
 impl Tool {
     /// The error for its absence, which says how to install it.
     pub fn missing(self) -> Error {
-        const RUST: &str = "install Rust, with cargo and rustc, from https://rustup.rs";
         let (name, remedy) = match self {
-            Self::Cargo => ("cargo", RUST),
-            Self::Rustc => ("rustc", RUST),
+            Self::Rustc => ("rustc", "install Rust, with cargo and rustc, from https://rustup.rs"),
             Self::Icont => (
                 "icont",
                 "install Icon 9 with `sudo apt-get install icont iconx` or `brew install icon`",
