@@ -126,6 +126,9 @@ pub enum Arithmetic {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Misuse {
     UndefinedFunction,
+    UndefinedOperator,
+    /// A function gave a value where a name was needed.
+    NotANameResult,
     UndefinedLabel,
     ReturnFromMain,
     NotAVariable,

@@ -46,11 +46,9 @@ impl<'a> Lowering<'a> {
             _ => self.reference(target, site).unwrap_or_else(|| {
                 let value = self.value(target, site);
                 let is_error = matches!(value.kind, ExprKind::Raise(..));
-                erroneous(if is_error {
-                    value
-                } else {
-                    build::raise(Misuse::NotAVariable, vec![value])
-                })
+                let is_call = matches!(target.kind, ast::ExprKind::Call(..));
+                let misuse = if is_call { Misuse::NotANameResult } else { Misuse::NotAVariable };
+                erroneous(if is_error { value } else { build::raise(misuse, vec![value]) })
             }),
         }
     }

@@ -23,7 +23,10 @@ impl<'a> Lowering<'a> {
             Some(Call::Undefined) => {
                 let operands =
                     source.operands().into_iter().map(|operand| self.value(operand, site));
-                return build::raise(Misuse::UndefinedFunction, operands.collect());
+                let is_call = matches!(source.kind, ast::ExprKind::Call(..));
+                let misuse =
+                    if is_call { Misuse::UndefinedFunction } else { Misuse::UndefinedOperator };
+                return build::raise(misuse, operands.collect());
             }
             Some(_) => self.called_directly.extend(callee(&source.kind)),
             None => {}

@@ -360,6 +360,8 @@ pub fn null_after(test: Code, want: Want) -> Code {
 pub fn fault(misuse: Misuse) -> Code {
     Code::atom(match misuse {
         Misuse::UndefinedFunction => "§UNDEFINED_FUNCTION",
+        Misuse::UndefinedOperator => "§UNDEFINED_OPERATOR",
+        Misuse::NotANameResult => "§NOT_A_NAME_RESULT",
         Misuse::UndefinedLabel => "§UNDEFINED_LABEL",
         Misuse::ReturnFromMain => "§RETURN_FROM_MAIN",
         Misuse::NotAVariable => "§NOT_A_VARIABLE",

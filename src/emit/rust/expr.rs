@@ -437,6 +437,8 @@ pub fn variant(builtin: Builtin) -> TokenStream {
 pub fn fault(misuse: Misuse) -> TokenStream {
     let name = ident(match misuse {
         Misuse::UndefinedFunction => "UNDEFINED_FUNCTION",
+        Misuse::UndefinedOperator => "UNDEFINED_OPERATOR",
+        Misuse::NotANameResult => "NOT_A_NAME_RESULT",
         Misuse::UndefinedLabel => "UNDEFINED_LABEL",
         Misuse::ReturnFromMain => "RETURN_FROM_MAIN",
         Misuse::NotAVariable => "NOT_A_VARIABLE",
