@@ -9,7 +9,8 @@ use std::collections::BTreeMap;
 
 use super::Analysis;
 use super::calls::Call;
-use super::flow::{Flow, Site};
+use super::flow::{Flow, Site, callees};
+use super::occurrence::Occurrence;
 use super::scope::Nature;
 use crate::ir::{Literal, Position, Scan, Types};
 use crate::runtime::{Builtin, Keyword, Kind};
@@ -132,12 +133,17 @@ impl<'a> Analysis<'a> {
     }
 
     /// Whether the statement may overwrite its auxiliary identifiers each time it runs: it cannot
-    /// fail half way, and no call can run it while its earlier pattern is still wanted.
+    /// fail or call anything half way, and no call can run it while its earlier pattern is still wanted.
     fn may_rebuild_in_place(&self, node: usize, variable: usize) -> bool {
         let located = self.flow.nodes[node];
         let is_reentered =
             self.scope.variables[variable].owner.is_none() || self.scope.is_recursive[located.unit];
+        let calls = |occurrence: &Occurrence| {
+            let callees = callees(&self.text, &self.survey, &self.units, &occurrence.expr.kind);
+            !occurrence.deferred && (callees.by_name || !callees.units.is_empty())
+        };
         self.jumps.after[located.statement][1].is_none()
+            && !self.text.occurrences[located.statement].iter().any(calls)
             && !(self.flow.is_in_call(node) && is_reentered)
     }
 

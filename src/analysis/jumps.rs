@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use super::occurrence::Occurrence;
+use super::failure::failing_statements;
 use super::strings::Strings;
 use super::survey::Survey;
-use super::text::{Meaning, Text};
+use super::text::Text;
 use crate::ir::{Callee, Exit};
-use crate::runtime::{Builtin, Keyword};
+use crate::runtime::Builtin;
 use crate::syntax::ast::{ExprKind, Goto, GotoTarget, Name};
 
 const EXITS: [(&str, Exit); 6] = [
@@ -74,15 +74,21 @@ impl Jumps {
         let statements = &text.program.statements;
         let mut after = vec![[None, None]; statements.len()];
         for (index, statement) in statements.iter().enumerate().take(statements.len() - 1) {
-            let mut body = text.occurrences[index].iter().filter(|o| !o.in_goto && !o.deferred);
-            let can_fail = body.any(|occurrence| may_fail(text, survey, occurrence));
             let is_fatal = statement.must_succeed && statement.on_failure.is_none();
-            let on_failure = can_fail.then(|| {
-                if is_fatal { Jump::Undefined } else { jump(&statement.on_failure, index + 1) }
-            });
-            after[index] = [Some(jump(&statement.on_success, index + 1)), on_failure];
+            let on_failure =
+                if is_fatal { Jump::Undefined } else { jump(&statement.on_failure, index + 1) };
+            after[index] = [Some(jump(&statement.on_success, index + 1)), Some(on_failure)];
         }
-        Self { start: text.program.start.as_ref().map_or(Jump::To(0), to_label), after, label_sets }
+        let mut jumps = Self {
+            start: text.program.start.as_ref().map_or(Jump::To(0), to_label),
+            after,
+            label_sets,
+        };
+        let can_fail = failing_statements(text, survey, &jumps);
+        for (after, can_fail) in jumps.after.iter_mut().zip(can_fail) {
+            after[1].take_if(|_| !can_fail);
+        }
+        jumps
     }
 
     /// The jumps that a jump may turn out to be.
@@ -119,49 +125,5 @@ pub fn is_built_in(callee: &Callee) -> bool {
         Callee::Function(name) => Builtin::named(name.bytes()).is_some(),
         Callee::Unary(operator) => b"+-~?".contains(operator),
         Callee::Binary(operator) => b"+-*/^".contains(operator),
-    }
-}
-
-/// Whether this one operation may fail, going by its form alone.
-fn may_fail(text: &Text, survey: &Survey, occurrence: &Occurrence) -> bool {
-    let kind = &occurrence.expr.kind;
-    let is_unknown = |callee: Callee| !is_built_in(&callee) || survey.rebinds(text, &callee);
-    if survey.traps_errors.is_some() && may_raise(text, occurrence)
-        || callee(kind).is_some_and(is_unknown)
-    {
-        return true;
-    }
-    match kind {
-        ExprKind::Variable(name) => {
-            name.is("INPUT") || name.is("TERMINAL") || survey.watched.admits(name)
-        }
-        ExprKind::Call(name, _) => {
-            let fails =
-                |builtin: Builtin| builtin.signature().can_fail || builtin == Builtin::Value;
-            text.is_defined(name) || Builtin::named(name.bytes()).is_some_and(fails)
-        }
-        ExprKind::Index(..) | ExprKind::Match { .. } | ExprKind::Unary(b'~' | b'$', _) => true,
-        _ => false,
-    }
-}
-
-fn may_raise(text: &Text, occurrence: &Occurrence) -> bool {
-    let is_refused = |name| text.is_protected(name);
-    match (&occurrence.expr.kind, text.definition_at(occurrence.expr)) {
-        (_, Some(Meaning::Function(index))) => {
-            let prototype = &text.functions[index].prototype;
-            is_refused(&prototype.name) || !text.labels.contains_key(&prototype.entry)
-        }
-        (_, Some(Meaning::Constructor(index))) => {
-            text.records[index].prototype.variables().any(is_refused)
-        }
-        (ExprKind::Variable(name), _) => {
-            occurrence.is_write() && Keyword::named(name.bytes()).is_some()
-        }
-        (ExprKind::String(_) | ExprKind::Integer(_) | ExprKind::Real(_), _) => {
-            occurrence.is_write()
-        }
-        (ExprKind::Assign(..), _) => false,
-        _ => true,
     }
 }

@@ -7,6 +7,7 @@ pub mod calls;
 mod constant_text;
 pub mod dominators;
 pub mod facts;
+mod failure;
 pub mod flow;
 pub mod hazards;
 mod inference;

@@ -202,3 +202,13 @@ fn foreign_code_is_refused() {
         .collect();
     assert_eq!(codes, ["foreign-code"]);
 }
+
+#[test]
+fn a_function_that_cannot_fail_keeps_its_callers_integers() {
+    let made = translated(
+        " DEFINE('F(N)') :(M);F F = LT(N,2) N :S(RETURN); F = F(N - 1) + F(N - 2) :(RETURN);M OUTPUT = F(9)",
+    );
+    assert!(
+        matches!(&made.program.routines[1].kind, RoutineKind::Function(function) if function.returns == Repr::Integer)
+    );
+}
