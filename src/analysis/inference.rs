@@ -1,7 +1,7 @@
 //! Type inference and constant propagation over the dataflow graph.
 
 use std::cell::RefCell;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{HashMap, VecDeque};
 
 use super::Analysis;
 use super::calls::Call;
@@ -29,22 +29,35 @@ impl Analysis<'_> {
         self.inference.facts = vec![Fact::default(); count];
         let mut readers = vec![Vec::new(); count];
         let mut is_linked = vec![false; count];
-        let mut pending: BTreeSet<CellId> = (0..count).collect();
-        let mut position = 0;
-        // Sweeping in order, not going back at each change, evaluates a wide merge once a sweep.
-        while let Some(&cell) = pending.range(position..).next().or(pending.first()) {
-            pending.remove(&cell);
-            position = cell + 1;
-            self.inference.consulted.replace(Some(Vec::new()));
-            let mut fact = self.evaluate(cell);
-            let consulted = self.inference.consulted.take().unwrap_or_default();
-            if !std::mem::replace(&mut is_linked[cell], true) {
-                consulted.into_iter().for_each(|source| readers[source].push(cell));
-            }
+        let mut is_pending = vec![true; count];
+        // A cell with the part that has changed, or with none if it is to be evaluated afresh.
+        let mut pending: VecDeque<(CellId, Option<CellId>)> =
+            (0..count).map(|cell| (cell, None)).collect();
+        while let Some((cell, changed_part)) = pending.pop_front() {
+            let mut fact = match changed_part {
+                Some(part) => self.inference.facts[part].clone(),
+                None => {
+                    is_pending[cell] = false;
+                    self.inference.consulted.replace(Some(Vec::new()));
+                    let fact = self.evaluate(cell);
+                    let consulted = self.inference.consulted.take().unwrap_or_default();
+                    if !std::mem::replace(&mut is_linked[cell], true) {
+                        consulted.into_iter().for_each(|source| readers[source].push(cell));
+                    }
+                    fact
+                }
+            };
             fact.merge(&self.inference.facts[cell]);
-            if fact != self.inference.facts[cell] {
-                self.inference.facts[cell] = fact;
-                pending.extend(&readers[cell]);
+            if fact == self.inference.facts[cell] {
+                continue;
+            }
+            self.inference.facts[cell] = fact;
+            for &reader in &readers[cell] {
+                if matches!(self.reaching.cells[reader], Cell::Merge(_)) {
+                    pending.push_back((reader, Some(cell)));
+                } else if !std::mem::replace(&mut is_pending[reader], true) {
+                    pending.push_back((reader, None));
+                }
             }
         }
     }
