@@ -62,6 +62,7 @@ pub fn transform(analysis: &Analysis) -> Translated {
     loop {
         let mut lowering = Lowering::new(analysis, demands.clone());
         let routines = lowering.routines();
+        lowering.declare_unreached_procedures();
         lowering.follow_demands(&demands);
         if lowering.demands == demands {
             return lowering.assemble(routines);
@@ -118,6 +119,15 @@ impl<'a> Lowering<'a> {
             called_directly: BTreeSet::new(),
             derivations: Vec::new(),
             fallbacks: Vec::new(),
+        }
+    }
+
+    /// The routines leave out what follows an exit that is never taken, but the flow graph does not.
+    fn declare_unreached_procedures(&mut self) {
+        for node in self.procedure_nodes.clone() {
+            if !self.procedures.contains_key(&node) {
+                self.statement(node);
+            }
         }
     }
 
