@@ -5,11 +5,12 @@ use std::path::Path;
 
 use super::Flavor;
 use super::code::Code;
+use super::fields::Checked;
 use super::layout::Line;
 use super::names::Names;
 use super::survey::Survey;
 use super::unicon::Natives;
-use crate::ir::{FieldId, OriginId, Program, RoutineId, VariableId};
+use crate::ir::{Expr, FieldId, OriginId, Program, RoutineId, VariableId};
 
 pub struct Emitter<'p> {
     pub program: &'p Program,
@@ -48,6 +49,11 @@ pub struct Scope {
     pub marked: bool,
     /// The pattern being written may be resumed after its match has been aborted.
     pub abortable: bool,
+    pub checked: Checked,
+    /// The record of the selection that the current statement begins with.
+    pub first_selected: Option<*const Expr>,
+    /// The pattern being written must produce a part of the subject, not a copy of one.
+    pub in_place: bool,
     /// The expression being written is evaluated during a match.
     pub deferred: bool,
     /// Locals that the current match captures into, each with the stand-in that holds the text.
@@ -125,9 +131,11 @@ impl<'p> Emitter<'p> {
         parameter: &str,
         statement: impl FnOnce(&mut Self) -> String,
     ) -> String {
-        let Scope { origin, abortable, .. } = self.scope;
-        let outer =
-            std::mem::replace(&mut self.scope, Scope { origin, abortable, ..Scope::default() });
+        let Scope { origin, abortable, in_place, .. } = self.scope;
+        let outer = std::mem::replace(
+            &mut self.scope,
+            Scope { origin, abortable, in_place, ..Scope::default() },
+        );
         let statement = statement(self);
         let inner = std::mem::replace(&mut self.scope, outer);
         if let Some(id) = self.lifted_names.get(&statement) {

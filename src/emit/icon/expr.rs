@@ -145,7 +145,7 @@ impl Emitter<'_> {
             Kind::All(parts) => self.conjunction(parts, expr.repr, want),
             Kind::First(parts) => self.alternatives(parts, expr.repr, want),
             Kind::Not(operand) => {
-                let code = self.test(operand).not();
+                let code = self.negated(operand);
                 self.scope.marked = false;
                 match self.program.features.handles_errors {
                     true => self.unless_interrupted(vec![code], Code::null()),

@@ -87,10 +87,12 @@ impl Emitter<'_> {
         let start = self.start(it, anchored);
         let at_start = start.is_none();
         let abortable = std::mem::replace(&mut self.scope.abortable, it.may_abort);
+        let in_place =
+            std::mem::replace(&mut self.scope.in_place, self.survey.stretches(&it.pattern));
         let outer_stand_ins = std::mem::take(&mut self.scope.stand_ins);
         let want = if product == Product::Matched { Want::Value } else { Want::Outcome };
         let pattern = self.pattern(&it.pattern, want);
-        self.scope.abortable = abortable;
+        (self.scope.abortable, self.scope.in_place) = (abortable, in_place);
         self.scope.marked = false;
         let mut code = match start {
             Some(start) if product == Product::Before => Code::call("1", [start, pattern]),

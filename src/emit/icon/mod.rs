@@ -7,6 +7,7 @@
 mod code;
 mod emitter;
 mod expr;
+mod fields;
 mod file;
 mod flatten;
 mod layout;

@@ -36,10 +36,16 @@ impl Emitter<'_> {
         let Some(result) = native.flatten() else {
             return self.applied(general, [left, right]);
         };
+        let is_constant = matches!(constant(self.program, right), Some(Literal::Integer(0..)));
+        let (check, is_step) = match kind {
+            Arithmetic::Add if is_constant => ("§increased", true),
+            Arithmetic::Subtract if is_constant => ("§decreased", true),
+            _ => (check, false),
+        };
         let wraps = self.program.options.dialect.rules().overflow_wraps;
         if check.is_empty() || !whole.types.meets(Types::LARGE | Types::REAL) {
             result
-        } else if wraps && !whole.types.meets(Types::REAL) {
+        } else if wraps && (!whole.types.meets(Types::REAL) || is_step) {
             Code::call(check, [result])
         } else {
             self.raising(check, vec![result])

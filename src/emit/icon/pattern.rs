@@ -2,7 +2,9 @@
 //!
 //! Each obeys the matching protocol: it produces the text that it matched, and puts `&pos` back
 //! when it is resumed. Where nothing looks at the text, `&` takes the place of `||`.
-//! It does so too where `||` would copy a text of any length for each way of matching it.
+//!
+//! `||` joins neighbouring parts of the subject without copying, but `=s` produces `s` itself. So
+//! `tab(match(s))` takes its place near a pattern that may produce many long texts.
 
 use super::code::{Code, Level};
 use super::emitter::Emitter;
@@ -39,6 +41,9 @@ impl Emitter<'_> {
         );
         Part::Matcher(match pattern {
             Pattern::Text(operand) => match operand.expr() {
+                text if text.repr != Repr::Null && want == Want::Value && self.scope.in_place => {
+                    Code::call("tab", [Code::call("match", [self.text(text)])])
+                }
                 text if text.repr != Repr::Null => self.text(text).prefix("="),
                 null if self.is_inert(null) => nothing(),
                 predicate => return Part::Test(self.test(predicate).limited()),
@@ -71,13 +76,6 @@ impl Emitter<'_> {
     }
 
     fn sequence(&mut self, parts: &[Pattern], want: Want) -> Part {
-        if want == Want::Value
-            && parts.len() > 1
-            && parts.iter().any(|it| self.survey.stretches(it))
-        {
-            let (Part::Test(all) | Part::Matcher(all)) = self.sequence(parts, Want::Outcome);
-            return Part::Matcher(Code::call("§matched_from", [Code::atom(".&pos"), all]));
-        }
         let mut matchers = Vec::new();
         // A test goes with the matcher after it, whose text is then the value of both.
         let mut waiting = Vec::new();

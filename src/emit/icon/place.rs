@@ -4,7 +4,7 @@ use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::{NATIVE_TEXT, Want};
 use super::library;
-use crate::ir::{Callee, Expr, ExprKind, FieldId, Place, Repr, Storage, Types, VariableId};
+use crate::ir::{Callee, Expr, ExprKind, Place, Repr, Storage, Types, VariableId};
 use crate::runtime::Keyword;
 
 impl Emitter<'_> {
@@ -53,7 +53,7 @@ impl Emitter<'_> {
         if is_table && !self.survey.orders_tables {
             return operands.remove(0).subscript(operands.remove(0));
         }
-        if self.survey.is_vector(aggregate) && subscript.types.within(Types::INTEGER) {
+        if self.is_list_subscript(aggregate, subscript) {
             // Icon would count a negative subscript from the end.
             let index = match subscript.kind {
                 ExprKind::Literal(crate::ir::Literal::Integer(1..)) => operands.remove(1),
@@ -68,16 +68,9 @@ impl Emitter<'_> {
             .giving_variable(true)
     }
 
-    fn field(&mut self, field: FieldId, record: &Expr) -> Code {
-        let operand = self.operand(record);
-        let (name, selector) = self.names.fields[field.0].clone();
-        let is_in_every_record = self.program[field].positions.len() == self.program.records.len()
-            && !self.program.features.function_table;
-        if is_in_every_record && record.types.within(Types::RECORD) {
-            return Code::identifier(format!("{}.{name}", operand.at(Level::Primary)));
-        }
-        self.selected_fields.insert(field);
-        self.raising(&selector, vec![operand]).giving_variable(true)
+    /// Icon too drops the fraction of a real subscript, and a list has no element 0.
+    fn is_list_subscript(&self, aggregate: &Expr, subscript: &Expr) -> bool {
+        self.survey.is_vector(aggregate) && subscript.types.within(Types::NUMBER)
     }
 
     fn call_by_name(&mut self, procedure: &str, callee: &Callee, arguments: &[Expr]) -> Code {
@@ -183,6 +176,11 @@ impl Emitter<'_> {
             }
             Place::Element(aggregate, subscripts) => {
                 let mut operands = self.operands([&**aggregate].into_iter().chain(subscripts));
+                if let [subscript] = &subscripts[..]
+                    && self.is_list_subscript(aggregate, subscript)
+                {
+                    return Code::call("§list_element_name", operands);
+                }
                 let subscripts = Code::list(operands.split_off(1));
                 operands.push(subscripts);
                 return self.raising("§element_name", operands);

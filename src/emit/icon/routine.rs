@@ -7,7 +7,7 @@ use super::flatten::flattened;
 use super::layout::Line;
 use super::walk::read_while_unset;
 use crate::ir::{
-    FieldId, Function, OriginId, ProcedureId, Repr, RoutineId, RoutineKind, Storage, VariableId,
+    Function, OriginId, ProcedureId, Repr, RoutineId, RoutineKind, Storage, VariableId,
 };
 
 /// How many variables one line sets to their first value.
@@ -206,7 +206,8 @@ impl Emitter<'_> {
         let it = &self.program[id];
         let origin = Some(it.origin);
         let abortable = self.survey.abortable.contains(&id);
-        self.scope = Scope { origin, abortable, ..Scope::default() };
+        let in_place = self.survey.in_place.contains(&id);
+        self.scope = Scope { origin, abortable, in_place, ..Scope::default() };
         let mut lines = self.comments(origin, 0);
         lines.push(Line::comment(0, &self.program[it.origin].text, origin));
         let mut body: Vec<Line> =
@@ -216,15 +217,5 @@ impl Emitter<'_> {
         lines.extend(procedure(&heading, &self.scope.locals, body, origin));
         lines.append(&mut self.lifted);
         lines
-    }
-
-    /// The procedure that checks a record's type and produces its field as a variable.
-    pub fn selector(&self, id: FieldId) -> Vec<Line> {
-        let (field, selector) = &self.names.fields[id.0];
-        let owners = self.program[id].positions.iter();
-        let types = owners.map(|(record, _)| Code::string(self.names.records[record.0].as_bytes()));
-        let test = Code::atom("type(x)").compare("==", Code::any(types.collect())).text;
-        let body = format!("return if {test} then¦x.{field} else¦§no_field(x)");
-        procedure(&format!("{selector}(x)"), &[], vec![Line::code(1, body, None)], None)
     }
 }

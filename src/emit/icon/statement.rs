@@ -24,6 +24,16 @@ impl Emitter<'_> {
         self.scope.origin = origin.or(self.scope.origin);
         (self.scope.marked, self.scope.deferred) = (false, false);
         self.scope.namesakes.clear();
+        match &statement.kind {
+            Kind::Evaluate(expr) | Kind::Return(expr) | Kind::If { test: expr, .. } => {
+                self.begin_checks(expr);
+            }
+            Kind::While { test, .. } => {
+                self.forget_assigned(Node::Statement(statement));
+                self.begin_checks(test);
+            }
+            _ => self.forget_assigned(Node::Statement(statement)),
+        }
         let line = |text: String| vec![Line::code(depth, text, origin)];
         lines.extend(match &statement.kind {
             Kind::Remark => Vec::new(),
@@ -40,6 +50,7 @@ impl Emitter<'_> {
                     }
                     _ => format!("while {} do", condition(&self.test(test))),
                 };
+                self.forget_assigned(Node::Expr(test));
                 let body = self.loop_body(region, body, depth);
                 match (&body[..], head.strip_suffix(" do")) {
                     ([], Some(head)) => line(head.to_owned()),
@@ -76,6 +87,7 @@ impl Emitter<'_> {
                 line(self.leave_for(target))
             }
         });
+        self.forget_assigned(Node::Statement(statement));
         lines
     }
 
@@ -112,16 +124,18 @@ impl Emitter<'_> {
         depth: usize,
         origin: Option<OriginId>,
     ) -> Vec<Line> {
+        let node = Node::Expr(test);
         let (test, then, otherwise) = if then.is_empty() {
             (self.negated(test), otherwise, then)
         } else {
             (self.test(test), then, otherwise)
         };
         let head = Line::code(depth, format!("if {} then", condition(&test)), origin);
-        let then = self.statements(then, depth + 1);
+        self.forget_assigned(node);
+        let then = self.branch(then, depth + 1);
         let is_chained = matches!(otherwise, [Statement { kind: StatementKind::If { .. }, origin }]
             if origin.is_none_or(|origin| self.program[origin].comments.is_empty()));
-        let mut otherwise = self.statements(otherwise, depth + usize::from(!is_chained));
+        let mut otherwise = self.branch(otherwise, depth + usize::from(!is_chained));
         if otherwise.is_empty() {
             return clause(head, then);
         }
@@ -139,7 +153,7 @@ impl Emitter<'_> {
 
     fn loop_body(&mut self, region: &Region, body: &[Statement], depth: usize) -> Vec<Line> {
         self.scope.loops.push(region.number);
-        let lines = self.statements(body, depth + 1);
+        let lines = self.branch(body, depth + 1);
         self.scope.loops.pop();
         lines
     }
@@ -199,7 +213,7 @@ impl Emitter<'_> {
         let mut lines = Vec::new();
         for (label, body) in cases {
             let head = Line::code(depth + 1, format!("{label}:"), None);
-            lines.extend(clause(head, self.statements(body, depth + 2)));
+            lines.extend(clause(head, self.branch(body, depth + 2)));
         }
         lines.extend(
             otherwise.map(|code| Line::code(depth + 1, format!("default: {code}"), origin)),

@@ -18,6 +18,8 @@ pub struct Survey {
     pub keywords: BTreeSet<Keyword>,
     /// Matching procedures that may be resumed after ABORT or FENCE has ended their match.
     pub abortable: HashSet<ProcedureId>,
+    /// Matching procedures whose text may be joined to many long ones.
+    pub in_place: HashSet<ProcedureId>,
     stretching: HashSet<ProcedureId>,
     pub mentioned: HashSet<VariableId>,
     /// Variables that are read outside the main routine.
@@ -42,7 +44,7 @@ impl Survey {
     pub fn of(program: &Program) -> Self {
         let mut survey = Self::default();
         let features = program.features;
-        let mut aborting = Vec::new();
+        let mut matches = Vec::new();
         let mut procedure_values = Vec::new();
         let main = nodes(&program.routines[0].body).map(|node| (node, true));
         let routines = program.routines[1..].iter().flat_map(|routine| nodes(&routine.body));
@@ -65,7 +67,7 @@ impl Survey {
                         survey.names_elements |= !matches!(place, Place::Variable(_));
                     }
                     ExprKind::Procedure(procedure) => procedure_values.push(*procedure),
-                    ExprKind::Match(it) if it.may_abort => aborting.push(&it.pattern),
+                    ExprKind::Match(it) => matches.push(it),
                     _ => {}
                 },
                 _ => {}
@@ -126,7 +128,13 @@ impl Survey {
         }
         survey.vectors = super::vectors::vectors(program);
         survey.find_stretching(program);
-        survey.find_abortable(program, aborting, procedure_values);
+        let aborting = matches.iter().filter(|it| it.may_abort).map(|it| &it.pattern);
+        survey.abortable = reached(program, aborting.collect(), &procedure_values);
+        let named = program.procedures.iter().map(|it| &it.pattern);
+        let all = matches.iter().map(|it| &it.pattern).chain(named);
+        let stretching = all.filter(|pattern| survey.stretches(pattern)).collect();
+        survey.in_place = reached(program, stretching, &procedure_values);
+        survey.in_place.extend(&survey.stretching);
         survey
     }
 
@@ -177,23 +185,25 @@ impl Survey {
         };
         expr.types.within(Types::ARRAY) && variable.is_some_and(|it| self.vectors.contains(&it))
     }
+}
 
-    fn find_abortable<'p>(
-        &mut self,
-        program: &'p Program,
-        mut waiting: Vec<&'p Pattern>,
-        mut values: Vec<ProcedureId>,
-    ) {
-        while let Some(pattern) = waiting.pop() {
-            for node in Node::Pattern(pattern).descendants() {
-                let reached = match node {
-                    Node::Pattern(Pattern::Procedure(procedure)) => vec![*procedure],
-                    Node::Pattern(Pattern::Value(_)) => std::mem::take(&mut values),
-                    _ => continue,
-                };
-                let new = reached.into_iter().filter(|procedure| self.abortable.insert(*procedure));
-                waiting.extend(new.map(|procedure| &program[procedure].pattern));
-            }
+/// The procedures that some patterns may run. `values` are those that pattern values hold.
+fn reached<'p>(
+    program: &'p Program,
+    mut waiting: Vec<&'p Pattern>,
+    mut values: &[ProcedureId],
+) -> HashSet<ProcedureId> {
+    let mut found = HashSet::new();
+    while let Some(pattern) = waiting.pop() {
+        for node in Node::Pattern(pattern).descendants() {
+            let reached = match node {
+                Node::Pattern(Pattern::Procedure(procedure)) => std::slice::from_ref(procedure),
+                Node::Pattern(Pattern::Value(_)) => std::mem::take(&mut values),
+                _ => continue,
+            };
+            let new = reached.iter().filter(|procedure| found.insert(**procedure));
+            waiting.extend(new.map(|procedure| &program[*procedure].pattern));
         }
     }
+    found
 }

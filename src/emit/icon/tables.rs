@@ -74,6 +74,8 @@ impl Emitter<'_> {
         let fault = |number: u16, text: &str| Code::string(format!("{number} {text}").as_bytes());
         let class = |class: u8| fault(class.into(), CSNOBOL4_MESSAGES[usize::from(class)]);
         let numbers = |list: &[u8]| Code::list(list.iter().map(|it| Code::integer((*it).into())));
+        let mut data = self.program.inline_data.clone().unwrap_or_default();
+        data.extend(data.last().filter(|last| **last != b'\n').map(|_| b'\n'));
         let mut constants = vec![
             ("SOURCE_FILE".to_owned(), Code::string(self.program.file.as_bytes())),
             ("FULLSCAN".to_owned(), Code::integer((!options.quickscan).into())),
@@ -82,10 +84,7 @@ impl Emitter<'_> {
                 Code::integer(self.program.origins.last().map_or(0, |last| last.number).into()),
             ),
             ("CASE".to_owned(), Code::integer(self.program.folds_case.into())),
-            (
-                "INLINE_DATA".to_owned(),
-                Code::string(self.program.inline_data.as_deref().unwrap_or_default()),
-            ),
+            ("INLINE_DATA".to_owned(), Code::string(&data)),
             ("CSNOBOL4_FATAL".to_owned(), numbers(CSNOBOL4_FATAL)),
             ("CSNOBOL4_LIMITED".to_owned(), numbers(CSNOBOL4_LIMITED)),
         ];
