@@ -23,6 +23,8 @@ pub fn build(text: &str, flavor: Flavor, executable: &Path) -> Result<(), Error>
     fs::write(folder.path().join("program.icn"), text).map_err(failed)?;
     let mut command = Command::new(compiler);
     command.args(["-s", "-u", "-o", "program", "program.icn"]).current_dir(folder.path());
+    // `unicon` makes its temporary names from the clock, so parallel builds need their own folders.
+    command.env("TEMP", folder.path());
     let output = super::run(&mut command, tool)?;
 
     // With `-s` a compiler says nothing unless it has a complaint, and `unicon` may then exit 0.

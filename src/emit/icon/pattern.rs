@@ -233,7 +233,10 @@ impl Emitter<'_> {
         self.lift(&wanted, &text, |this| {
             this.scope.namesakes.insert("matched".to_owned(), 1);
             let assignment = this.store(place, Code::identifier(&text), Types::STRING);
-            format!("return {}", assignment.then(Code::identifier(&text)).text)
+            let gives_text = !assignment.variable && !matches!(place, Place::Keyword(_));
+            let result =
+                if gives_text { assignment } else { assignment.then(Code::identifier(&text)) };
+            format!("return {}", result.text)
         })
     }
 }

@@ -5,7 +5,7 @@ use super::emitter::Emitter;
 use super::expr::{NATIVE_TEXT, Want};
 use super::library;
 use crate::ir::{Callee, Expr, ExprKind, Place, Repr, Storage, Types, VariableId};
-use crate::runtime::Keyword;
+use crate::runtime::{Builtin, Keyword};
 
 impl Emitter<'_> {
     /// The identifier of a variable. That of a watched one holds its name, not its value.
@@ -102,8 +102,25 @@ impl Emitter<'_> {
             {
                 read_keyword(*keyword).assign(":=", Code::integer(*number))
             }
+            (Place::Element(table, keys), ExprKind::Arithmetic(_, first, _))
+                if self.is_entered_by(first, place) =>
+            {
+                let entry = self.operand(table).subscript(self.operand(&keys[0]));
+                entry.assign(":=", self.operand(value))
+            }
             _ => self.store_with(place, value.types, |this| this.widened(value, repr)),
         }
+    }
+
+    /// Whether a place is a table's entry that reading this operand is sure to have made.
+    fn is_entered_by(&self, operand: &Expr, place: &Place) -> bool {
+        let Place::Element(table, keys) = place else { return false };
+        matches!(&operand.kind, ExprKind::Read(read) if read == place)
+            && matches!(&keys[..], [key] if self.is_inert(key) && !key.types.meets(Types::NAME))
+            && self.is_inert(table)
+            && table.types.within(Types::TABLE)
+            && self.program.options.dialect.rules().lookup_enters_key
+            && !self.survey.builtins.contains(&Builtin::Freeze)
     }
 
     /// Whether a keyword takes this number with no more ado.

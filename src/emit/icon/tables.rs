@@ -55,6 +55,10 @@ impl Emitter<'_> {
             ("ORDERS_TABLES", self.survey.orders_tables),
             ("CALLS_OPERATORS", self.survey.calls_operators()),
             ("UNICON", self.flavor == Flavor::Unicon),
+            (
+                "CASE_VARIES",
+                features.compiles_text || self.survey.keywords.contains(&Keyword::Case),
+            ),
             ("TRACKS_CALLS", self.survey.tracks_calls),
         ];
         let flags = flags.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name.to_owned());

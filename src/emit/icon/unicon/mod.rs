@@ -19,8 +19,10 @@ use super::starts::constant;
 use super::walk::nodes;
 use crate::ir::{
     Anchor, ExprKind, Literal, Match, Node, Operand, Pattern, Place, Position, ProcedureId,
-    Program, Repr, Scan, Timing,
+    Program, Repr, Scan, Timing, Types,
 };
+
+const NEVER_NATIVE: &str = "this is an obstacle to a native match";
 
 /// Which matches and named patterns are native. For Icon, none is.
 #[derive(Default)]
@@ -120,7 +122,14 @@ impl Emitter<'_> {
         if !self.natives.matches.contains(&std::ptr::from_ref(it)) {
             return None;
         }
-        let subject = self.subject(&it.subject);
+        // `??` converts a number itself, but what it then captures is garbage.
+        let subject = match it.subject.types {
+            types if types.within(Types::STRING) => self.operand(&it.subject),
+            types if types.within(Types::SCALAR) => {
+                Code::call("§as_text", [self.operand(&it.subject)])
+            }
+            _ => self.subject(&it.subject),
+        };
         let mut pattern = self.native(&it.pattern);
         if it.anchor == Anchor::Anchored {
             pattern = Code::concatenation(vec![Code::atom("Fence()"), pattern]);
@@ -178,10 +187,8 @@ impl Emitter<'_> {
             Pattern::Procedure(id) => Code::atom(&self.natives.globals[id]),
             Pattern::Once(body) => Code::call("Fence", [self.native(body)]),
             Pattern::Capture(body, capture) => {
-                let target = match capture.place {
-                    Place::Variable(id) => self.variable(id),
-                    _ => Code::atom("&output"),
-                };
+                let Place::Variable(id) = capture.place else { unreachable!("{NEVER_NATIVE}") };
+                let target = self.variable(id);
                 let operator = if capture.timing == Timing::Immediate { "=>" } else { "->" };
                 self.native(body).infix(operator, Level::Sum, target)
             }
@@ -192,7 +199,7 @@ impl Emitter<'_> {
             Pattern::Abort => Code::atom("Abort()"),
             Pattern::Succeed => Code::atom("Succeed()"),
             Pattern::Value(_) | Pattern::Arbno(_) | Pattern::Cursor(_) => {
-                unreachable!("these are never native")
+                unreachable!("{NEVER_NATIVE}")
             }
         }
     }

@@ -137,7 +137,6 @@ impl<'p> Judge<'p> {
                 let mut summary = self.pattern(body, named)?;
                 match capture.place {
                     Place::Variable(id) if self.is_plain(id) => summary.assigned.push(id),
-                    Place::Output => {}
                     _ => return Err("Unicon can capture only into a plain variable"),
                 }
                 summary.assigns_at_once |= capture.timing == Timing::Immediate;
