@@ -37,7 +37,11 @@ impl Emitter<'_> {
         }
         let rest = Code::atom("tab(0)");
         let (before, matched) = if at_start { (None, Some(code)) } else { (Some(code), None) };
-        let (spliced, types) = if repr == Repr::Value && !replacement.types.within(Types::STRING) {
+        let (spliced, types) = if !replacement.types.within(if repr == Repr::Value {
+            Types::STRING
+        } else {
+            Types::SCALAR
+        }) {
             let arguments = vec![before.unwrap_or_else(Code::null), self.operand(replacement)];
             (self.raising("§splice", arguments), Types::ANY)
         } else {

@@ -43,6 +43,9 @@ impl Emitter<'_> {
 
     fn element(&mut self, aggregate: &Expr, subscripts: &[Expr], is_read: bool) -> Code {
         let mut operands = self.operands([aggregate].into_iter().chain(subscripts));
+        if subscripts.len() == 2 {
+            return self.raising("§item_in", operands).giving_variable(true);
+        }
         let [subscript] = subscripts else {
             let subscripts = Code::list(operands.split_off(1));
             operands.push(subscripts);
