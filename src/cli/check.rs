@@ -7,9 +7,9 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::{CommonArgs, Format, print, wants_colour};
-use crate::Error;
 use crate::diagnostic::Diagnostic;
 use crate::explain::{self, report};
+use crate::{Error, Target};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -27,12 +27,15 @@ pub struct CheckArgs {
     /// The form of the report on standard output
     #[arg(long, default_value = "text")]
     format: Format,
+    /// With unicon, also say why a match is not written with Unicon's pattern type
+    #[arg(long, value_name = "TARGET", ignore_case = true)]
+    to: Option<Target>,
     #[command(flatten)]
     common: CommonArgs,
 }
 
 pub fn check(args: &CheckArgs) -> Result<ExitCode, Error> {
-    let files = explain::check::check(&args.paths, &args.common.options())?;
+    let files = explain::check::check(&args.paths, &args.common.options(), args.to)?;
     let report = match args.format {
         Format::Text => report::text(&files, wants_colour(&io::stdout())),
         Format::Json => report::json(&files),

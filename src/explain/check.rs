@@ -5,17 +5,17 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-use super::Study;
 use super::review::Review;
+use super::{Study, notes};
 use crate::analysis::hazards::dialect;
 use crate::analysis::jumps::Jump;
 use crate::analysis::occurrence::Zone;
 use crate::analysis::{Analysis, with_constant_text_compiled};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Parsed;
-use crate::syntax::ast::ExprKind;
+use crate::syntax::ast::{Expr, ExprKind, Program, Statement};
 use crate::syntax::source::Sources;
-use crate::{Dialect, Error, Options, load, stack};
+use crate::{Dialect, Error, Options, Target, load, stack};
 
 /// What was found in one file, and in those that it includes.
 pub struct Checked {
@@ -28,7 +28,11 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-pub fn check(paths: &[PathBuf], options: &Options) -> Result<Vec<Checked>, Error> {
+pub fn check(
+    paths: &[PathBuf],
+    options: &Options,
+    target: Option<Target>,
+) -> Result<Vec<Checked>, Error> {
     let mut seen = BTreeSet::new();
     let mut files = Vec::new();
     for path in paths {
@@ -49,7 +53,7 @@ pub fn check(paths: &[PathBuf], options: &Options) -> Result<Vec<Checked>, Error
     Ok(in_parallel(&files, |(path, parsed)| {
         let is_named_so = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("inc"));
         let is_included = is_named_so || included.contains(&identity(path));
-        stack::deep(|| checked(parsed, options, is_included))
+        stack::deep(|| checked(parsed, options, target, is_included))
     }))
 }
 
@@ -77,7 +81,12 @@ fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> 
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-fn checked(parsed: &Parsed, options: &Options, is_included: bool) -> Checked {
+fn checked(
+    parsed: &Parsed,
+    options: &Options,
+    target: Option<Target>,
+    is_included: bool,
+) -> Checked {
     let tree = &parsed.program;
     // One that has a span is about an END that is there, but in the wrong letter case.
     let is_no_end = |it: &Diagnostic| it.code == "missing-end" && it.span.start == it.span.end;
@@ -85,7 +94,7 @@ fn checked(parsed: &Parsed, options: &Options, is_included: bool) -> Checked {
         parsed.diagnostics.iter().cloned().partition(is_no_end);
     let mut checked = Checked {
         sources: tree.sources.clone(),
-        is_include: !no_end.is_empty() && is_included,
+        is_include: !no_end.is_empty() && (is_included || ends_as_a_library(tree)),
         statements: tree.statements.len() - 1,
         plain: 0,
         dialect: None,
@@ -104,12 +113,22 @@ fn checked(parsed: &Parsed, options: &Options, is_included: bool) -> Checked {
         (checked.statements, checked.plain) = (review.statements, review.plain);
         checked.dialect = dialect::likely(&analysis.text).map(|clue| clue.dialect);
         checked.diagnostics.extend(review.diagnostics);
+        if target == Some(Target::Unicon) {
+            checked.diagnostics.extend(notes::on_unicon(&study));
+        }
     }
     if !checked.is_include {
         checked.diagnostics.extend(no_end);
     }
     checked.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
     checked
+}
+
+/// Whether the file defines something, and ends with the bare label that the way around a body needs.
+fn ends_as_a_library(tree: &Program) -> bool {
+    let defines = |body: &Expr| matches!(&body.kind, ExprKind::Call(name, _) if name.is("DEFINE"));
+    matches!(&tree.statements[..], [.., Statement { label: Some(_), body: None, .. }, _])
+        && tree.statements.iter().filter_map(|it| it.body.as_ref()).any(defines)
 }
 
 /// Whether there are statements, and those outside functions neither read nor write.

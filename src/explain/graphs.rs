@@ -12,8 +12,8 @@ use crate::analysis::scope::Nature;
 use crate::analysis::units::OPEN;
 
 const LONGEST_LABEL: usize = 72;
-/// More definitions than this meet at a point before they go on to each statement that they reach.
-const MOST_DIRECT: usize = 4;
+/// More definitions than this are drawn meeting at points, which keeps the graph as small as the program.
+const MOST_DIRECT: usize = 8;
 const SUCCESS: &str = "label=\"S\" color=darkgreen fontcolor=darkgreen";
 const FAILURE: &str = "label=\"F\" color=firebrick fontcolor=firebrick";
 
@@ -29,6 +29,7 @@ struct Graph {
     others: BTreeMap<(usize, String), String>,
     edges: Vec<String>,
     known_edges: HashSet<String>,
+    connected: HashSet<String>,
 }
 
 impl Graph {
@@ -48,16 +49,23 @@ impl Graph {
         let edge = format!("    {from} -> {to}{attributes};\n");
         if self.known_edges.insert(edge.clone()) {
             self.edges.push(edge);
+            self.connected.extend([from, to].map(String::from));
         }
     }
 
-    /// The graph, with a box for each node that `shows`, and a frame around each function.
-    fn dot(self, study: &Study, shows: impl Fn(usize) -> bool) -> String {
+    /// The graph, with a box for each node that has an edge, and a frame around each function.
+    fn dot(self, study: &Study) -> String {
         let (analysis, title) =
             (study.analysis, quoted(&file_name(&study.tree.sources.files()[0].name)));
         let mut units = vec![Vec::new(); analysis.units.list.len()];
-        for (node, at) in analysis.flow.nodes.iter().enumerate().filter(|(node, _)| shows(*node)) {
-            let place = study.place(study.tree.statements[at.statement].span);
+        for (node, at) in analysis
+            .flow
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|(node, _)| self.connected.contains(&vertex(*node)))
+        {
+            let place = study.place_of(at.statement);
             let label = quoted(&format!("{place}: {}", study.text(at.statement)));
             units[at.unit].push(format!("{} [label={label}];", vertex(node)));
         }
@@ -125,7 +133,7 @@ pub fn flow(study: &Study) -> String {
             }
         }
     }
-    graph.dot(study, |_| true)
+    graph.dot(study)
 }
 
 /// The vertex that a jump leads to.
@@ -174,7 +182,7 @@ pub fn dataflow(study: &Study) -> String {
     for (_, site, variable) in occurrences().filter(|(role, ..)| matches!(role, Role::Cursor)) {
         cursors.entry(variable).or_default().push(site.node);
     }
-    let (mut known, mut shown, mut junctions) = (HashMap::new(), HashSet::new(), HashMap::new());
+    let mut merged = HashSet::new();
     for (role, site, variable) in occurrences() {
         let described = &analysis.scope.variables[variable];
         if !matches!(role, Role::Value | Role::Replaced(_))
@@ -182,54 +190,70 @@ pub fn dataflow(study: &Study) -> String {
         {
             continue;
         }
-        let cells =
-            analysis.reaching.sources(variable, site, &analysis.flow, &analysis.scope).cells;
-        let sources: &BTreeSet<usize> = known.entry(cells).or_insert_with(|| {
-            let mut nodes =
-                defining_nodes(&analysis.reaching.cells, cells.into_iter().flatten().collect());
-            nodes.extend(cursors.get(&variable).into_iter().flatten());
-            nodes
-        });
+        let reaching = &analysis.reaching;
+        let cells = reaching.sources(variable, site, &analysis.flow, &analysis.scope).cells;
+        let cells: Vec<CellId> = cells.into_iter().flatten().collect();
+        let mut sources: Vec<String> = match few_definitions(&reaching.cells, cells.clone()) {
+            Some(nodes) => nodes.into_iter().map(vertex).collect(),
+            None => merges(&reaching.cells, &cells, &mut graph, &mut merged),
+        };
+        sources.extend(cursors.get(&variable).into_iter().flatten().copied().map(vertex));
         let style = if site.deferred { " style=dashed" } else { "" };
         let (reader, label) =
             (vertex(site.node), format!("label={}{style}", quoted(&described.name.to_string())));
         if described.found_by_name.is_some() {
             let anywhere = graph.terminal(OPEN, "by_name", "assigned by name");
             graph.edge(&anywhere, &reader, &format!("{label} color=gray50"));
-        } else if sources.is_empty() {
-            continue;
         }
-        shown.insert(site.node);
-        if sources.len() <= MOST_DIRECT {
-            shown.extend(sources);
-            sources.iter().for_each(|&source| graph.edge(&vertex(source), &reader, &label));
-            continue;
-        }
-        let key = format!("merge{}", junctions.len());
-        let junction = junctions.entry(cells).or_insert_with(|| {
-            let junction = graph.other(OPEN, &key, "shape=point".into());
-            shown.extend(sources);
-            sources
-                .iter()
-                .for_each(|&source| graph.edge(&vertex(source), &junction, "arrowhead=none"));
-            junction
-        });
-        graph.edge(junction, &reader, &label);
+        sources.iter().for_each(|source| graph.edge(source, &reader, &label));
     }
-    graph.dot(study, |node| shown.contains(&node))
+    graph.dot(study)
 }
 
-/// The nodes whose assignments, captures and arguments flow into these cells.
-fn defining_nodes(cells: &[Cell], mut pending: Vec<CellId>) -> BTreeSet<usize> {
+/// The node whose assignment, capture or argument a cell is.
+fn defining_node(cell: &Cell) -> Option<usize> {
+    match cell {
+        Cell::Assigned(site, _) | Cell::Value(site, _) | Cell::Matched(site, _) => Some(site.node),
+        _ => None,
+    }
+}
+
+/// The nodes whose definitions flow into some cells, unless they are too many.
+fn few_definitions(cells: &[Cell], mut pending: Vec<CellId>) -> Option<BTreeSet<usize>> {
     let (mut nodes, mut seen) = (BTreeSet::new(), HashSet::new());
-    while let Some(cell) = pending.pop() {
+    while let Some(cell) = pending.pop().filter(|_| nodes.len() <= MOST_DIRECT) {
         match &cells[cell] {
-            Cell::Assigned(site, _) | Cell::Value(site, _) | Cell::Matched(site, _) => {
-                nodes.insert(site.node);
-            }
             Cell::Merge(parts) if seen.insert(cell) => pending.extend(parts),
-            _ => {}
+            other => nodes.extend(defining_node(other)),
         }
     }
-    nodes
+    (nodes.len() <= MOST_DIRECT).then_some(nodes)
+}
+
+/// Gives the vertices of some cells, and draws the merges behind them that are not yet `drawn`.
+fn merges(
+    cells: &[Cell],
+    roots: &[CellId],
+    graph: &mut Graph,
+    drawn: &mut HashSet<CellId>,
+) -> Vec<String> {
+    let vertex_of = |cell: CellId, graph: &mut Graph| match &cells[cell] {
+        Cell::Merge(parts) if !parts.is_empty() => {
+            Some(graph.other(OPEN, &format!("merge{cell}"), "shape=point".into()))
+        }
+        other => defining_node(other).map(vertex),
+    };
+    let mut pending = roots.to_vec();
+    while let Some(cell) = pending.pop() {
+        if let Cell::Merge(parts) = &cells[cell]
+            && drawn.insert(cell)
+            && let Some(merge) = vertex_of(cell, graph)
+        {
+            pending.extend(parts);
+            for &part in parts {
+                vertex_of(part, graph).inspect(|part| graph.edge(part, &merge, "arrowhead=none"));
+            }
+        }
+    }
+    roots.iter().filter_map(|&root| vertex_of(root, graph)).collect()
 }

@@ -30,7 +30,7 @@ use crate::ir::OriginId;
 use crate::syntax::ast::{Expr, ExprKind, Program, Statement};
 use crate::syntax::decode::to_text;
 use crate::syntax::print;
-use crate::syntax::source::Span;
+use crate::syntax::source::{Sources, Span};
 use crate::transform::{self, Translated};
 use crate::{Options, stack};
 
@@ -124,11 +124,11 @@ impl<'a> Study<'a> {
 
     /// A line's number, after its file's name if that is an include file.
     fn place(&self, span: Span) -> String {
-        let line = self.tree.sources.position(span).0;
-        match span.file {
-            0 => line.to_string(),
-            _ => format!("{}:{line}", file_name(&self.tree.sources.file(span).name)),
-        }
+        place_from(0, span, &self.tree.sources)
+    }
+
+    fn place_of(&self, statement: usize) -> String {
+        self.place(self.tree.statements[statement].span)
     }
 
     fn statement_at(&self, place: Span) -> Option<usize> {
@@ -159,6 +159,15 @@ impl<'a> Study<'a> {
     }
 }
 
+/// A line's number for someone who is reading one file: after its file's name, if that is another.
+fn place_from(file: u32, span: Span, sources: &Sources) -> String {
+    let line = sources.position(span).0;
+    match span.file == file {
+        true => line.to_string(),
+        false => format!("{}:{line}", file_name(&sources.file(span).name)),
+    }
+}
+
 fn file_name(path: &str) -> String {
     printable(path.rsplit(['/', '\\']).next().unwrap_or(path))
 }
@@ -184,15 +193,21 @@ fn counted(count: usize, noun: &str) -> String {
 }
 
 /// `A, B and C`, or the first few and how many more there are.
-fn some_of(items: &[String]) -> String {
-    const MOST: usize = 6;
-    match items {
-        _ if items.len() > MOST + 1 => {
-            format!("{} and {} more", items[..MOST].join(", "), items.len() - MOST)
-        }
-        [rest @ .., last] if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
-        _ => items.concat(),
+fn some_of(items: impl IntoIterator<Item = String, IntoIter: ExactSizeIterator>) -> String {
+    const MOST: usize = 7;
+    let items = items.into_iter();
+    let count = items.len();
+    let mut shown: Vec<_> = items.take(MOST).collect();
+    let last = shown.pop().unwrap_or_default();
+    match count {
+        0 | 1 => last,
+        2..=MOST => format!("{} and {last}", shown.join(", ")),
+        _ => format!("{} and {} more", shown.join(", "), count - shown.len()),
     }
+}
+
+fn lines_of(places: impl ExactSizeIterator<Item = String>) -> String {
+    format!("line{} {}", if places.len() == 1 { "" } else { "s" }, some_of(places))
 }
 
 /// Rows in columns. Those in `numeric` are set to the right.

@@ -1,16 +1,18 @@
 //! What `check` prints: text for people, or JSON.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use serde::Serialize;
 
 use super::check::Checked;
-use super::{counted, printable, some_of, tabulated};
+use super::{counted, lines_of, place_from, printable, tabulated};
 use crate::analysis::hazards::dialect::system;
 use crate::diagnostic::{Diagnostic, Severity, render};
 
 /// How many diagnostics like one that is quoted are listed under it.
-const MOST_ALIKE: usize = 12;
+const MOST_ALIKE: usize = 8;
+/// How many of one file's errors are quoted.
+const MOST_ERRORS: usize = 5;
 
 #[derive(Serialize)]
 struct Report<'a> {
@@ -86,7 +88,11 @@ pub fn text(files: &[Checked], colour: bool) -> String {
                 it.message.clone(),
             ))
         };
-        for (first, alike) in grouped(file.diagnostics.iter().filter(is_news)) {
+        let groups = grouped(file.diagnostics.iter().filter(is_news));
+        if files.len() > 1 && !groups.is_empty() {
+            text += &format!("==== {}\n\n", printable(path(file)));
+        }
+        for (first, alike) in groups {
             text += render(std::slice::from_ref(first), &file.sources, colour).trim_end();
             text += &likewise(file, first, &alike);
             text += "\n\n";
@@ -95,47 +101,41 @@ pub fn text(files: &[Checked], colour: bool) -> String {
     text + &summary(files)
 }
 
-/// Each diagnostic that is not an error, with the later ones that have its code and remedy.
+/// Each diagnostic that is quoted, with the later ones that one change, or a like one, would remove.
 fn grouped<'a>(
     diagnostics: impl Iterator<Item = &'a Diagnostic>,
 ) -> Vec<(&'a Diagnostic, Vec<&'a Diagnostic>)> {
-    let (mut groups, mut positions): (Vec<(_, Vec<_>)>, _) = (Vec::new(), HashMap::new());
-    for diagnostic in diagnostics {
-        let position =
-            *positions.entry((diagnostic.code, &diagnostic.remedy)).or_insert(groups.len());
-        match groups.get_mut(position).filter(|_| !diagnostic.is_error()) {
-            Some((_, alike)) => alike.push(diagnostic),
-            None => groups.push((diagnostic, Vec::new())),
+    let mut groups: Vec<(&Diagnostic, Vec<_>)> = Vec::new();
+    let mut errors = 0;
+    for it in diagnostics {
+        errors += usize::from(it.is_error());
+        let takes = |first: &Diagnostic| match it.severity {
+            Severity::Error => first.is_error() && errors > MOST_ERRORS,
+            _ => first.remedy == it.remedy && (first.code == it.code || first.span == it.span),
+        };
+        match groups.iter_mut().rfind(|(first, _)| takes(first)) {
+            Some((_, alike)) => alike.push(it),
+            None => groups.push((it, Vec::new())),
         }
     }
     groups
 }
 
 fn likewise(file: &Checked, first: &Diagnostic, alike: &[&Diagnostic]) -> String {
-    let place = |it: &Diagnostic| {
-        let (name, line) =
-            (printable(&file.sources.file(it.span).name), file.sources.position(it.span).0);
-        if it.span.file == first.span.file {
-            format!("line {line}")
-        } else {
-            format!("{name}:{line}")
-        }
-    };
+    let place = |it: &Diagnostic| place_from(first.span.file, it.span, &file.sources);
     let (same, others): (Vec<&Diagnostic>, Vec<_>) =
         alike.iter().partition(|it| it.message == first.message);
     let mut lines = Vec::new();
-    if !same.is_empty() {
-        lines
-            .push(format!("also at {}", some_of(&same.into_iter().map(place).collect::<Vec<_>>())));
-    }
-    lines.extend(
-        others
-            .iter()
-            .take(MOST_ALIKE)
-            .map(|it| format!("also at {}: {}", place(it), printable(&it.message))),
-    );
+    lines.extend(others.iter().take(MOST_ALIKE).map(|it| {
+        let at =
+            if it.span == first.span { String::new() } else { format!(" at line {}", place(it)) };
+        format!("{}[{}]{at}: {}", severity_name(it.severity), it.code, printable(&it.message))
+    }));
     if others.len() > MOST_ALIKE {
         lines.push(format!("and {} more, which --format json lists", others.len() - MOST_ALIKE));
+    }
+    if !same.is_empty() {
+        lines.push(format!("also at {}", lines_of(same.into_iter().map(place))));
     }
     let margin = " ".repeat(file.sources.position(first.span).0.to_string().len());
     lines.iter().map(|line| format!("\n{margin} = {line}")).collect()

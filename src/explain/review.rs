@@ -16,17 +16,17 @@ pub struct Review {
 
 impl Review {
     pub fn of_program(study: &Study) -> Self {
-        Self::new(study, hazards::of_the_whole(study.analysis), |_| true)
+        Self::new(study, hazards::of_program(study.analysis), |_| true)
     }
 
     /// An include file is judged on its own statements, and not on what it leaves to its includer.
     pub fn of_include(study: &Study) -> Self {
-        Self::new(study, Vec::new(), |span| span.file == 0)
+        Self::new(study, hazards::of_include(study.analysis), |span| span.file == 0)
     }
 
     fn new(study: &Study, mut found: Vec<Diagnostic>, is_own: impl Fn(Span) -> bool) -> Self {
         let statements = &study.tree.statements;
-        found.extend(hazards::of_any_part(study.analysis));
+
         found.extend(study.translated.diagnostics.iter().cloned());
         found.retain(|diagnostic| is_own(diagnostic.span));
         let refused = |diagnostic: Diagnostic| {

@@ -92,7 +92,7 @@ pub fn table(study: &Study) -> String {
                 let value = held.map(|held| format!(", and {}", holding(held))).unwrap_or_default();
                 (
                     described(fact.types),
-                    format!("matching procedure{plural} {}{value}", some_of(names)),
+                    format!("matching procedure{plural} {}{value}", some_of(names.clone())),
                 )
             }
         };

@@ -1,11 +1,15 @@
 //! The integration tests, as modules of one binary so that they are linked once.
 
+mod check;
 mod command_line;
 mod damage;
+mod explain;
 mod fixtures;
 mod icon_protocol;
 mod language;
+mod manual;
 mod output;
+mod page;
 mod random;
 mod runtime;
 mod rust_protocol;

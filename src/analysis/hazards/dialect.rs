@@ -150,10 +150,9 @@ fn refused_by_spitbol(text: &Text) -> Vec<Clue> {
         let reason = format!("SPITBOL does not let {name} be redefined");
         Some(strong(Dialect::Csnobol4, definition.calls[0].1.span, reason))
     });
-    let quickscans = text.uses_of_keyword(Keyword::Fullscan).iter().filter_map(|it| {
-        matches!(it.role, Role::Assigned(Expr { kind: ExprKind::Integer(0), .. }))
-            .then(|| strong(Dialect::Csnobol4, it.expr.span, "SPITBOL has no quickscan"))
-    });
+    let quickscans = (text.uses_of_keyword(Keyword::Fullscan).iter())
+        .filter(|it| matches!(it.role, Role::Assigned(Expr { kind: ExprKind::Integer(0), .. })))
+        .map(|it| strong(Dialect::Csnobol4, it.expr.span, "SPITBOL has no quickscan"));
     redefinitions.chain(quickscans).collect()
 }
 

@@ -6,6 +6,7 @@ mod statements;
 
 use super::Analysis;
 use crate::diagnostic::Diagnostic;
+use crate::syntax::ast::Statement;
 
 /// The hazards that a flag would remove, which whoever translates the program must hear of.
 pub fn wrong_flags(analysis: &Analysis) -> Vec<Diagnostic> {
@@ -14,18 +15,23 @@ pub fn wrong_flags(analysis: &Analysis) -> Vec<Diagnostic> {
     found
 }
 
-/// The hazards that show in any part of a program.
-pub fn of_any_part(analysis: &Analysis) -> Vec<Diagnostic> {
-    let mut found = wrong_flags(analysis);
-    found.extend(patterns::sensitive_to_quickscan(analysis));
-    found.extend(statements::shell_commands(analysis));
+/// The hazards of a whole program.
+pub fn of_program(analysis: &Analysis) -> Vec<Diagnostic> {
+    let mut found = of_any_text(analysis, |_| false);
+    found.extend(statements::undefined_labels(analysis));
+    found.extend(statements::undefined_functions(analysis));
     found
 }
 
-/// The hazards that only a whole program shows, since what includes a file may supply what it lacks.
-pub fn of_the_whole(analysis: &Analysis) -> Vec<Diagnostic> {
-    let mut found = statements::undefined_labels(analysis);
-    found.extend(statements::undefined_functions(analysis));
-    found.extend(statements::unreachable_code(analysis));
+/// Those of an include file, whose includer may define what it lacks and jump to any of its labels.
+pub fn of_include(analysis: &Analysis) -> Vec<Diagnostic> {
+    of_any_text(analysis, |statement| statement.label.is_some())
+}
+
+fn of_any_text(analysis: &Analysis, may_be_entered: fn(&Statement) -> bool) -> Vec<Diagnostic> {
+    let mut found = wrong_flags(analysis);
+    found.extend(patterns::sensitive_to_quickscan(analysis));
+    found.extend(statements::shell_commands(analysis));
+    found.extend(statements::unreachable_code(analysis, may_be_entered));
     found
 }

@@ -90,12 +90,16 @@ pub fn undefined_functions(analysis: &Analysis) -> Vec<Diagnostic> {
 }
 
 /// Each run of statements that no path reaches, at its first.
-pub fn unreachable_code(analysis: &Analysis) -> Vec<Diagnostic> {
+pub fn unreachable_code(
+    analysis: &Analysis,
+    may_be_entered: fn(&Statement) -> bool,
+) -> Vec<Diagnostic> {
     let reached: HashSet<usize> = analysis.flow.nodes.iter().map(|node| node.statement).collect();
     let statements: Vec<_> = analysis.text.program.statements.iter().enumerate().collect();
     let runs = statements.split(|(index, _)| reached.contains(index));
     let warning = |run: &[(usize, &Statement)]| {
-        let mut working = run.iter().map(|(_, it)| it).filter(|it| it.body.is_some());
+        let dead = run.iter().map(|(_, it)| it).take_while(|it| !may_be_entered(it));
+        let mut working = dead.filter(|it| it.body.is_some());
         let first = working.next()?;
         let message = match working.count() {
             0 => "nothing leads to this statement, so it is left out".into(),

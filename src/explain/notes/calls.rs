@@ -164,12 +164,15 @@ impl Segments {
                 *analysis.text.labels.get(&function.prototype.entry)?,
             ))
         });
+        let is_bounded =
+            |jump: &Jump| analysis.jumps.choices(*jump).count() < analysis.text.labels.len();
         for (note, entry) in bodies {
             let mut pending = vec![entry];
             while let Some(statement) = pending.pop() {
                 if segments.of_statement[statement].is_none() {
                     segments.of_statement[statement] = Some(segments.notes.len());
-                    let next = analysis.jumps.from(statement);
+                    let next = analysis.jumps.from(statement).filter(is_bounded);
+                    let next = next.flat_map(|jump| analysis.jumps.choices(jump));
                     pending.extend(next.filter_map(|jump| {
                         if let Jump::To(next) = jump { Some(next) } else { None }
                     }));
@@ -183,7 +186,8 @@ impl Segments {
 
     fn for_the_rest(study: &Study) -> Diagnostic {
         let analysis = study.analysis;
-        if let Some(cause) = analysis.survey.entries.first_cause() {
+        if let Some(cause) = analysis.survey.entries.first_cause().or(analysis.survey.compiles_code)
+        {
             let message =
                 "this can enter labels by name, so the code after them runs from a driver loop";
             return forced(study, "driver-loop", cause, message);

@@ -29,8 +29,9 @@ fn removal(study: &Study, cause: Span) -> &'static str {
     match study.statement_at(cause).and_then(|statement| study.expr_at(statement, cause)) {
         Some(call @ Expr { kind: ExprKind::Call(name, _), .. }) => {
             match Builtin::named(name.bytes()) {
+                _ if is_general_function(study, cause) => "give this function its plain form",
                 _ if study.analysis.text.definition_at(call).is_some() => {
-                    "give this function a plain form, and no NRETURN that names a variable by a string"
+                    "return the name of an element or a field, not of a variable"
                 }
                 Some(builtin) => without_function(builtin),
                 None => "remove this call",
@@ -46,6 +47,13 @@ fn removal(study: &Study, cause: Span) -> &'static str {
     }
 }
 
+/// Whether a cause is the DEFINE of a function that has no plain form.
+pub fn is_general_function(study: &Study, cause: Span) -> bool {
+    let mut functions =
+        study.analysis.text.functions.iter().zip(&study.analysis.units.of_definition);
+    functions.any(|(function, unit)| unit.is_err() && function.calls[0].1.span == cause)
+}
+
 fn without_function(builtin: Builtin) -> &'static str {
     use Builtin::*;
     match builtin {
@@ -58,7 +66,7 @@ fn without_function(builtin: Builtin) -> &'static str {
         Dump => "print the variables that matter, and remove DUMP",
         Value => USE_A_TABLE,
         Input | Output | Detach => {
-            "name the variable outright, as in INPUT(.F, 1); only standard input and output have a plain form"
+            "only standard input and output have a plain form; a name that is written out, as in INPUT(.F, 1), spares the other variables"
         }
         Endfile | Rewind | Backspace | Set | Eject => {
             "give the unit as a constant other than 5 or 6"

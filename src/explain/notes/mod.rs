@@ -12,9 +12,10 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub use variables::on_variables;
 
-use super::{Study, counted, some_of};
+use super::{Study, counted, lines_of, place_from};
 use crate::analysis::scope::Nature;
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::emit::icon;
 use crate::ir::{ExprKind, Node, OriginId, StatementKind};
 use crate::syntax::ast;
 use crate::syntax::source::Span;
@@ -63,15 +64,30 @@ pub fn on_statements(
         let is_own = |statement: &usize| is_wanted(study.tree.statements[*statement].span);
         let statements: Vec<usize> = statements.into_iter().filter(is_own).collect();
         if statements != Vec::from_iter(study.statement_at(note.span)) {
-            let places: Vec<_> =
-                statements.iter().map(|&it| study.place(study.tree.statements[it].span)).collect();
-            let lines = if places.len() == 1 { "line" } else { "lines" };
-            note.message +=
-                &format!(" ({}: {lines} {})", counted(places.len(), "statement"), some_of(&places));
+            let spans = statements.iter().map(|&statement| study.tree.statements[statement].span);
+            let lines =
+                lines_of(spans.map(|span| place_from(note.span.file, span, &study.tree.sources)));
+            note.message += &format!(" ({}: {lines})", counted(statements.len(), "statement"));
         }
         (!statements.is_empty()).then_some((note, statements))
     };
     notes.0.into_values().filter_map(finished).collect()
+}
+
+/// A note at each match that is not written with Unicon's pattern type.
+pub fn on_unicon(study: &Study) -> Vec<Diagnostic> {
+    let obstacles = BTreeMap::from_iter(icon::not_native(&study.translated.program));
+    let note = |(OriginId(statement), obstacle)| {
+        let statement: &ast::Statement = &study.tree.statements[statement];
+        let span = statement.body.as_ref().map_or(statement.span, |body| body.span);
+        note(
+            "not-native",
+            span,
+            format!("this match stays string scanning in Unicon: {obstacle}"),
+            "",
+        )
+    };
+    obstacles.into_iter().map(note).collect()
 }
 
 fn add_fallbacks(study: &Study, notes: &mut Notes) {

@@ -6,7 +6,7 @@ use crate::analysis::flow::Site;
 use crate::analysis::occurrence::Occurrence;
 use crate::analysis::scope::Nature;
 use crate::diagnostic::Diagnostic;
-use crate::explain::{Study, shortened, some_of, spelled};
+use crate::explain::{Study, lines_of, shortened, spelled};
 use crate::ir::Types;
 use crate::runtime::{Builtin, Keyword, Kind};
 use crate::syntax::ast::{Expr, ExprKind};
@@ -112,12 +112,23 @@ fn assigned(study: &Study, node: usize, occurrence: &Occurrence) -> Option<Diagn
         return None;
     }
     let name = &analysis.scope.variables[variable].name;
+    let is_own_operand = |it: &Occurrence| {
+        !it.deferred
+            && !it.is_write()
+            && matches!(&it.expr.kind, ExprKind::Variable(read) if read == name)
+    };
+    let grows =
+        analysis.text.occurrences[analysis.flow.nodes[node].statement].iter().any(is_own_operand);
+    let remedy = match grows {
+        true => "for a growing set of words, match any word and look it up in a TABLE",
+        false => "build it once, with * before any operand that changes",
+    };
     named(study, variable).or_else(|| {
         (!analysis.flow.runs_at_most_once(node)).then(|| {
             let message = format!(
                 "{name} is built anew each time this runs, while an earlier one may still be in use"
             );
-            note(CODE, value.span, message, "build it once, with * before any operand that changes")
+            note(CODE, value.span, message, remedy)
         })
     })
 }
@@ -157,25 +168,24 @@ fn matched(study: &Study, node: usize, occurrence: &Occurrence) -> Option<Diagno
             "write the pattern out, with * before any operand that changes",
         ));
     }
-    let lines = analysis.reaching.assigning_nodes(variable?, &analysis.flow).into_iter();
-    let lines: Vec<_> = lines
-        .map(|it| study.place(study.tree.statements[analysis.flow.nodes[it].statement].span))
-        .collect();
-    let (message, remedy) = match &lines[..] {
-        [] => (
+    let nodes = analysis.reaching.assigning_nodes(variable?, &analysis.flow);
+    let lines =
+        lines_of(nodes.iter().map(|&node| study.place_of(analysis.flow.nodes[node].statement)));
+    let (message, remedy) = match nodes.len() {
+        0 => (
             format!("{quote} is a pattern that is passed in as a value"),
             "name the pattern itself where it is matched",
         ),
-        [line] if analysis.fact(expr, site).source.get().is_some() => (
-            format!("{quote} holds the pattern built at line {line}, which is a value"),
-            "give that assignment its plain form",
+        _ if analysis.fact(expr, site).source.get().is_some() => (
+            format!("{quote} holds a pattern that is built at run time"),
+            "build it once, with * before any operand that changes",
         ),
-        [line] => (
-            format!("{quote} may not yet hold the pattern of line {line}"),
+        1 => (
+            format!("{quote} may hold something other than the pattern of {lines}"),
             "assign the pattern before anything can match it, and nowhere else",
         ),
         _ => (
-            format!("{quote} may hold what is assigned at lines {}", some_of(&lines)),
+            format!("{quote} may hold what is assigned at {lines}"),
             "give each pattern a variable of its own, assigned once",
         ),
     };

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::causes::forced;
+use super::causes::{forced, is_general_function};
 use super::note;
 use crate::analysis::flow::Site;
 use crate::analysis::scope::{Nature, Variable};
@@ -66,9 +66,11 @@ fn named(study: &Study) -> Vec<Diagnostic> {
             study,
             "named-variable",
             cause,
-            format!("this can find {} by name, so {outcome}", some_of(&names)),
+            format!("this can find {} by name, so {outcome}", some_of(names.clone())),
         )
     };
+    // A general function has a note of its own.
+    by_cause.retain(|&cause, _| !is_general_function(study, cause));
     by_cause.into_iter().map(note).collect()
 }
 
@@ -83,7 +85,7 @@ fn saved(study: &Study) -> Vec<Diagnostic> {
         let message = format!(
             "{} saves and restores {}, which a function that it calls or a pattern can see",
             function.prototype.name,
-            some_of(&names)
+            some_of(names.clone())
         );
         let remedy =
             "pass the value as an argument, and capture with `.` in the match statement itself";
@@ -113,7 +115,12 @@ fn mixed(study: &Study) -> Vec<Diagnostic> {
         let message = format!(
             "{name} is of type {second} here and {first} at line {line}, so it is a dynamic value"
         );
-        Some(note("mixed-types", span, message, "use a variable for each type"))
+        Some(note(
+            "mixed-types",
+            span,
+            message,
+            "use a variable for each type; for a numeral, unary + gives the number",
+        ))
     };
     let variables = analysis.scope.variables.iter().enumerate();
     variables
@@ -139,8 +146,8 @@ fn pending(study: &Study) -> Vec<Diagnostic> {
             && variable.nature == Nature::Ordinary
             && variable.found_by_name.is_none();
         (is_cause && seen.insert(name)).then(|| {
-            let message = format!("{name} is also used during a match, so `.` must keep its assignment in a list until the end");
-            note("pending-capture", target.span, message, "capture into a variable that no `$`, `@` or `*` mentions")
+            let message = format!("a match may use {name} before it ends, so `.` keeps the assignment in a list");
+            note("pending-capture", target.span, message, "capture into a variable that no `$`, `@` or `*` mentions, nor any function under a `*`")
         })
     };
     steps.map(|step| (step.origin.0, step.span)).filter_map(note).collect()

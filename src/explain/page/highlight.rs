@@ -22,6 +22,7 @@ const NUMBER: &str = "n";
 const RESERVED: &str = "k";
 const FUNCTION: &str = "f";
 const LABEL: &str = "g";
+const GOTO: &str = "g goto";
 
 fn token(class: &str, text: &str) -> String {
     format!("<span class=\"{class}\">{}</span>", escaped(text))
@@ -61,7 +62,10 @@ fn next_token(text: &str, language: Language) -> (Option<&'static str>, usize) {
         (characters.next().unwrap_or_default(), characters.next().unwrap_or_default());
     match (language, first, second) {
         (Snobol, ';', '*') | (Icon, '#', _) | (Rust, '/', '/') => (Some(COMMENT), text.len()),
-        (Snobol, ':', _) => (Some(LABEL), text.find(";*").unwrap_or(text.len())),
+        (Snobol, ' ' | '\t' | ':', _) if text.trim_start().starts_with(':') => {
+            (Some(GOTO), text.find(";*").unwrap_or(text.len()))
+        }
+        (_, ' ' | '\t', _) => (None, text.len() - text.trim_start().len()),
         (Rust, '\'', 'a'..='z' | '_') if characters.next() != Some('\'') => {
             (Some(LABEL), word_from(1))
         }

@@ -143,7 +143,7 @@ fn overview(study: &Study, review: &Review) -> String {
 fn details(study: &Study, said: &[Vec<&Diagnostic>]) -> String {
     let mut html = String::new();
     for (index, lines) in rules::derivations(study).iter().enumerate() {
-        let place = escaped(&study.place(study.tree.statements[index].span));
+        let place = escaped(&study.place_of(index));
         let uses = beads::patterns_used(study, index)
             .iter()
             .map(usize::to_string)

@@ -14,7 +14,13 @@ pub fn translation(text: &str, origins: &[Option<OriginId>], language: Language)
         let owner = origin
             .map(|OriginId(statement)| format!(" data-s=\"{statement}\""))
             .unwrap_or_default();
-        format!("<div data-n=\"{}\"{owner}>{}</div>\n", index + 1, highlight::code(line, language))
+        // A line that wraps goes on to the right of where it started.
+        let indent = line.len() - line.trim_start().len();
+        format!(
+            "<div data-n=\"{}\"{owner} style=\"--indent:{indent}\">{}</div>\n",
+            index + 1,
+            highlight::code(line, language)
+        )
     };
     text.lines().enumerate().map(line).collect()
 }

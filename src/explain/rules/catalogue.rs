@@ -50,11 +50,11 @@ pub fn entry(rule: Rule, expr: &Expr) -> Entry {
         Rule::RhoOnce => Entry::beyond("once({ρ0})", "FENCE(P) is later than the paper; it matches P and hides P's alternatives"),
         Rule::RhoPrimitive(keyword) => primitive(keyword),
         Rule::RhoCapture(Timing::Immediate) => rho("4.4.5", ".({σ1} := {ρ0})").but("the paper's assignment gives the variable, which a later capture could change; ours gives its value"),
-        Rule::RhoCapture(Timing::Reversible) => rho("4.4.5", ".({σ1} <- {ρ0})").but("the paper calls `<-` an approximation; it is exact here, since nothing can see the variable before the match ends"),
-        Rule::RhoCapture(Timing::Pending) => rho("4.4.5", "later({σ1}, {ρ0})").but("the paper's `<-` would assign too early to go unseen, so the assignment waits in a list until the match succeeds"),
+        Rule::RhoCapture(Timing::Reversible) => rho("4.4.5", ".({σ1} <- {ρ0})").but("the paper's approximation is exact here, since nothing sees the variable until the match ends"),
+        Rule::RhoCapture(Timing::Pending) => rho("4.4.5", "later({σ1}, {ρ0})").but("the paper's `<-` could be seen to assign too early, so this waits until the match succeeds"),
         Rule::RhoCursor => rho("4.4.5", "(({σ0} := &pos - 1) & move(0))"),
         Rule::SigmaConcatenation => Entry::new("σ", "4.5", "{σ || }").but("a null operand leaves the other as it is, so predicates are tested first and add nothing"),
-        Rule::SigmaFunction(builtin) => function("σ", builtin).but("Icon's trim, repl and the like differ from SNOBOL4's at the edges, so a support procedure stands in where that could show"),
+        Rule::SigmaFunction(builtin) => function("σ", builtin).but("Icon's functions differ from SNOBOL4's at the edges; a support procedure stands in where that could show"),
         Rule::IotaFunction(builtin) => function("ι", builtin),
         Rule::IotaArithmetic => {
             let operator = if let ExprKind::Binary(operator, ..) = expr.kind { operator } else { b'+' };
@@ -68,7 +68,7 @@ pub fn entry(rule: Rule, expr: &Expr) -> Entry {
         },
         Rule::DeltaConstant => delta("4.2", "constant {σ0} = {σ1}").but("the variable is assigned only here, so the assignment becomes its declaration"),
         Rule::DeltaProcedure => delta("4.2", "procedure {p}() suspend {ρ1} end"),
-        Rule::DeltaMatch => delta("4.6", "{σ0} ? (init & {ρ1})").but("the paper's smatch is written in place; init is nothing where the match is known to be anchored, and ARB where it is known not to be"),
+        Rule::DeltaMatch => delta("4.6", "{σ0} ? (init & {ρ1})").but("smatch is written in place, and consults &ANCHOR only where its value is not known"),
         Rule::DeltaReplacement => delta("4.6", "{σ0} ?:= before({ρ1}) || {σ2} || tab(0)").but("the paper's srepl evaluates the replacement before matching; SNOBOL4 does so afterwards, and only on success"),
         Rule::DeltaKeyword => delta("4.7", "nothing").but("the keyword's value is known wherever it matters, so no code sets it or consults it"),
     }

@@ -6,15 +6,18 @@ use std::collections::{HashMap, HashSet};
 
 use super::review::Review;
 use super::{Study, shortened, spelled};
+use crate::runtime::{Builtin, Kind};
 use crate::syntax::ast::{Expr, ExprKind};
 use crate::syntax::decode::to_text;
 use crate::syntax::source::Span;
 use crate::transform::Rule;
 
-const LONGEST_OPERAND: usize = 56;
+const LONGEST_OPERAND: usize = 48;
+/// A part of a pattern has a line of its own below.
+const LONGEST_PART: usize = 28;
 /// How many operands of one concatenation or alternation are written out.
 const MOST_OPERANDS: usize = 5;
-const SECTION_COLUMN: usize = 72;
+const SECTION_WIDTH: usize = 8;
 
 /// One use of a rule.
 pub struct Line {
@@ -24,7 +27,7 @@ pub struct Line {
     pub right: String,
     /// Where TR 80-25 has the rule, if it does.
     pub section: String,
-    /// How the rule departs from the paper's, and why.
+    /// How the rule departs from the paper's, and why; at its first use in the statement.
     pub remark: Option<&'static str>,
 }
 
@@ -51,6 +54,7 @@ pub fn derivations(study: &Study) -> Vec<Vec<Line>> {
         };
         steps.dedup_by(|(later, _), (earlier, _)| later == earlier && is_compiled(later));
         let mut around: Vec<Span> = Vec::new();
+        let mut remarked = HashSet::new();
         let line = |(span, rule): (Span, Rule)| {
             let expr = exprs.get(&span)?;
             around.retain(|outer| outer.end >= span.end);
@@ -64,10 +68,8 @@ pub fn derivations(study: &Study) -> Vec<Vec<Line>> {
                 depth: around.len() - 1,
                 left: format!("{}({})", entry.transformation, brief(expr)),
                 right: filled(&entry.right, expr, procedure.map_or("p", String::as_str)),
-                section: entry
-                    .section
-                    .map_or("beyond the paper".into(), |section| format!("§{section}")),
-                remark: entry.remark,
+                section: entry.section.map_or("beyond".into(), |section| format!("§{section}")),
+                remark: entry.remark.filter(|remark| remarked.insert(*remark)),
             })
         };
         steps.into_iter().filter_map(line).collect()
@@ -82,14 +84,25 @@ fn brief(expr: &Expr) -> String {
 /// An operand as the right side of a rule shows it: in Icon if it is simple, else still to be transformed.
 fn operand(transformation: char, expr: &Expr) -> String {
     match &expr.kind {
-        _ if transformation == 'ρ' => format!("ρ({})", brief(expr)),
+        _ if transformation == 'ρ' => format!("ρ({})", shortened(&spelled(expr), LONGEST_PART)),
+        ExprKind::Variable(name) if name.is("INPUT") => "read()".into(),
         ExprKind::Variable(_) | ExprKind::Keyword(_) => brief(expr).to_lowercase(),
         ExprKind::Integer(_) | ExprKind::Real(_) => brief(expr),
         ExprKind::String(text) => {
             format!("{:?}", shortened(&to_text(text), LONGEST_OPERAND))
         }
         ExprKind::Unary(b'*', deferred) => operand(transformation, deferred),
-        _ => format!("{transformation}({})", brief(expr)),
+        ExprKind::Concatenation(_) => format!("σ({})", brief(expr)),
+        ExprKind::Unary(b'+' | b'-', _)
+        | ExprKind::Binary(b'+' | b'-' | b'*' | b'/' | b'^', ..) => format!("ι({})", brief(expr)),
+        ExprKind::Call(name, _) => {
+            match Builtin::named(name.bytes()).map(|it| it.signature().result) {
+                Some(Kind::Text) => format!("σ({})", brief(expr)),
+                Some(Kind::Integer | Kind::Real | Kind::Number) => format!("ι({})", brief(expr)),
+                _ => brief(expr),
+            }
+        }
+        _ => brief(expr),
     }
 }
 
@@ -126,25 +139,21 @@ pub fn listing(study: &Study) -> String {
         let mut lines = Vec::new();
         for Line { depth, left, right, section, remark } in &derivations[index] {
             let indent = "  ".repeat(*depth);
-            lines.push(format!(
-                "{:SECTION_COLUMN$}  {section}",
-                format!("{indent}{left} → {right}")
-            ));
+            lines.push((section.as_str(), format!("{indent}{left} → {right}")));
             let remark = remark.filter(|remark| remarked.insert(*remark));
-            lines.extend(remark.map(|remark| format!("{indent}  remark: {remark}")));
+            lines.extend(remark.map(|remark| ("", format!("{indent}  remark: {remark}"))));
         }
         for note in review.general[index].iter().map(|&note| &review.diagnostics[note]) {
-            lines.push(format!(
-                "general form: {}, from line {}",
-                note.code,
-                study.place(note.span)
-            ));
+            let place = study.place(note.span);
+            lines.push(("", format!("general form: {}, from line {place}", note.code)));
         }
         if study.nodes[index].is_empty() {
-            lines.push("never reached, so left out".into());
+            lines.push(("", "never reached, so left out".into()));
         }
         text += &format!("{}: {}\n", study.place(statement.span), study.text(index));
-        text.extend(lines.iter().map(|line| format!("    {line}\n")));
+        text.extend(
+            lines.iter().map(|(section, line)| format!("    {section:SECTION_WIDTH$}{line}\n")),
+        );
     }
     text
 }

@@ -2,6 +2,7 @@
 //!
 //! A few run by default. `docs/verify.md` lists the variables that ask for a long run.
 
+mod binding;
 mod generator;
 mod shrink;
 
