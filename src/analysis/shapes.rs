@@ -110,11 +110,6 @@ impl Shapes {
         self.0.is_empty()
     }
 
-    /// Whether it is a finite list of strings.
-    pub fn is_listed(&self) -> bool {
-        self.0.iter().all(|shape| matches!(shape, Shape::Exactly(_)))
-    }
-
     /// Whether it holds this very string, and not merely a shape that fits it.
     pub fn lists(&self, text: &[u8]) -> bool {
         self.0.contains(&Shape::text(text.to_ascii_uppercase()))

@@ -65,10 +65,6 @@ impl Reach {
         self.0.first().map(|(_, cause)| *cause)
     }
 
-    pub fn is_listed(&self) -> bool {
-        self.0.iter().all(|(names, _)| names.is_listed())
-    }
-
     fn lists(&self, text: &[u8]) -> bool {
         self.0.iter().any(|(names, _)| names.lists(text))
     }
