@@ -378,9 +378,14 @@ impl Runtime {
 
 fn write_pieces(stream: &mut Stream, pieces: &[Piece], with_line_end: bool) -> Result<(), Fault> {
     for piece in pieces {
-        match piece.bytes() {
-            Some(bytes) => stream.push(bytes),
-            None => stream.push(&piece.with_value(Value::printed)),
+        if let Piece::Value(value) = piece
+            && let Some((bytes, length)) = value.as_short()
+        {
+            stream.push_short(bytes, length);
+        } else if let Some(bytes) = piece.bytes() {
+            stream.push(bytes);
+        } else {
+            stream.push(&piece.with_value(Value::printed));
         }
     }
     stream.end_record(with_line_end).map_err(write_fault)

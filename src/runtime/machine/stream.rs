@@ -101,6 +101,14 @@ impl Stream {
         self.written.extend_from_slice(bytes);
     }
 
+    /// Pushes a short string as two words, which needs no call.
+    #[inline(always)]
+    pub(crate) fn push_short(&mut self, bytes: u128, length: usize) {
+        let end = self.written.len() + length;
+        self.written.extend_from_slice(&bytes.to_le_bytes());
+        self.written.truncate(end);
+    }
+
     /// Ends a record, and passes on what has gathered if that is enough.
     #[inline(always)]
     pub(crate) fn end_record(&mut self, with_line_end: bool) -> io::Result<()> {

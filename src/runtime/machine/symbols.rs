@@ -176,6 +176,18 @@ impl Runtime {
 
     #[inline]
     pub(crate) fn name_or(&mut self, name: &Value, fault: Fault) -> Result<Name, Fault> {
+        // Most names are short strings that have been used before.
+        if self.folds_case()
+            && name.as_short().is_some()
+            && let Some(index) = self.symbols.find(&Str(name.clone()).folded().0)
+        {
+            return Ok(Name::variable(index));
+        }
+        self.any_name_or(name, fault)
+    }
+
+    #[inline(never)]
+    fn any_name_or(&mut self, name: &Value, fault: Fault) -> Result<Name, Fault> {
         match Name::held_by(name) {
             Some(name) => Ok(name),
             None => Ok(Name::variable(self.symbol_for(name, fault)?.index)),

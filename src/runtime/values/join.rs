@@ -89,15 +89,24 @@ fn join_strings(pieces: &[Piece]) -> Option<Str> {
             match Builder::after(first, extra) {
                 Some(builder) => (builder, rest),
                 None if first.room().is_some() => (Builder::new(with_headroom(total)), pieces),
-                None => (Builder::new(total), pieces),
+                None => (Builder::new(with_slack(total)), pieces),
             }
         }
-        _ => (Builder::new(total), pieces),
+        _ => (Builder::new(with_slack(total)), pieces),
     };
     for piece in rest {
-        builder.push(piece.bytes()?);
+        match *piece {
+            Piece::Value(value) => builder.push_value(value),
+            Piece::Bytes(&[byte]) => builder.push(&[byte]),
+            _ => builder.push(piece.bytes()?),
+        }
     }
     Some(Str(builder.take()))
+}
+
+/// The capacity that lets a last short part be copied the quick way.
+fn with_slack(length: usize) -> usize {
+    (length + SHORT).min(u32::MAX as usize).max(length)
 }
 
 /// The capacity for a string that seems to be growing.

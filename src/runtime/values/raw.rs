@@ -449,11 +449,24 @@ impl Builder {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn push(&mut self, bytes: &[u8]) {
         let target = self.claim(bytes.len()).as_mut_ptr().cast();
         // SAFETY: the claimed range is as long as the source, and is new so cannot overlap it.
         unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), target, bytes.len()) }
+    }
+
+    /// Pushes a string. A short one is copied as two words where there is room, which needs no call.
+    #[inline(always)]
+    pub(crate) fn push_value(&mut self, text: &Value) {
+        match text.as_short() {
+            Some((bytes, length)) if self.room() > SHORT => {
+                let start = self.buffer().used.get();
+                self.push(&bytes.to_le_bytes());
+                self.buffer().used.set(start + length as u32);
+            }
+            _ => self.push(text.as_bytes().unwrap_or_default()),
+        }
     }
 
     /// Pushes what the table makes of each byte.

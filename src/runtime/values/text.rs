@@ -63,20 +63,29 @@ impl Str {
 
     #[inline]
     fn between(&self, start: usize, end: usize) -> Self {
-        let bytes = &**self;
-        let length = bytes[start..end].len();
-        if length > SHORT {
-            return Self(self.0.long_slice(start, end));
-        }
-        // One wide read and a mask: branching on the length would mispredict.
-        let wide = if let Some(window) = bytes[start..].first_chunk() {
-            u128::from_le_bytes(*window)
-        } else if let Some(window) = bytes.last_chunk() {
-            u128::from_le_bytes(*window).wrapping_shr(8 * (start + 16 - bytes.len()) as u32)
-        } else {
-            self.0.as_short().map_or(0, |(wide, _)| wide >> (8 * start))
+        /// The low bytes of a wide number, by how many they are.
+        static MASKS: [u128; SHORT + 1] = {
+            let mut masks = [0; SHORT + 1];
+            let mut length = 0;
+            while length <= SHORT {
+                masks[length] = (1 << (8 * length)) - 1;
+                length += 1;
+            }
+            masks
         };
-        Self(Value::short(wide & ((1 << (8 * length)) - 1), length))
+        let length = end.wrapping_sub(start);
+        let Some(mask) = MASKS.get(length) else { return Self(self.0.long_slice(start, end)) };
+        // One wide read, a shift and a mask: branching on the length would mispredict.
+        let (wide, skipped, available) = match self.0.as_short() {
+            Some((wide, available)) => (wide, start, available),
+            None => {
+                let window = start.min(self.len().saturating_sub(16));
+                let wide = self[window..].first_chunk().copied().unwrap_or_default();
+                (u128::from_le_bytes(wide), start - window, self.len())
+            }
+        };
+        assert!(start <= end && end <= available);
+        Self(Value::short(wide.wrapping_shr(8 * skipped as u32) & mask, length))
     }
 
     /// The string without a part of it.
@@ -121,7 +130,7 @@ impl Str {
     }
 
     /// The string with its letters in upper case.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn folded(self) -> Self {
         const ONES: u128 = u128::from_le_bytes([1; 16]);
         let Some((bytes, length)) = self.0.as_short() else { return self.folded_long() };
