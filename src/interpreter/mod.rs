@@ -5,7 +5,7 @@
 mod lower;
 mod observe;
 
-pub use observe::{Ending, Exits, Observation, Observed, observe};
+pub use observe::{Ending, Observation, observe};
 
 use crate::Options;
 use crate::runtime::{self, Environment, Runtime, Settings, evaluator};
@@ -21,9 +21,7 @@ pub fn run(
     arguments: Vec<Vec<u8>>,
     traces_matches: bool,
 ) -> runtime::Ending {
-    let mut environment = Environment::default();
-    environment.arguments = arguments;
-    environment.traces_matches = traces_matches;
+    let environment = Environment { arguments, traces_matches, ..Environment::default() };
     launch(program, options, environment, None)
 }
 

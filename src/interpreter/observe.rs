@@ -64,11 +64,13 @@ pub fn observe(program: &Program, options: &Options, observation: Observation) -
         steps_left: observation.max_steps,
         max_output: observation.max_output,
     })));
-    let mut environment = Environment::default();
-    environment.input = Some(observation.input.to_vec());
-    environment.output = Some(Box::new(Recorder { watcher: watcher.clone(), is_output: true }));
-    environment.errors = Some(Box::new(Recorder { watcher: watcher.clone(), is_output: false }));
-    environment.false_clock = observation.false_clock;
+    let environment = Environment {
+        input: Some(observation.input.to_vec()),
+        output: Some(Box::new(Recorder { watcher: watcher.clone(), is_output: true })),
+        errors: Some(Box::new(Recorder { watcher: watcher.clone(), is_output: false })),
+        false_clock: observation.false_clock,
+        ..Environment::default()
+    };
     let ending = super::launch(program, options, environment, Some(watcher.clone()));
 
     let mut observed = mem::take(&mut watcher.notes().observed);

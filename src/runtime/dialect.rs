@@ -74,6 +74,10 @@ rules! {
     lookup_enters_key: bool = true, false;
     /// SORT puts numbers before strings.
     numbers_sort_first: bool = false, true;
+    /// How SORT orders unlike types. Reals go with integers.
+    order_of_types: &'static [&'static str] =
+        &["STRING", "PATTERN", "ARRAY", "TABLE", "INTEGER", "CODE", "NAME", "EXPRESSION"],
+        &["INTEGER", "EXPRESSION", "NAME", "PATTERN", "STRING", "TABLE", "ARRAY", "CODE"];
     /// SORT keeps a table's order among equal keys.
     sort_keeps_table_order: bool = true, false;
     /// The subject of a replacement is read after the pattern is built.

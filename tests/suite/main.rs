@@ -18,4 +18,5 @@ mod showcases;
 mod source;
 mod source_limits;
 mod support;
+mod values;
 mod verify;

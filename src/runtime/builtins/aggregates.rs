@@ -5,7 +5,7 @@ use std::cmp::{Ordering, Reverse};
 use super::super::dialect::rules;
 use super::super::patterns::Node;
 use super::super::values::{Array, Convert, Number, Record, Table, numeral};
-use super::super::{Fault, Operand, Str, Value, View, join};
+use super::super::{Fault, Operand, Str, Value, join};
 use super::arithmetic::numeric_order;
 
 /// The sizes of a table that was given none, in CSNOBOL4 and in SPITBOL.
@@ -162,12 +162,13 @@ fn order(left: &Value, right: &Value) -> Ordering {
     }
 }
 
-/// The order of unlike types.
-fn rank(value: &Value) -> (u8, Str) {
-    match value.view() {
-        View::Integer(_) | View::Real(_) if rules().numbers_sort_first => (0, Str::NULL),
-        View::Text(_) => (1, Str::NULL),
-        View::Integer(_) | View::Real(_) => (2, Str::NULL),
-        _ => (3, value.type_name()),
-    }
+/// The order of unlike types. Records come last.
+fn rank(value: &Value) -> (usize, Str) {
+    let name = value.type_name();
+    let listed = if value.as_real().is_some() { b"INTEGER" } else { &name[..] };
+    let order = rules()
+        .order_of_types
+        .iter()
+        .position(|other| other.as_bytes().eq_ignore_ascii_case(listed));
+    (order.unwrap_or(usize::MAX), name)
 }

@@ -2,6 +2,7 @@
 
 use std::io::{self, ErrorKind, SeekFrom};
 
+use super::super::builtins::strings::trimmed_length;
 use super::super::dialect::rules;
 use super::super::values::{Convert, Referent};
 use super::super::{Fault, Keyword, Parts, Piece, Runtime, Str, Value};
@@ -25,6 +26,7 @@ pub(crate) struct Association {
     unit: u32,
     /// The size of a binary record.
     length: u32,
+    longest_line: Option<u32>,
 }
 
 /// What INPUT and OUTPUT refer to by a number or a name.
@@ -104,7 +106,11 @@ impl Runtime {
             self.files.units.push(Unit { key, standard: Some(standard), own: Stream::default() });
         }
         let association = |unit: Option<usize>| {
-            unit.map(|unit| Association { unit: unit as u32, length: DEFAULT_RECORD })
+            unit.map(|unit| Association {
+                unit: unit as u32,
+                length: DEFAULT_RECORD,
+                longest_line: None,
+            })
         };
         let variables = [
             ("INPUT", Some(INPUT), None),
@@ -161,7 +167,7 @@ impl Runtime {
     /// Reads for an associated variable. It gives `None` while `&INPUT` is off.
     pub(super) fn read_record(
         &mut self,
-        Association { unit, length }: Association,
+        Association { unit, length, longest_line }: Association,
     ) -> Result<Option<Str>, Fault> {
         if self[Keyword::Input] == 0 {
             return Ok(None);
@@ -183,7 +189,12 @@ impl Runtime {
             if stream.is_binary { stream.record(length as usize) } else { stream.line(trim) }
                 .map_err(read_fault)?
         };
-        self.within_max_length(record.ok_or(Fault::FAILURE)?).map(Some)
+        let mut record = record.ok_or(Fault::FAILURE)?;
+        if let Some(longest) = longest_line.filter(|&longest| record.len() > longest as usize) {
+            let kept = &record[..longest as usize];
+            record = record.slice(..if trim { trimmed_length(kept) } else { kept.len() });
+        }
+        self.within_max_length(record).map(Some)
     }
 
     pub(super) fn write_record(
@@ -199,7 +210,7 @@ impl Runtime {
             self.files.flush_output()?;
         }
         let Unit { own, .. } = &self.files.units[unit];
-        let with_line_end = !own.is_binary && !own.keeps_line_ends;
+        let with_line_end = !own.is_binary && !own.omits_line_ends;
         write_pieces(self.files.stream(unit), &[Piece::Value(value)], with_line_end)
     }
 
@@ -251,8 +262,11 @@ impl Runtime {
         let length = mode.length.filter(|&length| length > 0).unwrap_or(DEFAULT_RECORD);
         let symbol = self.symbol_at(symbol);
         symbol.watch(WATCH_READS | WATCH_WRITES)?;
-        if writes { &symbol.output } else { &symbol.input }
-            .set(Some(Association { unit: unit as u32, length }));
+        if writes { &symbol.output } else { &symbol.input }.set(Some(Association {
+            unit: unit as u32,
+            length,
+            longest_line: mode.longest_line,
+        }));
         Ok(())
     }
 
@@ -278,7 +292,7 @@ impl Runtime {
     fn apply_mode(&mut self, unit: usize, mode: &Mode, writes: bool) {
         let stream = if writes { &mut self.files.units[unit].own } else { self.files.stream(unit) };
         stream.is_binary |= mode.binary;
-        stream.keeps_line_ends |= mode.keeps_line_ends;
+        stream.omits_line_ends |= mode.omits_line_ends;
         if mode.unbuffered && writes {
             self.files.stream(unit).stop_buffering();
         }

@@ -12,11 +12,13 @@ use super::stream::Device;
 pub(super) struct Mode {
     appends: bool,
     pub binary: bool,
-    pub keeps_line_ends: bool,
+    pub omits_line_ends: bool,
     updates: bool,
     pub unbuffered: bool,
     exclusive: bool,
     pub length: Option<u32>,
+    /// Where input lines are cut.
+    pub longest_line: Option<u32>,
 }
 
 impl Mode {
@@ -31,7 +33,7 @@ impl Mode {
                 b'A' => mode.appends = true,
                 b'B' => mode.binary = true,
                 b'C' => (mode.binary, mode.length) = (true, Some(1)),
-                b'T' => (mode.keeps_line_ends, mode.unbuffered) = (true, true),
+                b'T' => (mode.omits_line_ends, mode.unbuffered) = (true, true),
                 b'U' => mode.updates = true,
                 b'W' => mode.unbuffered = true,
                 b'X' => mode.exclusive = true,
@@ -61,6 +63,7 @@ impl Mode {
                 (b'a', _) => mode.appends = true,
                 (b'c', _) => (mode.binary, mode.length) = (true, Some(1)),
                 (b'r' | b'q', length) => (mode.binary, mode.length) = (true, length),
+                (b'l', length) => mode.longest_line = length.filter(|&length| length > 0),
                 (b'u', _) => mode.updates = true,
                 (b'w', _) => mode.unbuffered = true,
                 (b'f', Some(0)) => name = b"/dev/stdin",

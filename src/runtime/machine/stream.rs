@@ -70,8 +70,8 @@ pub(crate) struct Stream {
     patience: usize,
     /// Records are counted in bytes, and no line ends are added or removed.
     pub is_binary: bool,
-    /// Line ends are neither added nor removed.
-    pub keeps_line_ends: bool,
+    /// Output gets no line ends.
+    pub omits_line_ends: bool,
 }
 
 impl Stream {
@@ -166,7 +166,7 @@ impl Stream {
     fn take_line(&mut self, length: usize, trim: bool) -> Str {
         let mut line = &self.read[self.consumed..self.consumed + length];
         self.consumed += length;
-        if let (false, [text @ .., b'\n']) = (self.keeps_line_ends, line) {
+        if let [text @ .., b'\n'] = line {
             line = text.strip_suffix(b"\r").unwrap_or(text);
         }
         if trim {

@@ -155,12 +155,16 @@ fn notify_with(
         let message = describe(host, &trace)?;
         return host.runtime().print_trace(&message);
     };
-    let saved = (rt[Keyword::Trace], rt[Keyword::Ftrace], rt.last_site, rt.return_type);
+    let (saved, return_type) =
+        ((rt[Keyword::Trace], rt[Keyword::Ftrace], rt.last_site), rt.return_type);
     (rt[Keyword::Trace], rt[Keyword::Ftrace]) = (0, 0);
     let mut arguments = [name.to_value(rt), trace.tag.clone()];
     let result = optional(function.call(host, &mut arguments, Want::Value));
     let rt = host.runtime();
-    (rt[Keyword::Trace], rt[Keyword::Ftrace], rt.last_site, rt.return_type) = saved;
+    (rt[Keyword::Trace], rt[Keyword::Ftrace], rt.last_site) = saved;
+    if matches!(event, Event::Return | Event::Keyword) {
+        rt.return_type = return_type;
+    }
     result.map(drop)
 }
 
