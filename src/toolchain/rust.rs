@@ -33,10 +33,9 @@ pub fn build(project: &Project, executable: &Path, profile: Profile) -> Result<(
     let mut command = rustc(scratch.path());
     command.args(["src/main.rs", "--crate-name", "program", "-Cstrip=symbols", "-o"]).arg(&built);
     command.arg("--extern").arg(format!("snobol={}", runtime.join(LIBRARY).display()));
-    command.args(match is_quick {
-        true => ["-Copt-level=0", "-Cdebug-assertions=off", "-Ccodegen-units=1"].as_slice(),
-        false => ["-Copt-level=3"].as_slice(),
-    });
+    // One unit is half the work of several that are then optimised together.
+    command.args(["-Ccodegen-units=1", "-Cdebug-assertions=off"]);
+    command.arg(if is_quick { "-Copt-level=0" } else { "-Copt-level=3" });
     if is_strict {
         command.arg("-Dwarnings");
     }

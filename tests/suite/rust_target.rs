@@ -115,3 +115,20 @@ fn the_project_builds_with_cargo_and_takes_a_hand_written_pattern() {
     let ran = scratch.run(&mut cargo, b"a level!\nno!\n").exits(0);
     assert_eq!((&*ran.stdout, &*ran.stderr), ("level\n", ""));
 }
+
+/// A long function is compiled in parts, which share its locals and jump out of its loops.
+#[test]
+fn a_long_routine_is_split() {
+    let step =
+        |n| format!(" SUM = SUM + 1\n GE(SUM, LIMIT) :S({})\n", ["OUT", "AGAIN", "FRETURN"][n % 3]);
+    let steps: String = (0..120).map(step).collect();
+    let program = format!(
+        " DEFINE('F(LIMIT)SUM') :(READ)\nF\n{steps} :(F)\nAGAIN LIMIT = LIMIT + 1 :(F)
+OUT F = SUM :(RETURN)\nREAD N = INPUT :F(END)\n OUTPUT = (F(N), 'failed') :(READ)\nEND\n"
+    );
+    let scratch = Scratch::new();
+    scratch.write("p.sno", program);
+    scratch.snomelt(&["translate", "--to", "rust", "p.sno"]).says("fn f_from_");
+    // The step that reaches the limit is the first, second or third of its three.
+    assert_eq!(build_and_run(&scratch, "220\n221\n222\n").exits(0).stdout, "220\n222\nfailed\n");
+}

@@ -41,8 +41,14 @@ pub fn file(context: &Context) -> File {
             item,
         )
     }));
-    let routines = (0..program.routines.len()).map(RoutineId);
-    let mut methods: Vec<_> = routines.flat_map(|id| routine::methods(context, id)).collect();
+    let mut methods = Vec::new();
+    for id in 0..program.routines.len() {
+        let (own, types) = routine::methods(context, RoutineId(id));
+        methods.extend(own);
+        let declare =
+            |it: syn::ItemEnum| Declaration::new(&it.ident.clone(), [Note::Blank], Item::Enum(it));
+        declarations.extend(types.into_iter().map(declare));
+    }
     let mut support = support::items(context);
     let usage = trace(&mut support, &mut declarations, &mut methods);
 

@@ -41,6 +41,16 @@ impl ToTokens for Note {
 impl Note {
     fn parse(line: &str) -> Option<Self> {
         let (kind, origin) = line.strip_prefix("__")?.strip_suffix(");")?.split_once("!(")?;
+        Self::named(kind, origin)
+    }
+
+    /// The note that a statement is, if it is one.
+    pub fn of(statement: &syn::Stmt) -> Option<Self> {
+        let syn::Stmt::Macro(syn::StmtMacro { mac, .. }) = statement else { return None };
+        Self::named(mac.path.get_ident()?.to_string().strip_prefix("__")?, &mac.tokens.to_string())
+    }
+
+    fn named(kind: &str, origin: &str) -> Option<Self> {
         let origin = OriginId(origin.parse().ok()?);
         match kind {
             "blank" => Some(Self::Blank),

@@ -1,5 +1,6 @@
 //! The state of lowering one routine or procedure, and the rules that keep operands in order.
 
+use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
 use proc_macro2::{Ident, Span, TokenStream};
@@ -22,6 +23,7 @@ pub struct Context<'a> {
     pub rules: Rules,
     /// The source file, then its include files.
     pub files: Vec<&'a str>,
+    pub type_names: RefCell<Namespace>,
 }
 
 pub struct Lowering<'a> {
@@ -29,6 +31,7 @@ pub struct Lowering<'a> {
     pub names: &'a Names,
     pub rules: &'a Rules,
     pub files: &'a [&'a str],
+    pub type_names: &'a RefCell<Namespace>,
     /// `None` in a matching procedure.
     pub routine: Option<RoutineId>,
     /// The program: `self`, or `p` in a closure.
@@ -37,7 +40,7 @@ pub struct Lowering<'a> {
     pub steps: Vec<Step>,
     pub locals: Vec<Local>,
     /// The types that the routine declares.
-    pub types: TokenStream,
+    pub types: Vec<syn::ItemEnum>,
     /// The locals, and the temporaries that a `Let` binds.
     pub bindings: HashMap<VariableId, Ident>,
     /// While a value is assigned to an element or field: that place, and what refers to it.
@@ -69,7 +72,8 @@ impl<'a> Lowering<'a> {
             names: &context.names,
             rules: &context.rules,
             files: &context.files,
-            types: TokenStream::new(),
+            type_names: &context.type_names,
+            types: Vec::new(),
             routine,
             me: Ident::new("self", Span::call_site()),
             steps: Vec::new(),

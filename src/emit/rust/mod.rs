@@ -35,7 +35,13 @@ pub fn emit(program: &Program) -> Project {
         }
     }
     let (names, rules) = (naming::Names::new(program), rules::Rules::new(program));
-    let file = items::file(&lowering::Context { program, names, rules, files });
+    let file = items::file(&lowering::Context {
+        program,
+        names,
+        rules,
+        files,
+        type_names: Default::default(),
+    });
     let (main, origins) = layout::print(&file, program);
     Project::new(program, main, origins)
 }

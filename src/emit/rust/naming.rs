@@ -6,8 +6,8 @@ use proc_macro2::{Ident, Span};
 
 use crate::emit::names::{Namespace, snake_case};
 use crate::ir::{
-    ExprKind, Node, Operand, Pattern, Place, Program, Repr, RoutineKind, Storage, Target, Timing,
-    VariableId,
+    ExprKind, Node, Operand, Pattern, Place, Program, Repr, RoutineKind, Statement, Storage,
+    Target, Timing, VariableId,
 };
 use crate::syntax::ast::Name;
 
@@ -33,8 +33,8 @@ const FUNCTIONS: &str = "add array atan char characters check_stack chop concat 
 const COMBINATORS: &str = "abort action any arb arbno bal call cursor defer fail fence len not_any once one_of \
     pattern_value place pos rem rpos rtab rule span succeed tab upto upto_each";
 
-/// A main routine of more statements keeps its variables in fields, which rustc finds easier.
-const LONGEST_MAIN_WITH_LOCALS: usize = 300;
+/// A routine of more statements is split up. If it is the main one, its variables are fields.
+pub const LONGEST_ROUTINE: usize = 200;
 
 /// Where a variable is kept.
 #[derive(Clone, Debug)]
@@ -153,12 +153,21 @@ pub fn variables(node: Node) -> impl Iterator<Item = VariableId> {
     })
 }
 
+/// How many statements a routine has, at any depth.
+pub fn length(routine: &crate::ir::Routine) -> usize {
+    fn count(statements: &[Statement]) -> usize {
+        let inner = |statement: &Statement| {
+            statement.bodies().into_iter().map(|body| count(body)).sum::<usize>()
+        };
+        statements.len() + statements.iter().map(inner).sum::<usize>()
+    }
+    count(&routine.body)
+}
+
 /// The global variables that only the main routine's own statements see: they can be its locals.
 fn private_to_main(program: &Program) -> HashSet<VariableId> {
     let main = || program.routines[0].body.iter().map(Node::Statement);
-    let statements =
-        main().flat_map(Node::descendants).filter(|it| matches!(it, Node::Statement(_)));
-    if statements.count() > LONGEST_MAIN_WITH_LOCALS {
+    if length(&program.routines[0]) > LONGEST_ROUTINE {
         return HashSet::new();
     }
     let mut shared = HashSet::new();

@@ -2,15 +2,20 @@
 
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use syn::{Block, ImplItemFn, Item, parse_quote};
+use syn::{Block, ImplItemFn, Item, ItemEnum, parse_quote};
 
 use super::code::{self, Code, Form};
 use super::layout::Note;
 use super::lowering::{Context, Lowering};
-use super::naming::{Home, variables};
+use super::naming::{Home, LONGEST_ROUTINE, ident, length, variables};
 use super::tidy;
-use crate::emit::names::snake_case;
-use crate::ir::{Function, Node, ProcedureId, Repr, RoutineId, RoutineKind, Variable, VariableId};
+use crate::emit::names::{Namespace, snake_case};
+use crate::ir::{
+    Function, Node, OriginId, ProcedureId, Repr, RoutineId, RoutineKind, Variable, VariableId,
+};
+
+/// The number of statements from which the time of a build needs care.
+const LARGE_PROGRAM: usize = 600;
 
 pub struct Method {
     /// The comments that go above it.
@@ -31,42 +36,39 @@ pub fn procedure(context: &Context, id: ProcedureId) -> Item {
     Item::Fn(function)
 }
 
-/// A routine's method, with a second one for its body if it has variables to save.
-pub fn methods(context: &Context, id: RoutineId) -> Vec<Method> {
+/// A routine's method, followed by any that hold parts of it, and the types of its dispatch loops.
+pub fn methods(context: &Context, id: RoutineId) -> (Vec<Method>, Vec<ItemEnum>) {
     let routine = &context.program[id];
     let name = &context.names.routines[id.0];
     let mut lowering = Lowering::new(context, Some(id));
-    let goto = quote!(Goto<Self>);
-    let function = match &routine.kind {
-        RoutineKind::Function(function) => function,
+    let mut notes = Vec::new();
+    let functions = match &routine.kind {
+        RoutineKind::Function(function) => {
+            let first = routine.body.iter().find_map(|statement| statement.origin);
+            notes.extend(first.map(Note::Comments));
+            notes.push(Note::Definition(function.origin));
+            let is_local =
+                |variable: &&VariableId| matches!(context.names.home(**variable), Home::Local);
+            for parameter in function.parameters.iter().filter(is_local) {
+                lowering.add_local(*parameter, true);
+            }
+            if own_variables(function)
+                .all(|it| is_local(&it) || context.program[*it].repr == Repr::Null)
+            {
+                lowering.methods(id, name, &result(function))
+            } else {
+                let inner = &context.names.bodies[id.0];
+                let outer = saving(context, function, name, inner);
+                [outer].into_iter().chain(lowering.methods(id, inner, &result(function))).collect()
+            }
+        }
         RoutineKind::Main if !context.program.features.segments => {
-            return vec![Method {
-                notes: Vec::new(),
-                function: lowering.method(id, name, &quote!(())),
-            }];
+            lowering.methods(id, name, &quote!(()))
         }
-        _ => return vec![Method { notes: Vec::new(), function: lowering.method(id, name, &goto) }],
+        _ => lowering.methods(id, name, &quote!(Goto<Self>)),
     };
-    let first = routine.body.iter().find_map(|statement| statement.origin);
-    let notes =
-        first.map(Note::Comments).into_iter().chain([Note::Definition(function.origin)]).collect();
-    let result = result(function);
-    let is_private = |variable: &VariableId| {
-        matches!(context.names.home(*variable), Home::Local | Home::Nowhere)
-    };
-    for parameter in &function.parameters {
-        if matches!(context.names.home(*parameter), Home::Local) {
-            lowering.add_local(*parameter, true);
-        }
-    }
-    if own_variables(function).all(is_private) {
-        return vec![Method { notes, function: lowering.method(id, name, &result) }];
-    }
-    let inner = context.names.bodies[id.0].clone();
-    vec![
-        Method { notes, function: saving(context, function, name, &inner) },
-        Method { notes: Vec::new(), function: lowering.method(id, &inner, &result) },
-    ]
+    let method = |function| Method { notes: std::mem::take(&mut notes), function };
+    (functions.into_iter().map(method).collect(), lowering.types)
 }
 
 fn own_variables(function: &Function) -> impl Iterator<Item = &VariableId> {
@@ -131,7 +133,7 @@ fn saving(context: &Context, function: &Function, name: &Ident, inner: &Ident) -
 }
 
 impl Lowering<'_> {
-    fn method(&mut self, id: RoutineId, name: &Ident, result: &TokenStream) -> ImplItemFn {
+    fn methods(&mut self, id: RoutineId, name: &Ident, result: &TokenStream) -> Vec<ImplItemFn> {
         let routine = &self.program[id];
         for variable in routine.body.iter().map(Node::Statement).flat_map(variables) {
             if matches!(self.names.home(variable), Home::Local)
@@ -143,12 +145,26 @@ impl Lowering<'_> {
         let statements = self.statements(&routine.body);
         let ending = matches!(routine.kind, RoutineKind::Main).then(|| self.halt());
         let mut body: Block = parse_quote!({ #statements #ending });
+        let length = length(routine);
+        let parts = if length > LONGEST_ROUTINE { self.split(&mut body, name) } else { Vec::new() };
         let parameters = tidy::function(&mut body, &self.locals);
         let is_recursive = matches!(&routine.kind, RoutineKind::Function(it) if it.recursive);
-        let (types, check) = (&self.types, self.library("check_stack"));
+        let check = self.library("check_stack");
         let check = is_recursive.then(|| quote!(#check()?;));
-        let mut method: ImplItemFn = parse_quote!(fn #name(&mut self, #(#parameters),*) -> Result<#result> { #types #check });
+        // Otherwise LLVM would merge each function that is called once into one huge caller.
+        let is_apart = self.program.origins.len() > LARGE_PROGRAM
+            && length > 8
+            && matches!(routine.kind, RoutineKind::Function(_));
+        let attribute = is_apart.then(|| quote!(#[inline(never)]));
+        let mut method: ImplItemFn = parse_quote!(#attribute fn #name(&mut self, #(#parameters),*) -> Result<#result> { #check });
         method.block.stmts.append(&mut body.stmts);
-        method
+        [method].into_iter().chain(parts).collect()
+    }
+
+    fn split(&self, body: &mut Block, routine: &Ident) -> Vec<ImplItemFn> {
+        let taken: Vec<_> = self.names.routines.iter().map(Ident::to_string).collect();
+        let mut scope = Namespace::reserving(taken.iter().map(String::as_str));
+        let name = |first: OriginId| format!("{routine}_from_{}", self.program[first].line);
+        tidy::split(body, &self.locals, |first| ident(&scope.claim(&name(first), "")))
     }
 }

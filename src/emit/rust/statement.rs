@@ -212,7 +212,9 @@ impl Lowering<'_> {
 
     fn with_state(&mut self, region: &Region, states: &[Name], body: &[Statement]) -> TokenStream {
         let variable = self.claim("next");
-        let kind = ident(&format!("{}Label", camel_case(variable.to_string().as_bytes())));
+        let routine = self.routine.map_or(0, |routine| routine.0);
+        let kind = camel_case(format!("{}_{variable}", self.names.routines[routine]).as_bytes());
+        let kind = ident(&self.type_names.borrow_mut().claim(&kind, "Label"));
         let mut scope = Namespace::reserving(["Self"]);
         let variants: Vec<_> = states
             .iter()
@@ -225,7 +227,7 @@ impl Lowering<'_> {
             initial: states.first().cloned(),
         });
         self.states.insert(region.number, (variable, states));
-        self.types.extend(quote!(enum #kind { #(#variants),* }));
+        self.types.push(syn::parse_quote!(enum #kind { #(#variants),* }));
         let (label, body) = (self.open_region(region), self.statements(body));
         quote!(#label: { #body })
     }

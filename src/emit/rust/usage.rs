@@ -91,6 +91,9 @@ impl VisitMut for Usage {
                 self.note(Mention::Method(method));
             }
             (Some(item), None) => self.note(Mention::Item(item)),
+            (Some(owner), Some(_)) if owner.to_string().starts_with(char::is_uppercase) => {
+                self.note(Mention::Item(owner))
+            }
             _ => {}
         }
     }

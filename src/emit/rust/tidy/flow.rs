@@ -8,8 +8,15 @@ use syn::{Block, Expr, Label, Lifetime, Stmt};
 
 use super::{identifier, take};
 
+/// Drops what cannot be reached, and says whether the end of the block is so.
+pub fn diverges(block: &mut Block) -> bool {
+    let mut reachability = Reachability::default();
+    reachability.visit_block_mut(block);
+    reachability.diverges
+}
+
 pub fn simplify(body: &mut Block) {
-    Reachability::default().visit_block_mut(body);
+    diverges(body);
     Labels::default().visit_block_mut(body);
     Results.visit_block_mut(body);
     end_with_value(body);

@@ -7,6 +7,9 @@
 mod declarations;
 mod flow;
 mod liveness;
+mod splitting;
+
+pub use splitting::split;
 
 use proc_macro2::{Ident, TokenStream};
 use syn::visit_mut::{self, VisitMut};
