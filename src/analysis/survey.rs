@@ -77,6 +77,7 @@ pub struct Survey {
     pub compiles_text: Cause,
     pub compiles_code: Cause,
     pub counts_statements: Cause,
+    pub counts_failures: Cause,
     pub traps_errors: Cause,
     pub handles_errors: Cause,
     pub traces: Cause,
@@ -134,6 +135,8 @@ impl Survey {
             .or(sets(Keyword::Stlimit, |limit| !(0..NO_REAL_LIMIT).contains(&limit)))
             .or(traces)
             .or(handles_errors);
+        let names_failures = text.mentions.whole.contains(&Name::new("STFCOUNT"));
+        let counts_failures = reads(Keyword::Stfcount).or(traces.filter(|_| names_failures));
         let watches_calls =
             reads(Keyword::Fnclevel).or(reads(Keyword::Rtntype)).or(traces).or(handles_errors);
         let limits_length = sets(Keyword::Maxlngth, |length| length >= NO_REAL_LENGTH);
@@ -141,6 +144,7 @@ impl Survey {
             || text.options.quickscan && !starts_fullscan(text);
         Self {
             counts_statements,
+            counts_failures,
             traps_errors,
             handles_errors,
             traces,

@@ -25,6 +25,8 @@ pub enum StatementKind {
     Remark,
     /// Counts the origin's statement, sets `&STNO` and its kin, and checks `&STLIMIT`.
     Step,
+    /// Counts a failed statement in `&STFCOUNT`.
+    CountFailure,
     /// Evaluates an expression; failure is ignored.
     Evaluate(Expr),
     /// The test may be one that cannot fail only if it is a `Guard`.

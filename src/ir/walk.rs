@@ -57,8 +57,8 @@ fn of_statement(kind: &StatementKind) -> Vec<Node<'_>> {
             headed(selector, cases.iter().flat_map(|(_, body)| statements(body)))
         }
         Dispatch(_, cases) => cases.iter().flat_map(|body| statements(body)).collect(),
-        Remark | Step | Break(_) | Continue(_) | SetState(..) | Fail | Halt | Raise(_)
-        | Transfer(_) => Vec::new(),
+        Remark | Step | CountFailure | Break(_) | Continue(_) | SetState(..) | Fail | Halt
+        | Raise(_) | Transfer(_) => Vec::new(),
     }
 }
 

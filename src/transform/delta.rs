@@ -136,7 +136,14 @@ impl<'a> Lowering<'a> {
     }
 
     fn assignment(&mut self, target: &'a ast::Expr, value: &'a ast::Expr, site: Site) -> Expr {
-        let place = self.place(target, site);
+        let mut place = self.place(target, site);
+        if self.analysis.survey.traces.is_some()
+            && matches!(place, Place::Element(..) | Place::Field(..))
+        {
+            // Only an assignment through a name looks for a trace.
+            place =
+                Place::Indirect(Box::new(expr(ExprKind::NameOf(place), Repr::Name, Types::NAME)));
+        }
         let repr =
             if let Place::Variable(id) = place { self.variables[id.0].repr } else { Repr::Value };
         let value = match &value.kind {

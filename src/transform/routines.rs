@@ -192,9 +192,13 @@ impl<'a> Lowering<'a> {
                 let is_same_goto = matches!(on_success, Jump::Computed(_) | Jump::Direct)
                     && source.on_success == source.on_failure;
                 let failed = Outcome { node, succeeded: false, goto: source.on_failure.as_ref() };
-                let on_failure = on_failure
+                let mut on_failure = on_failure
                     .filter(|_| !is_same_goto)
                     .map_or(success, |jump| self.exit(jump, failed, graph));
+                if analysis.survey.counts_failures.is_some() {
+                    let count = vec![at(StatementKind::CountFailure)];
+                    on_failure = graph.add(Vertex::new(count, Ending::Goto(on_failure)));
+                }
                 let on_success = if actions.is_empty() {
                     success
                 } else {

@@ -37,6 +37,7 @@ impl Emitter<'_> {
         let line = |text: String| vec![Line::code(depth, text, origin)];
         lines.extend(match &statement.kind {
             Kind::Remark => Vec::new(),
+            Kind::CountFailure => line(Code::call("§count_failure", []).text),
             Kind::Step => origin.map_or_else(Vec::new, |origin| line(self.step(origin))),
             Kind::Evaluate(expr) if self.is_inert(expr) => Vec::new(),
             Kind::Evaluate(expr) => self.evaluation(expr, depth, origin),

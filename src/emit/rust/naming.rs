@@ -18,7 +18,7 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 
 /// The methods that the runtime's traits give a program.
 const METHODS: &str = "main runtime variable fetch store swap builtin call call_for_name step \
-    step_in  define labels drive search search_anchored search_by_keyword \
+    step_in count_failure define labels drive search search_anchored search_by_keyword \
     guard handled default into try_into downcast then or capture capture_now capture_later \
      boxed type_id borrow borrow_mut";
 

@@ -56,6 +56,7 @@ impl Lowering<'_> {
     fn unnoted(&mut self, kind: &StatementKind, origin: Option<OriginId>) -> TokenStream {
         match kind {
             StatementKind::Remark => TokenStream::new(),
+            StatementKind::CountFailure => quote!(self.count_failure()?;),
             StatementKind::Step => origin.map(|origin| self.step(origin)).unwrap_or_default(),
             StatementKind::Evaluate(expr) => self.conditional(expr, &[], &[]),
             StatementKind::If { test, then, otherwise } => self.conditional(test, then, otherwise),

@@ -3,12 +3,14 @@
 use std::ptr;
 use std::rc::Rc;
 
-use super::super::machine::control::{Block, Code, Destination, Jump, check_step, drive_main};
+use super::super::machine::Site;
+use super::super::machine::control::{
+    Block, Code, Destination, Jump, check_step, count_failure, drive_main,
+};
 use super::super::machine::symbols::TRACED_LABEL;
 use super::super::machine::trapping::{self, Resumption};
-use super::super::machine::{Site, trace};
 use super::super::values::Referent;
-use super::super::{Fault, Host, Keyword};
+use super::super::{Fault, Host};
 use super::{Expr, Symbol};
 
 pub struct Statement {
@@ -148,11 +150,7 @@ impl Block for Statements {
                     {
                         return Ok(handler);
                     }
-                    let rt = host.runtime();
-                    rt[Keyword::Stfcount] += 1;
-                    if rt.is_tracing() {
-                        trace::notify_keyword(host, Keyword::Stfcount)?;
-                    }
+                    count_failure(host)?;
                     &statement.on_failure
                 }
             };

@@ -164,6 +164,14 @@ impl Runtime {
     }
 }
 
+/// Counts a failed statement in `&STFCOUNT`, which may be traced.
+#[inline(always)]
+pub(crate) fn count_failure(host: &mut dyn Host) -> Result<(), Fault> {
+    let rt = host.runtime();
+    rt[Keyword::Stfcount] += 1;
+    if rt.is_tracing() { trace::notify_keyword(host, Keyword::Stfcount) } else { Ok(()) }
+}
+
 /// Enforces `&STLIMIT` and traces `&STCOUNT`.
 #[cold]
 pub(crate) fn check_step(host: &mut dyn Host) -> Result<(), Fault> {

@@ -101,6 +101,11 @@ pub trait Dynamic: Host + Sized {
         work(self).or_else(|error| handle(self, error.into()))
     }
 
+    /// Counts a failed statement in `&STFCOUNT`.
+    fn count_failure(&mut self) -> Result<(), Fault> {
+        control::count_failure(self)
+    }
+
     /// Enters a plain function in the function table. `N` is the number of its parameters.
     fn define<const N: usize, R: Returned>(
         &mut self,
