@@ -273,6 +273,10 @@ impl Lowering<'_> {
         for option in options {
             let (steps, value) = self.aside(|this| this.value(option));
             can_fail = steps.iter().any(Step::can_fail);
+            if !can_fail && lowered.is_empty() {
+                self.steps.extend(steps);
+                return value;
+            }
             lowered.push((steps, value.explicit(expr.repr)));
             if !can_fail {
                 break;

@@ -7,9 +7,8 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::code::number;
+use super::refill::{WIDTH, refill};
 use crate::ir::{Origin, OriginId, Program};
-
-const WIDTH: usize = 100;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Note {
@@ -67,14 +66,14 @@ impl Note {
 pub fn print(file: &syn::File, program: &Program) -> (String, Vec<Option<OriginId>>) {
     let mut page = Page { program, lines: Vec::new(), open: Vec::new(), commented: HashSet::new() };
     page.header();
-    let printed = join_wrapped_notes(&prettyplease::unparse(file));
+
     let mut has_references = false;
-    for line in printed.lines() {
+    for line in &refill(&prettyplease::unparse(file)) {
         let text = line.trim_start();
         let indent = line.len() - text.len();
         page.open.retain(|(depth, _)| *depth <= indent);
         match Note::parse(text) {
-            None => page.code(line),
+            None => page.push(line.clone()),
             Some(Note::Reference) if std::mem::replace(&mut has_references, true) => {}
             Some(Note::Blank | Note::Reference) => {
                 page.open.clear();
@@ -89,20 +88,6 @@ pub fn print(file: &syn::File, program: &Program) -> (String, Vec<Option<OriginI
     (text, page.lines.into_iter().map(|(_, origin)| origin).collect())
 }
 
-/// Deep in a file the printer may break a note over three lines.
-fn join_wrapped_notes(printed: &str) -> String {
-    let mut joined = String::with_capacity(printed.len());
-    let mut lines = printed.lines();
-    while let Some(line) = lines.next() {
-        joined.push_str(line);
-        if line.ends_with("!(") && line.trim_start().starts_with("__") {
-            joined.extend(lines.by_ref().take(2).map(str::trim_start));
-        }
-        joined.push('\n');
-    }
-    joined
-}
-
 struct Page<'a> {
     program: &'a Program,
     lines: Vec<(String, Option<OriginId>)>,
@@ -114,21 +99,6 @@ struct Page<'a> {
 impl Page<'_> {
     fn push(&mut self, line: String) {
         self.lines.push((line, self.open.last().map(|(_, origin)| *origin)));
-    }
-
-    /// Adds a line of code. A method call on a short receiver stays on the receiver's line.
-    fn code(&mut self, line: &str) {
-        let last = self.last_line();
-        let receiver = last.rsplit(' ').next().unwrap_or_default();
-        let call = line.trim_start();
-        let is_joined = matches!(receiver, "self" | "p")
-            && call.starts_with('.')
-            && !call.ends_with(['(', '{', '['])
-            && last.len() + call.len() <= WIDTH;
-        match self.lines.last_mut().filter(|_| is_joined) {
-            Some((last, _)) => last.push_str(call),
-            None => self.push(line.to_owned()),
-        }
     }
 
     fn last_line(&self) -> &str {

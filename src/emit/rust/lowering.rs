@@ -234,33 +234,33 @@ impl<'a> Lowering<'a> {
     ) -> Vec<Code> {
         let lower = |expr| (expr, self.aside(|this| this.value(expr)));
         let lowered: Vec<_> = operands.into_iter().map(lower).collect();
-        let (mut ordered, mut later) = (Vec::new(), Later::default());
-        for (expr, (mut steps, code)) in lowered.into_iter().rev() {
-            let is_active = code.raises || code.mutates;
-            let is_at_risk = match code.form {
-                Form::Local => later.assigns,
-                _ => later.assigns || later.has_effects,
+        let mut later = Later::default();
+        let plan = |(expr, (steps, code)): &(&Expr, (Vec<Step>, Code))| {
+            let is_at_risk = later.assigns || later.has_effects && code.form != Form::Local;
+            let is_pinned = !matches!(code.form, Form::Constant | Form::Temporary)
+                && (code.mutates && borrows == Borrows::Program
+                    || later.has_steps && (code.raises || code.mutates || is_at_risk));
+            let is_copied = match code.form {
+                Form::Field => later.mutates,
+                _ => later.assigns,
             };
-            let must_pin = code.mutates && borrows == Borrows::Program
-                || later.has_steps && (is_active || is_at_risk);
-            let (pins, code) = self.aside(|this| match code.form {
-                _ if must_pin => this.pin(code),
-                Form::Field if later.mutates => code.detached(),
-                Form::Local if later.assigns => code.detached(),
-                _ => code,
-            });
-            steps.extend(pins);
-            later.has_steps |= !steps.is_empty();
-            later.has_effects |= !steps.is_empty() && expr.has_effects;
+            let has_steps = is_pinned || !steps.is_empty();
+            later.has_steps |= has_steps;
+            later.has_effects |= has_steps && expr.has_effects;
             later.assigns |= expr.has_effects && self.assigns_local(expr);
-            later.mutates |= code.mutates;
-            ordered.push((steps, code));
-        }
-        let join = |(steps, code)| {
-            self.steps.extend::<Vec<_>>(steps);
-            code
+            later.mutates |= code.mutates && !is_pinned;
+            (is_pinned, is_copied)
         };
-        ordered.into_iter().rev().map(join).collect()
+        let plans: Vec<_> = lowered.iter().rev().map(plan).collect();
+        let carry_out = |((_, (steps, code)), plan): ((_, (Vec<_>, Code)), _)| {
+            self.steps.extend(steps);
+            match plan {
+                (true, _) => self.pin(code),
+                (_, true) => code.detached(),
+                _ => code,
+            }
+        };
+        lowered.into_iter().zip(plans.into_iter().rev()).map(carry_out).collect()
     }
 
     pub fn operand(&mut self, operand: &Expr, borrows: Borrows) -> Code {
@@ -271,7 +271,7 @@ impl<'a> Lowering<'a> {
         matches!(self.names.home(variable), Home::Local | Home::Temporary)
     }
 
-    fn assigns_local(&self, expr: &Expr) -> bool {
+    pub fn assigns_local(&self, expr: &Expr) -> bool {
         Node::Expr(expr).descendants().any(|node| match node {
             Node::Expr(Expr { kind: ExprKind::Assign(Place::Variable(variable), _), .. }) => {
                 self.is_local(*variable)

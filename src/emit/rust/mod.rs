@@ -13,6 +13,7 @@ mod naming;
 mod pattern;
 mod place;
 mod project;
+mod refill;
 mod routine;
 mod rules;
 mod statement;

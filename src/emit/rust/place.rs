@@ -64,7 +64,12 @@ impl Lowering<'_> {
 
     pub fn read(&mut self, place: &Place, can_fail: bool) -> Code {
         let me = self.me.clone();
-        if let Some((_, element)) = self.found_place.as_ref().filter(|(found, _)| found == place) {
+        let found = self
+            .found_place
+            .as_ref()
+            .filter(|(found, _)| found == place)
+            .map(|(_, name)| name.clone());
+        if let (Some(element), Place::Element(..) | Place::Field(..)) = (&found, place) {
             return Code::from(&[], Repr::Value, "value", quote!(#element.get()));
         }
         match place {
@@ -95,7 +100,10 @@ impl Lowering<'_> {
                 self.call_by_name(function, arguments, quote!(call), Repr::Value)
             }
             Place::Variable(_) | Place::Indirect(_) => {
-                let name = self.name_of(place);
+                let name = match found {
+                    Some(name) => Code::new(Form::Local, Repr::Name, "name", quote!(#name)),
+                    None => self.name_of(place),
+                };
                 let name = if name.mutates { self.pin(name) } else { name };
                 let borrowed = name.borrowed(Repr::Name);
                 let hint = if name.form == Form::Constant { &name.hint } else { "value" };
@@ -250,9 +258,13 @@ impl Lowering<'_> {
             return Code::null();
         }
         let found = self.find(place);
-        let shared = match &found {
-            Found::Element(element) if !value.has_effects && !has_effects(Node::Place(place)) => {
-                Some((place.clone(), element.clone()))
+        let is_steady = !value.has_effects && !has_effects(Node::Place(place));
+        let shared = match (&found, place) {
+            (Found::Element(element), _) if is_steady => Some((place.clone(), element.clone())),
+            (Found::Name(name @ Code { form: Form::Temporary, .. }), Place::Indirect(operand))
+                if is_steady || self.is_unchanged(operand, value) =>
+            {
+                Some((place.clone(), ident(&name.tokens.to_string())))
             }
             _ => None,
         };
@@ -267,6 +279,17 @@ impl Lowering<'_> {
         let form = if value.form == Form::Constant { Form::Constant } else { Form::Local };
         self.fill(found, Code { form, ..value.clone() });
         value
+    }
+
+    /// Whether it is a local that the other expression leaves alone.
+    fn is_unchanged(&self, expr: &Expr, other: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Coerce(operand) | ExprKind::Narrow(operand) => {
+                self.is_unchanged(operand, other)
+            }
+            ExprKind::Read(Place::Variable(id)) => self.is_local(*id) && !self.assigns_local(other),
+            _ => false,
+        }
     }
 
     /// The assignments that have a shorter form than finding the place and then filling it.

@@ -65,15 +65,21 @@ fn main(context: &Context) -> Item {
     if !labels.is_empty() {
         start.push(quote!(p.labels(&[#((#labels, Program::#methods)),*]);));
     }
-    let body = match program.features.segments {
-        true => quote!(|p: &mut Program| { #(#start)* Ok(p.drive(Goto::To(Program::main))?) }),
-        false if start.is_empty() => quote!(Program::main),
-        false => quote!(|p: &mut Program| { #(#start)* p.main() }),
+    let main = match program.features.segments {
+        true => quote!(Ok(p.drive(Goto::To(Program::main))?)),
+        false => quote!(p.main()),
+    };
+    let ending = match start.is_empty() && !program.features.segments {
+        true => quote!(#run(settings, Program::main)),
+        false => quote! {
+            let start = |p: &mut Program| { #(#start)* #main };
+            #run(settings, start)
+        },
     };
     parse_quote! {
         fn main() -> std::process::ExitCode {
             let settings = Settings { #(#settings,)* ..Settings::DEFAULT };
-            #run(settings, #body)
+            #ending
         }
     }
 }
