@@ -119,8 +119,9 @@ fn the_project_builds_with_cargo_and_takes_a_hand_written_pattern() {
 /// A long function is compiled in parts, which share its locals and jump out of its loops.
 #[test]
 fn a_long_routine_is_split() {
-    let step =
-        |n| format!(" SUM = SUM + 1\n GE(SUM, LIMIT) :S({})\n", ["OUT", "AGAIN", "FRETURN"][n % 3]);
+    let step = |n: usize| {
+        format!(" SUM = SUM + 1\n GE(SUM, LIMIT) :S({})\n", ["OUT", "AGAIN", "FRETURN"][n % 3])
+    };
     let steps: String = (0..120).map(step).collect();
     let program = format!(
         " DEFINE('F(LIMIT)SUM') :(READ)\nF\n{steps} :(F)\nAGAIN LIMIT = LIMIT + 1 :(F)

@@ -45,63 +45,25 @@ fn factor() -> impl Pattern<Program> {
 ///    | '%' FACTOR . *BINARY('MOD'))`
 fn term() -> Rule<Program> {
     rule(|| {
-        factor()
-            .then(
-                arbno(
-                    '*'
-                        .then(
-                            factor()
-                                .capture_later(
-                                    call(|p: &mut Program| p.binary("MUL".into())),
-                                ),
-                        )
-                        .or(
-                            '/'
-                                .then(
-                                    factor()
-                                        .capture_later(
-                                            call(|p: &mut Program| p.binary("DIV".into())),
-                                        ),
-                                ),
-                        )
-                        .or(
-                            '%'
-                                .then(
-                                    factor()
-                                        .capture_later(
-                                            call(|p: &mut Program| p.binary("MOD".into())),
-                                        ),
-                                ),
-                        ),
-                ),
-            )
+        factor().then(arbno(
+            '*'.then(factor().capture_later(call(|p: &mut Program| p.binary("MUL".into()))))
+                .or('/'.then(factor().capture_later(
+                    call(|p: &mut Program| p.binary("DIV".into())),
+                )))
+                .or('%'.then(factor().capture_later(
+                    call(|p: &mut Program| p.binary("MOD".into())),
+                ))),
+        ))
     })
 }
 
 /// 30: `EXPR = TERM ARBNO('+' TERM . *BINARY('ADD') | '-' TERM . *BINARY('SUB'))`
 fn expr() -> Rule<Program> {
     rule(|| {
-        term()
-            .then(
-                arbno(
-                    '+'
-                        .then(
-                            term()
-                                .capture_later(
-                                    call(|p: &mut Program| p.binary("ADD".into())),
-                                ),
-                        )
-                        .or(
-                            '-'
-                                .then(
-                                    term()
-                                        .capture_later(
-                                            call(|p: &mut Program| p.binary("SUB".into())),
-                                        ),
-                                ),
-                        ),
-                ),
-            )
+        term().then(arbno(
+            '+'.then(term().capture_later(call(|p: &mut Program| p.binary("ADD".into()))))
+                .or('-'.then(term().capture_later(call(|p: &mut Program| p.binary("SUB".into()))))),
+        ))
     })
 }
 

@@ -8,11 +8,7 @@ use snobol::*;
 /// 3: `NEXTBL = BREAK(' ') @L SPAN(' ') @M *NEXTBL`
 fn nextbl() -> Rule<Program> {
     rule(|| {
-        upto(' ')
-            .then(cursor(var!(l)))
-            .then(span(' '))
-            .then(cursor(var!(m)))
-            .then(nextbl())
+        upto(' ').then(cursor(var!(l))).then(span(' ')).then(cursor(var!(m))).then(nextbl())
     })
 }
 

@@ -6,10 +6,7 @@
 use snobol::*;
 
 /// 7: `DATA('NODE(KEY,COUNT,LEFT,RIGHT)')`
-static NODE: RecordType = RecordType::new(
-    b"NODE",
-    &[b"KEY", b"COUNT", b"LEFT", b"RIGHT"],
-);
+static NODE: RecordType = RecordType::new(b"NODE", &[b"KEY", b"COUNT", b"LEFT", b"RIGHT"]);
 static KEY: Field = Field::new(&[(&NODE, 0)]);
 static COUNT: Field = Field::new(&[(&NODE, 1)]);
 static LEFT: Field = Field::new(&[(&NODE, 2)]);
@@ -60,21 +57,14 @@ impl Program {
                 }
 
                 // 20: RIGHT(T) = NODE(WORD, 1) :(RETURN)
-                RIGHT
-                    .set(
-                        &t,
-                        NODE.make([word.into(), 1.into(), Value::NULL, Value::NULL]),
-                    )?;
+                RIGHT.set(&t, NODE.make([word.into(), 1.into(), Value::NULL, Value::NULL]))?;
                 return Ok(enter);
             }
 
             // 17: T = DIFFER(LEFT(T)) LEFT(T) :S(SEARCH)
             if LEFT.get(&t)?.is_null() {
                 // 18: LEFT(T) = NODE(WORD, 1) :(RETURN)
-                LEFT.set(
-                    &t,
-                    NODE.make([word.into(), 1.into(), Value::NULL, Value::NULL]),
-                )?;
+                LEFT.set(&t, NODE.make([word.into(), 1.into(), Value::NULL, Value::NULL]))?;
                 return Ok(enter);
             }
             t = LEFT.get(&t)?;

@@ -43,21 +43,16 @@ impl Program {
         // 19: RANK OUTPUT = TOTAL ' WORDS'
         self.rt.output((total, " WORDS"))?;
         // 20: LIST = CONVERT(COUNT, 'ARRAY') :F(END)
-        let Some(mut list) = self
-            .builtin(Builtin::Convert, [count.clone(), "ARRAY".into()])? else {
+        let Some(mut list) = self.builtin(Builtin::Convert, [count.clone(), "ARRAY".into()])? else {
             return Ok(());
         };
         loop {
             // 21: KEY I = I + 1
             i += 1;
             // 22: LIST<I, 2> = LPAD(TOTAL - LIST<I, 2>, 10, '0') ':' LIST<I, 1> :S(KEY)
-            let Some(element) = list.element((i, 2))? else {
-                break;
-            };
+            let Some(element) = list.element((i, 2))? else { break };
             let value = lpad(subtract(total, element.get())?, 10, "0")?;
-            let Some(item) = list.get((i, 1))? else {
-                break;
-            };
+            let Some(item) = list.get((i, 1))? else { break };
             element.set(concat((value, ":", item))?);
         }
 
@@ -69,15 +64,10 @@ impl Program {
             // 25: PRINT J = J + 1
             j += 1;
             // 26: WORD = LIST<J, 1> :F(END)
-            let Some(item) = list.get((j, 1))? else {
-                break;
-            };
+            let Some(item) = list.get((j, 1))? else { break };
             self.word = item;
             // 27: OUTPUT = LPAD(COUNT<WORD>, 8) ' ' WORD :(PRINT)
-            self.rt
-                .output(
-                    concat((lpad(count.lookup(&self.word)?, 8, "")?, " ", &self.word))?,
-                )?;
+            self.rt.output(concat((lpad(count.lookup(&self.word)?, 8, "")?, " ", &self.word))?)?;
         }
         Ok(())
     }
