@@ -1,7 +1,9 @@
 //! Constructors that keep an expression's representation, types and flags in step with its parts.
 
 use crate::analysis::facts::literal_types;
-use crate::ir::{Expr, ExprKind, Literal, Misuse, Node, Place, Repr, Target, Types, VariableId};
+use crate::ir::{
+    Arithmetic, Expr, ExprKind, Literal, Misuse, Node, Place, Repr, Target, Types, VariableId,
+};
 use crate::runtime::Effect;
 
 /// An operation that fails or has effects only as its kind and its operands say.
@@ -61,6 +63,12 @@ pub fn is_inert(expr: &Expr) -> bool {
         ExprKind::Literal(_) | ExprKind::Procedure(_) => true,
         ExprKind::Read(Place::Variable(_)) => !expr.has_effects,
         ExprKind::Narrow(operand) => is_inert(operand),
+        ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, left, right) => {
+            expr.repr == Repr::Integer
+                && !expr.types.meets(Types::LARGE)
+                && is_inert(left)
+                && is_inert(right)
+        }
         _ => false,
     }
 }
