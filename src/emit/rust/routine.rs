@@ -144,20 +144,26 @@ impl Lowering<'_> {
         }
         let statements = self.statements(&routine.body);
         let ending = matches!(routine.kind, RoutineKind::Main).then(|| self.halt());
-        let mut body: Block = parse_quote!({ #statements #ending });
+        let is_recursive = matches!(&routine.kind, RoutineKind::Function(it) if it.recursive);
+        let check = is_recursive.then(|| {
+            let first =
+                routine.body.iter().find_map(|statement| statement.origin).map(Note::Statement);
+            let check = self.library("check_stack");
+            quote!(#first #check()?;)
+        });
+        let mut body: Block = parse_quote!({ #check #statements #ending });
         let length = length(routine);
         let parts = if length > LONGEST_ROUTINE { self.split(&mut body, name) } else { Vec::new() };
         let parameters = tidy::function(&mut body, &self.locals);
-        let is_recursive = matches!(&routine.kind, RoutineKind::Function(it) if it.recursive);
-        let check = self.library("check_stack");
-        let check = is_recursive.then(|| quote!(#check()?;));
+
         // Otherwise LLVM would merge each function that is called once into one huge caller.
         let is_apart = self.program.origins.len() > LARGE_PROGRAM
             && length > 8
             && matches!(routine.kind, RoutineKind::Function(_));
         let attribute = is_apart.then(|| quote!(#[inline(never)]));
-        let mut method: ImplItemFn = parse_quote!(#attribute fn #name(&mut self, #(#parameters),*) -> Result<#result> { #check });
-        method.block.stmts.append(&mut body.stmts);
+        let mut method: ImplItemFn =
+            parse_quote!(#attribute fn #name(&mut self, #(#parameters),*) -> Result<#result> {});
+        method.block = body;
         [method].into_iter().chain(parts).collect()
     }
 

@@ -112,7 +112,7 @@ fn settings(context: &Context) -> Vec<TokenStream> {
         ("handles_errors", features.handles_errors),
         ("traces", features.traces),
     ];
-    let switches = switches.into_iter().filter_map(|(name, is_on)| is_on.then(|| ident(name)));
+    let switches = switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| ident(name));
     settings.extend(switches.map(|name| quote!(#name: true)));
     let (fields, watched) = named_variables(context);
     let names = |variables: Vec<VariableId>| -> Vec<_> {
