@@ -53,7 +53,7 @@ pub fn translate(tree: &ast::Program, options: &Options) -> Translated {
     let tree = with_constant_text_compiled(tree, options);
     let analysis = Analysis::new(&tree, options);
     let mut translated = transform(&analysis);
-    translated.diagnostics.extend(hazards::wrong_flags(&analysis));
+    translated.diagnostics.extend(hazards::urgent(&analysis));
     translated
 }
 

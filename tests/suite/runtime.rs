@@ -224,3 +224,11 @@ fn a_match_is_traced_step_by_step() {
     ];
     assert_eq!(steps.iter().map(|words| words.join(" ")).collect::<Vec<_>>(), expected);
 }
+
+#[test]
+fn a_synonym_of_negation_runs_and_its_translation_warns() {
+    let scratch = Scratch::new();
+    scratch.write("p.sno", " OPSYN('NOT','~',1)\n OUTPUT = NOT(EQ(1,2)) 'unequal'\nEND\n");
+    assert_eq!(scratch.snomelt(&["run", "p.sno"]).exits(0).stdout, "unequal\n");
+    scratch.snomelt(&["translate", "--to", "rust", "p.sno"]).says("operator-synonym");
+}

@@ -8,10 +8,11 @@ use super::Analysis;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::Statement;
 
-/// The hazards that a flag would remove, which whoever translates the program must hear of.
-pub fn wrong_flags(analysis: &Analysis) -> Vec<Diagnostic> {
+/// The hazards that whoever translates the program must hear of.
+pub fn urgent(analysis: &Analysis) -> Vec<Diagnostic> {
     let mut found = Vec::from_iter(dialect::mismatch(&analysis.text));
     found.extend(patterns::left_recursion(analysis));
+    found.extend(statements::operator_synonyms(analysis));
     found
 }
 
@@ -29,7 +30,7 @@ pub fn of_include(analysis: &Analysis) -> Vec<Diagnostic> {
 }
 
 fn of_any_text(analysis: &Analysis, may_be_entered: fn(&Statement) -> bool) -> Vec<Diagnostic> {
-    let mut found = wrong_flags(analysis);
+    let mut found = urgent(analysis);
     found.extend(patterns::sensitive_to_quickscan(analysis));
     found.extend(statements::shell_commands(analysis));
     found.extend(statements::unreachable_code(analysis, may_be_entered));

@@ -161,3 +161,23 @@ pub fn shell_commands(analysis: &Analysis) -> Vec<Diagnostic> {
     }
     found
 }
+
+/// Each OPSYN of an operator that needs more than its operands' values. A call gives it only those.
+pub fn operator_synonyms(analysis: &Analysis) -> Vec<Diagnostic> {
+    let needs_more = |(_, arguments): &(&Expr, &[Expr])| {
+        let [_, old, Expr { kind: ExprKind::Integer(arity), .. }] = arguments else { return false };
+        matches!(
+            (arity, written_text(old).as_deref()),
+            (1, Some(b"~" | b"\\" | b"*" | b"." | b"@")) | (2, Some(b"." | b"$"))
+        )
+    };
+    let warn = |(call, _): (&Expr, &[Expr])| {
+        Diagnostic::warning(
+            "operator-synonym",
+            call.span,
+            "a translation gives this synonym values, but the operator works on a place, an unevaluated operand or failure",
+            "write the operator itself where the synonym is used, or use `snomelt run`",
+        )
+    };
+    analysis.text.calls_of(Builtin::Opsyn).filter(needs_more).map(warn).collect()
+}

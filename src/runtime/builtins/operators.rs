@@ -1,6 +1,5 @@
 //! The operators, applied to values: what OPSYN gives another name to.
 
-use super::super::machine::Expression;
 use super::super::machine::functions::{Want, deliver, only_value};
 use super::super::values::Convert;
 use super::super::{Fault, Host, Keyword, Name, Value, concat, patterns};
@@ -25,18 +24,12 @@ pub(crate) fn unary(
         b'-' => arithmetic::negate(operand),
         b'?' => Ok(Value::NULL),
         b'~' => Err(Fault::FAILURE),
-        b'@' => Ok(patterns::cursor(target(host, operand)?)),
-        _ => Err(Fault::NOT_A_VARIABLE),
+        _ => Err(needs_place()),
     };
     only_value(result, want)
 }
 
-pub(crate) fn binary(
-    host: &mut dyn Host,
-    operator: u8,
-    left: Value,
-    right: Value,
-) -> Result<Value, Fault> {
+pub(crate) fn binary(operator: u8, left: Value, right: Value) -> Result<Value, Fault> {
     match operator {
         b'+' => arithmetic::add(left, right),
         b'-' => arithmetic::subtract(left, right),
@@ -44,16 +37,13 @@ pub(crate) fn binary(
         b'/' => arithmetic::divide(left, right),
         b'^' => arithmetic::power(left, right),
         b'|' => patterns::alternate([left, right]),
-        b'.' => patterns::capture(left, target(host, right)?),
-        b'$' => patterns::capture_now(left, target(host, right)?),
+        b'.' | b'$' => Err(needs_place()),
         _ => concat((left, right)),
     }
 }
 
-/// The target of a capture, when all that there is to go by is a value.
-fn target(host: &mut dyn Host, name: Value) -> Result<Value, Fault> {
-    if name.body::<Expression>().is_some() {
-        return Ok(name);
-    }
-    host.runtime().name_or(&name, Fault::NOT_A_VARIABLE).map(Value::from)
+/// The error for an operator that takes a place or an unevaluated operand, when it is given a value.
+fn needs_place() -> Fault {
+    Fault::NOT_A_VARIABLE
+        .because("a synonym of this operator was given a value; write the operator itself")
 }

@@ -336,7 +336,7 @@ fn apply(
         }
         (_, [left, right]) => {
             let (left, right) = (left.value(host)?, right.value(host)?);
-            operators::binary(host, operator, left, right)
+            operators::binary(operator, left, right)
         }
         _ => Err(Fault::UNDEFINED_OPERATOR),
     };

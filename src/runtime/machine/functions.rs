@@ -179,7 +179,7 @@ impl Function {
             Self::Builtin(builtin) => builtins::call(host, builtin, arguments, want),
             Self::Unary(operator) => builtins::operators::unary(host, operator, take(0), want),
             Self::Binary(operator) => {
-                only_value(builtins::operators::binary(host, operator, take(0), take(1)), want)
+                only_value(builtins::operators::binary(operator, take(0), take(1)), want)
             }
             Self::Constructor(kind, fields) => only_value(Ok(kind.fill(fields, take)), want),
             Self::Translated(ref prototype, gives, ref body) => {
