@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use super::{Study, file_name, printable, shortened};
-use crate::analysis::calls::Call;
+
 use crate::analysis::flow::Site;
 use crate::analysis::jumps::Jump;
 use crate::analysis::occurrence::Role;
@@ -94,6 +94,7 @@ fn vertex(node: usize) -> String {
     format!("s{node}")
 }
 
+/// Calls have no edges: a few hundred, converging from afar, would take Graphviz minutes to lay out.
 pub fn flow(study: &Study) -> String {
     let (analysis, mut graph) = (study.analysis, Graph::default());
     let (text, units) = (&analysis.text, &analysis.units);
@@ -119,18 +120,6 @@ pub fn flow(study: &Study) -> String {
         for (jump, attributes) in exits {
             target(study, &mut graph, at.unit, jump)
                 .inspect(|to| graph.edge(&vertex(node), to, attributes));
-        }
-        for occurrence in &text.occurrences[at.statement] {
-            if let Some(&Call::Function(unit)) =
-                analysis.calls.of(occurrence.expr, Site::of(node, occurrence))
-                && let Some(index) = units.list[unit].definition
-            {
-                graph.edge(
-                    &vertex(node),
-                    &format!("function{index}_{unit}"),
-                    "style=dotted color=gray50",
-                );
-            }
         }
     }
     graph.dot(study)

@@ -165,16 +165,8 @@ fn edges(dot: &str) -> Vec<String> {
 #[test]
 fn flow_has_an_edge_for_each_exit() {
     let program = " DEFINE('F()') :(L)\nF :(RETURN)\nL X = INPUT :F(END)\n F() :(L)\n";
-    let expected = [
-        "1 --> 3",
-        "2 --> RETURN",
-        "3 -F-> 5",
-        "3 -S-> 4",
-        "4 --> 3",
-        "4 --> F()",
-        "F() --> 2",
-        "start --> 1",
-    ];
+    let expected =
+        ["1 --> 3", "2 --> RETURN", "3 -F-> 5", "3 -S-> 4", "4 --> 3", "F() --> 2", "start --> 1"];
     assert_eq!(edges(&stage("flow", program)), expected);
 }
 
