@@ -1,4 +1,4 @@
-//! The pure phases on arbitrary bytes, for the targets in `tests/fuzz`. Only `cargo fuzz` compiles it.
+//! The pure phases on arbitrary bytes, for the targets in `.ci/fuzz`. Only `cargo fuzz` compiles it.
 
 use std::collections::HashSet;
 

@@ -2,7 +2,7 @@
 
 use std::process::{Command, Stdio};
 
-use crate::support::{Scratch, snomelt};
+use crate::support::{Scratch, project, snomelt};
 
 const HELLO: &str = " OUTPUT = 'hello'\nEND\n";
 
@@ -139,4 +139,21 @@ fn text_stays_text_in_what_is_built() {
         scratch.run(&mut cargo, b"").exits(0);
         assert!(!scratch.path("ran").exists());
     }
+}
+
+/// `cargo install --git` looks in every folder that is not hidden, and wants one such package.
+#[test]
+fn no_other_package_in_the_repository_has_a_binary() {
+    let is_searched = |name: &str| !name.starts_with('.') && name != "target";
+    let walk = walkdir::WalkDir::new(project("")).min_depth(1).into_iter();
+    let entries = walk.filter_entry(|entry| is_searched(&entry.file_name().to_string_lossy()));
+    let has_binary = |manifest: &walkdir::DirEntry| {
+        let mut cargo = Command::new(env!("CARGO"));
+        cargo.args(["metadata", "--no-deps", "--format-version=1", "--manifest-path"]);
+        let metadata = Scratch::new().run(cargo.arg(manifest.path()), b"").exits(0).stdout;
+        metadata.contains(r#""kind":["bin"]"#)
+    };
+    let manifests = entries.flatten().filter(|entry| entry.file_name() == "Cargo.toml");
+    let found: Vec<_> = manifests.filter(has_binary).map(|entry| entry.into_path()).collect();
+    assert_eq!(found, [project("Cargo.toml")]);
 }

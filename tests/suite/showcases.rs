@@ -45,7 +45,7 @@ fn they_are_fresh_and_their_rust_passes_clippy() {
     }
     let mut clippy = Command::new("cargo");
     clippy
-        .args(["clippy", "--offline", "--locked", "--manifest-path"])
+        .args(["clippy", "--examples", "--offline", "--locked", "--manifest-path"])
         .arg(project("translations/Cargo.toml"));
     clippy.args(["--target-dir", concat!(env!("CARGO_TARGET_TMPDIR"), "/showcases")]);
     Scratch::new().run(clippy.args(["--", "-D", "warnings"]), b"").exits(0);
