@@ -297,8 +297,10 @@ impl Survey {
                 *callee == Callee::Binary(b'^') && text.mentions.whole.contains(&Name::new("**"));
             is_power || text.mentions.whole.contains(&name) || text.mentions.called.contains(&name)
         };
+        // A call through the table would fail with the operand, which is not what `~` does.
+        let is_negation = *callee == Callee::Unary(b'~');
         reach.first_cause().is_some()
-            && (self.general.is_some()
+            && (self.general.is_some() && !is_negation
                 || reach.lists(name.bytes())
                 || reach.admits(&name) && mentioned())
     }

@@ -347,7 +347,7 @@ pub fn initial(repr: Repr) -> Code {
     match repr {
         Repr::Integer => Code::integer(0),
         Repr::Real => Code::atom("0.0"),
-        Repr::Name => Code::atom("§null_name()"),
+        Repr::Name => Code::atom("§null_name"),
         _ => Code::null(),
     }
 }

@@ -16,7 +16,7 @@ const RESERVED: &str = "abstract break by case class create critical default do 
     main args cset file integer list null pattern real set string table window";
 
 /// The functions of Icon that translated statements call.
-const CALLED: &str = "any exit find many map match move pos repl reverse tab trim upto write";
+const CALLED: &str = "any find many map match move pos repl reverse tab trim upto";
 
 pub struct Names {
     space: Namespace,

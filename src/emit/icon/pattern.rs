@@ -214,9 +214,6 @@ impl Emitter<'_> {
                 });
                 Code::identifier(stand_in).assign("<-", matched)
             }
-            (Timing::Immediate, None) if capture.place == Place::Output => {
-                Code::call("write", [matched])
-            }
             (Timing::Immediate, None) => Code::call(&self.setter(&capture.place), [matched]),
             _ => Code::call("§later", [Code::atom(self.setter(&capture.place)), matched]),
         };
@@ -226,7 +223,7 @@ impl Emitter<'_> {
     /// The name of a procedure that assigns its argument to a place, and returns it.
     fn setter(&mut self, place: &Place) -> String {
         if *place == Place::Output {
-            return "write".to_owned();
+            return "§print".to_owned();
         }
         let wanted = format!("assign_{}", self.subject_of(Node::Place(place)));
         let text = self.names.temporary("matched", 0);

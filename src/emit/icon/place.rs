@@ -88,17 +88,8 @@ impl Emitter<'_> {
         };
         match (place, &value.kind) {
             _ if repr == Repr::Null => self.expr(value, want),
-            (Place::Output | Place::Terminal, _) if want == Want::Outcome => {
-                let parts = match &value.kind {
-                    ExprKind::Concatenate(parts) if value.repr == Repr::Text => {
-                        self.operands_by(parts, |this, _, part| this.text(part))
-                    }
-                    _ if value.repr == Repr::Null && self.is_inert(value) => Vec::new(),
-                    _ if value.types.within(Types::SCALAR) => vec![self.text(value)],
-                    _ => vec![Code::call("§printed", [self.operand(value)])],
-                };
-                let stream = (*place == Place::Terminal).then(|| Code::atom("&errout"));
-                Code::call("write", stream.into_iter().chain(parts))
+            (Place::Output, _) if want == Want::Outcome && value.types.within(Types::SCALAR) => {
+                Code::call("§print", [self.text(value)])
             }
             (Place::Keyword(keyword), ExprKind::Literal(crate::ir::Literal::Integer(number)))
                 if self.accepts(*keyword, *number) =>
@@ -150,12 +141,13 @@ impl Emitter<'_> {
             }
             Place::Element(aggregate, subscripts) => self.element(aggregate, subscripts, false),
             Place::Field(field, record) => self.field(*field, record),
-            Place::Output if types.within(NATIVE_TEXT) => {
-                return Code::call("write", [value(self).limited()]);
-            }
             Place::Output | Place::Terminal => {
-                let stream = if *place == Place::Output { "&output" } else { "&errout" };
-                return Code::call("§print", [Code::atom(stream), value(self).limited()]);
+                let procedure = match place {
+                    Place::Terminal => "§print_on_terminal",
+                    _ if types.within(NATIVE_TEXT) => "§print",
+                    _ => "§print_value",
+                };
+                return Code::call(procedure, [value(self).limited()]);
             }
             Place::Keyword(keyword) => {
                 let value = value(self).limited();

@@ -31,7 +31,7 @@ impl Emitter<'_> {
                 let mut body = self.first_values();
                 body.extend(self.native_definitions());
                 body.extend(self.statements(statements, 1));
-                if self.survey.ends_with_work && !super::walk::leaves(statements) {
+                if !super::walk::leaves(statements) {
                     body.push(Line::code(1, "§halt()", None));
                 }
                 procedure("main()", &self.scope.locals, body, None)

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::walk::{assigned_place, nodes, read_variable};
+use super::walk::{nodes, read_variable};
 use crate::ir::{
     Callee, Expr, ExprKind, Node, Pattern, Place, ProcedureId, Program, RoutineId, RoutineKind,
     Scan, Storage, Types, VariableId,
@@ -36,8 +36,6 @@ pub struct Survey {
     pub orders_tables: bool,
     /// Plain functions must keep `&FNCLEVEL`, `&RTNTYPE` and the statement number up to date.
     pub tracks_calls: bool,
-    /// The end of the program has more to do than to exit.
-    pub ends_with_work: bool,
 }
 
 impl Survey {
@@ -83,11 +81,6 @@ impl Survey {
                     ..
                 })
             );
-            if let Some(Place::Keyword(Keyword::Code | Keyword::Dump | Keyword::Abend)) =
-                assigned_place(node)
-            {
-                survey.ends_with_work = true;
-            }
         }
         if features.calls_any_builtin || features.compiles_text {
             survey.builtins.extend(Builtin::ALL);
@@ -95,7 +88,6 @@ impl Survey {
         let anything = features.compiles_text;
         let enumerating = [Builtin::Convert, Builtin::Sort, Builtin::Rsort, Builtin::Freeze];
         survey.names_elements |= anything;
-        survey.ends_with_work |= anything || features.name_table && !survey.keywords.is_empty();
         survey.orders_tables =
             survey.names_elements || enumerating.iter().any(|it| survey.builtins.contains(it));
         survey.tracks_calls = anything
