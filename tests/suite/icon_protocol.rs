@@ -151,7 +151,7 @@ fn check(seed: u64, flags: &[&str], call: fn(usize) -> String) {
     scratch.write("p.sno", source + "END\n");
     let translation = scratch.snomelt(&[&["translate", "--to", "icon", "p.sno"], flags].concat());
     let drive = format!("drive_all({}, {SUBJECTS:?})", patterns.len());
-    let icon = translation.exits(0).stdout.replace("exit(", &format!("{drive} | exit("));
+    let icon = translation.exits(0).stdout.replace(" exit(", &format!(" {drive} | exit("));
     let runner = format!("procedure run_pattern(i)\n   suspend case i of {{\n{cases}   }}\nend\n");
     scratch.write("p.icn", [&icon, DRIVER, &runner].concat());
     let run = scratch.run(Command::new("icont").args(["-s", "-u", "p.icn", "-x"]), b"").exits(0);

@@ -5,6 +5,7 @@ mod command_line;
 mod damage;
 mod explain;
 mod fixtures;
+mod icon;
 mod icon_protocol;
 mod language;
 mod manual;

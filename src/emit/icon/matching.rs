@@ -4,7 +4,9 @@ use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::{NATIVE_TEXT, Want};
 use super::starts::{Starts, starts};
-use crate::ir::{Anchor, Expr, ExprKind, Match, Operand, Pattern, Place, Repr, Storage, Types};
+use crate::ir::{
+    Anchor, Expr, ExprKind, Match, Operand, Pattern, Place, Repr, Scan, Storage, Types,
+};
 
 /// The scanning expression of a match, before any replacement.
 struct Search {
@@ -28,6 +30,11 @@ impl Emitter<'_> {
         }
         let subject = self.subject(&it.subject);
         let Some((place, replacement)) = &it.replacement else {
+            if want == Want::Outcome
+                && let Some(test) = self.string_test(it, &subject)
+            {
+                return test;
+            }
             let product = if want == Want::Value { Product::Matched } else { Product::Nothing };
             return scanning(subject, self.search(it, product).code);
         };
@@ -65,6 +72,22 @@ impl Emitter<'_> {
             }
             _ => self.store(place, scanning(subject, result).limited(), types),
         }
+    }
+
+    /// A match of one string or one set, as Icon's function for that.
+    fn string_test(&mut self, it: &Match, subject: &Code) -> Option<Code> {
+        let (function, operand) = match (&it.pattern, it.anchor) {
+            (_, Anchor::Keyword) => return None,
+            (Pattern::Text(Operand::Bound(text)), anchor) if text.repr != Repr::Null => {
+                (if anchor == Anchor::Anchored { "match" } else { "find" }, self.text(text))
+            }
+            (Pattern::Scan(Scan::Any | Scan::Span, Operand::Bound(set)), anchor) => {
+                (if anchor == Anchor::Anchored { "any" } else { "upto" }, self.characters(set))
+            }
+            _ => return None,
+        };
+        let is_generator = it.anchor == Anchor::Unanchored;
+        Some(Code::call(function, [operand, subject.clone()]).being_resumable(is_generator))
     }
 
     pub fn subject(&mut self, subject: &Expr) -> Code {

@@ -104,7 +104,7 @@ impl Emitter<'_> {
         let unset = read_while_unset(statements, program.features.traps_errors);
         let needed: Vec<_> = locals.iter().filter(|id| unset.contains(id)).copied().collect();
         let mut body = self.initialisations(&needed);
-        if function.recursive {
+        if self.survey.recursive.contains(&id) {
             body.insert(0, self.depth_check(function.origin));
         }
         body.extend(self.statements(statements, 1));

@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graphmap::DiGraphMap;
+
 use super::walk::{nodes, read_variable};
 use crate::ir::{
     Callee, Expr, ExprKind, Node, Pattern, Place, ProcedureId, Program, RoutineId, RoutineKind,
@@ -21,6 +24,8 @@ pub struct Survey {
     /// Matching procedures whose text may be joined to many long ones.
     pub in_place: HashSet<ProcedureId>,
     stretching: HashSet<ProcedureId>,
+    /// Functions on a cycle of direct calls. The support checks the depth of any other cycle.
+    pub recursive: HashSet<RoutineId>,
     pub mentioned: HashSet<VariableId>,
     /// Variables that are read outside the main routine.
     pub read_elsewhere: HashSet<VariableId>,
@@ -119,6 +124,7 @@ impl Survey {
             }
         }
         survey.vectors = super::vectors::vectors(program);
+        survey.recursive = recursive_functions(program);
         survey.find_stretching(program);
         let aborting = matches.iter().filter(|it| it.may_abort).map(|it| &it.pattern);
         survey.abortable = reached(program, aborting.collect(), &procedure_values);
@@ -198,4 +204,25 @@ fn reached<'p>(
         }
     }
     found
+}
+
+fn recursive_functions(program: &Program) -> HashSet<RoutineId> {
+    let count = program.routines.len();
+    let routines = program.routines.iter().map(|it| nodes(&it.body).collect::<Vec<_>>());
+    let patterns =
+        program.procedures.iter().map(|it| Node::Pattern(&it.pattern).descendants().collect());
+    let mut calls = DiGraphMap::<usize, ()>::new();
+    for (caller, body) in routines.chain(patterns).enumerate() {
+        for node in body {
+            let callee = match node {
+                Node::Expr(Expr { kind: ExprKind::Call(routine, _), .. }) => routine.0,
+                Node::Pattern(Pattern::Procedure(id)) => count + id.0,
+                _ => continue,
+            };
+            calls.add_edge(caller, callee, ());
+        }
+    }
+    let components = kosaraju_scc(&calls).into_iter();
+    let cycles = components.filter(|it| it.len() > 1 || calls.contains_edge(it[0], it[0]));
+    cycles.flatten().filter(|index| *index < count).map(RoutineId).collect()
 }

@@ -31,7 +31,7 @@ pub const GENERATED: &[&str] = &[
 ];
 
 /// A dialect's rules as upper-case names and values.
-fn rules(dialect: Dialect) -> Vec<(String, String)> {
+pub fn rules(dialect: Dialect) -> Vec<(String, String)> {
     let listing = format!("{:#?}", dialect.rules());
     let rows = listing.lines().filter_map(|row| row.trim().strip_suffix(',')?.split_once(": "));
     rows.map(|(name, value)| (name.to_ascii_uppercase(), value.to_owned())).collect()
@@ -80,6 +80,7 @@ impl Emitter<'_> {
         let numbers = |list: &[u8]| Code::list(list.iter().map(|it| Code::integer((*it).into())));
         let mut data = self.program.inline_data.clone().unwrap_or_default();
         data.extend(data.last().filter(|last| **last != b'\n').map(|_| b'\n'));
+        let order = options.dialect.rules().order_of_types;
         let mut constants = vec![
             ("SOURCE_FILE".to_owned(), Code::string(self.program.file.as_bytes())),
             ("FULLSCAN".to_owned(), Code::integer((!options.quickscan).into())),
@@ -89,6 +90,10 @@ impl Emitter<'_> {
             ),
             ("CASE".to_owned(), Code::integer(self.program.folds_case.into())),
             ("INLINE_DATA".to_owned(), Code::string(&data)),
+            (
+                "ORDER_OF_TYPES".to_owned(),
+                Code::list(order.iter().map(|it| Code::string(it.as_bytes()))),
+            ),
             ("CSNOBOL4_FATAL".to_owned(), numbers(CSNOBOL4_FATAL)),
             ("CSNOBOL4_LIMITED".to_owned(), numbers(CSNOBOL4_LIMITED)),
         ];

@@ -139,3 +139,31 @@ pub fn link(program: &[Line], generated: &[Item], flags: &[String]) -> Linked {
     setup.sort_by_key(|line| symbols(line).skip(1).any(is_procedure));
     Linked { declarations: items.map(|item| (item.kind, kept(&item.lines))).collect(), setup }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::tables::rules;
+    use super::*;
+    use crate::Dialect;
+
+    /// A condition that nothing can turn on would silently drop the lines under it.
+    #[test]
+    fn every_condition_is_a_symbol_a_rule_or_a_flag() {
+        let rules = rules(Dialect::Csnobol4);
+        let lines = LIBRARY.items.iter().flat_map(|item| item.lines.iter().chain(&item.setup));
+        for (name, _) in lines.flat_map(|line| &line.conditions) {
+            let is_rule = rules.iter().any(|(rule, _)| rule == name);
+            let is_flag = include_str!("../tables.rs").contains(&format!("\"{name}\","));
+            assert!(defines(name) || is_rule || is_flag, "{name}");
+        }
+    }
+
+    #[test]
+    fn only_what_is_used_is_linked() {
+        let linked = link(&[Line::code(1, "§or_zero(§balanced())", None)], &[], &[]);
+        let lines = linked.declarations.iter().flat_map(|(_, lines)| lines);
+        let headings: Vec<&str> =
+            lines.filter_map(|it| it.text.strip_prefix("procedure §")).collect();
+        assert_eq!(headings, ["balanced()", "after_balanced(start)", "or_zero(x)"]);
+    }
+}
