@@ -74,8 +74,8 @@ impl Program {
 
     /// 9: `DEFINE('WALK(T,DEPTH)') :(READ)`
     fn walk(&mut self, t: Value, depth: i64) -> Result<()> {
-        check_stack()?;
         // 22: WALK IDENT(T) :S(RETURN)
+        check_stack()?;
         if !t.is_null() {
             // 23: WALK(LEFT(T), DEPTH + 1)
             self.walk(LEFT.get(&t)?, depth + 1)?;
