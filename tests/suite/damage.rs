@@ -1,9 +1,9 @@
 //! `verify --generate` must notice a damaged translation without being given any input.
 
-use std::collections::BTreeMap;
-use std::fs;
 use std::ops::Range;
+use std::path::Path;
 use std::process::Command;
+use std::{fs, thread};
 
 use crate::support::{Scratch, project};
 
@@ -78,37 +78,46 @@ fn damaged_copies(icon: &str, damage: Damage) -> Vec<(String, String)> {
     copies
 }
 
+/// Whether generated inputs catch this damaged copy. `None` if the damage is not seen to matter.
+fn is_caught(source: &Path, copy: &str) -> Option<bool> {
+    let scratch = Scratch::new();
+    scratch.write("damaged.icn", copy).write("p.sno", fs::read(source).unwrap());
+    let built = scratch.run(Command::new("icont").args(["-s", "damaged.icn"]), b"");
+    let fails = |more: &[&str]| {
+        let run = scratch.snomelt(&[&["verify", "--candidate", "./damaged"], more].concat());
+        run.stdout.starts_with("FAIL") && !run.stdout.contains("timed out")
+    };
+    // Many changes make no difference. The fixture's own input shows that this one does.
+    let matters = built.status == Some(0) && fails(&["--timeout", "1", source.to_str().unwrap()]);
+    matters.then(|| fails(&["--generate", "200", "p.sno"]))
+}
+
+/// The kind of each damage done to a program, the damaged line, and whether it was caught.
+fn trials(name: &str) -> Vec<(&'static str, String, bool)> {
+    let source = project(&format!("fixtures/programs/{name}.sno"));
+    let translate = ["translate", "--to", "icon", source.to_str().unwrap()];
+    let icon = Scratch::new().snomelt(&translate).exits(0).stdout;
+    let mut trials = Vec::new();
+    for (kind, damage) in DAMAGES {
+        let mut copies = damaged_copies(&icon, damage);
+        fastrand::Rng::with_seed(0).shuffle(&mut copies);
+        let tried = copies
+            .into_iter()
+            .filter_map(|(copy, line)| Some((kind, line, is_caught(&source, &copy)?)));
+        trials.extend(tried.take(MOST_DAMAGES));
+    }
+    trials
+}
+
 #[test]
 fn generated_inputs_catch_nine_in_ten_damaged_translations() {
-    let (mut tried, mut missed) = (BTreeMap::<_, usize>::new(), Vec::new());
-    for name in PROGRAMS {
-        let source = project(&format!("fixtures/programs/{name}.sno"));
-        let path = source.to_str().unwrap();
-        let icon = Scratch::new().snomelt(&["translate", "--to", "icon", path]).exits(0).stdout;
-        for (kind, damage) in DAMAGES {
-            let mut copies = damaged_copies(&icon, damage);
-            fastrand::Rng::with_seed(0).shuffle(&mut copies);
-            let results = copies.iter().filter_map(|(copy, line)| {
-                let scratch = Scratch::new();
-                scratch.write("damaged.icn", copy).write("p.sno", fs::read(&source).unwrap());
-                let built = scratch.run(Command::new("icont").args(["-s", "damaged.icn"]), b"");
-                let fails = |more: &[&str]| {
-                    let run =
-                        scratch.snomelt(&[&["verify", "--candidate", "./damaged"], more].concat());
-                    run.stdout.starts_with("FAIL") && !run.stdout.contains("timed out")
-                };
-                // Many changes make no difference. The fixture's own input shows that this one does.
-                let is_real = built.status == Some(0) && fails(&["--timeout", "1", path]);
-                is_real.then(|| (fails(&["--generate", "200", "p.sno"]), line))
-            });
-            for (is_caught, line) in results.take(MOST_DAMAGES) {
-                *tried.entry(kind).or_default() += 1;
-                missed.extend((!is_caught).then(|| format!("{name}, {kind}: {line}")));
-            }
-        }
+    let threads = PROGRAMS.map(|name| thread::spawn(move || trials(name)));
+    let trials: Vec<_> = threads.into_iter().flat_map(|it| it.join().unwrap()).collect();
+    let missed: Vec<_> = trials.iter().filter(|(.., is_caught)| !is_caught).collect();
+    println!("{} damaged translations; missed: {missed:#?}", trials.len());
+    assert!(trials.len() >= 30, "only {} damages matter", trials.len());
+    for (kind, _) in DAMAGES {
+        assert!(trials.iter().any(|trial| trial.0 == kind), "no {kind} matters");
     }
-    let count: usize = tried.values().sum();
-    println!("{count} damaged translations: {tried:?}; missed: {missed:#?}");
-    assert!(count >= 30 && tried.len() == DAMAGES.len(), "{tried:?}");
-    assert!(missed.len() * 10 <= count, "missed {missed:#?}");
+    assert!(missed.len() * 10 <= trials.len(), "missed {missed:#?}");
 }

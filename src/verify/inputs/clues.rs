@@ -12,6 +12,8 @@ pub enum Use<'a> {
     /// It is matched against this pattern, or compared with this value.
     Like(&'a Expr),
     Number,
+    /// It is looked up: in a table, as a variable or a label, or by a function of the program's.
+    Key,
     /// It is assigned to this variable.
     Becomes(&'a Name),
 }
@@ -56,9 +58,16 @@ impl<'a> Clues<'a> {
                     clues.note(left, Use::Number);
                     clues.note(right, Use::Number);
                 }
-                ExprKind::Unary(b'$', name) => clues.note_labels(name, program),
+                ExprKind::Unary(b'$', name) => {
+                    within(name).for_each(|part| clues.note(part, Use::Key));
+                    clues.note_labels(name, program);
+                }
+                ExprKind::Index(_, keys) => keys.iter().for_each(|key| clues.note(key, Use::Key)),
                 ExprKind::String(text) if !text.is_empty() && !printed.contains(&expr.span) => {
                     clues.words.push(text);
+                    // One literal often holds a whole list.
+                    let parts = text.split(|byte| !byte.is_ascii_alphanumeric());
+                    clues.words.extend(parts.filter(|part| part.len() > 1));
                 }
                 // A larger one is a limit, and as input it would only make runs slow.
                 ExprKind::Integer(number @ 0..=100_000) => clues.numbers.push(*number),
@@ -81,7 +90,9 @@ impl<'a> Clues<'a> {
     }
 
     fn note_call(&mut self, name: &Name, arguments: &'a [Expr]) {
-        let Some(signature) = Builtin::named(name.bytes()).map(Builtin::signature) else { return };
+        let Some(signature) = Builtin::named(name.bytes()).map(Builtin::signature) else {
+            return arguments.iter().for_each(|argument| self.note(argument, Use::Key));
+        };
         for (argument, kind) in arguments.iter().zip(signature.parameters) {
             if matches!(kind, Kind::Integer | Kind::Number) {
                 self.note(argument, Use::Number);

@@ -24,11 +24,19 @@ pub struct Inputs<'a> {
     rng: Rng,
     kept: Vec<Vec<Line>>,
     made: usize,
+    /// What the lines of the input being made would capture.
+    captured: Vec<Line>,
 }
 
 impl<'a> Inputs<'a> {
     pub fn new(program: &'a Program, seed: u64) -> Self {
-        Self { clues: Clues::of(program), rng: Rng::with_seed(seed), kept: Vec::new(), made: 0 }
+        Self {
+            clues: Clues::of(program),
+            rng: Rng::with_seed(seed),
+            kept: Vec::new(),
+            made: 0,
+            captured: Vec::new(),
+        }
     }
 
     /// Makes an input the ancestor of later ones.
@@ -39,6 +47,7 @@ impl<'a> Inputs<'a> {
 
     pub fn next_input(&mut self) -> Vec<u8> {
         self.made += 1;
+        self.captured.clear();
         if self.made == 1 {
             return Vec::new();
         }
@@ -65,7 +74,7 @@ impl<'a> Inputs<'a> {
     }
 
     fn fresh_line(&mut self) -> Line {
-        let mut line = sample::line(&self.clues, &mut self.rng);
+        let mut line = sample::line(&self.clues, &mut self.rng, &mut self.captured);
         // Near misses are what tell a pattern from one that is slightly wrong.
         if self.rng.u8(..3) == 0 {
             self.mutate_line(&mut line);

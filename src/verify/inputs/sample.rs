@@ -8,11 +8,14 @@ use super::clues::{Clues, Use, variable};
 use super::{LONGEST_LINE, Line};
 use crate::runtime::Builtin;
 use crate::syntax::ast::{Expr, ExprKind, Name};
+use crate::verify::walk::within;
 
-const DEEPEST: u32 = 24;
-const MOST_STEPS: u32 = 400;
+const DEEPEST: u32 = 60;
+const MOST_STEPS: u32 = 1000;
 
-pub fn line(clues: &Clues, rng: &mut Rng) -> Line {
+/// `earlier` holds what recent lines would capture, since data tends to mention a name again.
+pub fn line(clues: &Clues, rng: &mut Rng, earlier: &mut Vec<Line>) -> Line {
+    let budget = rng.u32(10..120);
     let mut sampler = Sampler {
         clues,
         rng,
@@ -21,6 +24,8 @@ pub fn line(clues: &Clues, rng: &mut Rng) -> Line {
         captured: BTreeMap::new(),
         depth: 0,
         steps: 0,
+        budget,
+        earlier,
     };
     sampler.line();
     sampler.text
@@ -58,6 +63,9 @@ struct Sampler<'a, 'r> {
     captured: BTreeMap<&'a Name, Line>,
     depth: u32,
     steps: u32,
+    /// After this many steps, repetition and recursion are avoided so that the text can end.
+    budget: u32,
+    earlier: &'r mut Vec<Line>,
 }
 
 impl<'a> Sampler<'a, '_> {
@@ -157,6 +165,10 @@ impl<'a> Sampler<'a, '_> {
         self.deeper(|it| it.expr_kind(&expr.kind));
     }
 
+    fn is_closing(&self) -> bool {
+        self.steps > self.budget
+    }
+
     fn deeper(&mut self, write: impl FnOnce(&mut Self)) {
         self.steps += 1;
         if self.depth < DEEPEST && self.steps < MOST_STEPS {
@@ -175,13 +187,10 @@ impl<'a> Sampler<'a, '_> {
             ExprKind::Call(name, arguments) => self.call(name, arguments),
             ExprKind::Concatenation(parts) => parts.iter().for_each(|part| self.expr(part)),
             ExprKind::Alternation(choices) | ExprKind::Selection(choices) => {
-                let (one, other) =
-                    (self.rng.usize(..choices.len()), self.rng.usize(..choices.len()));
-                // Deep in a recursive grammar, the shorter choice is the likelier to end.
-                let width = |choice: &&Expr| choice.span.end - choice.span.start;
-                let drawn = if self.depth > DEEPEST / 3 { &[one, other][..] } else { &[one] };
-                let chosen = drawn.iter().map(|index| &choices[*index]).min_by_key(width);
-                chosen.into_iter().for_each(|choice| self.expr(choice));
+                let mut choices: Vec<_> = choices.iter().collect();
+                self.rng.shuffle(&mut choices);
+                let ending = choices.iter().find(|choice| self.is_closing() && !recurs(choice));
+                self.expr(ending.unwrap_or(&choices[0]));
             }
             ExprKind::Binary(b'.' | b'$', pattern, target) => self.capture(pattern, target),
             ExprKind::Binary(..) => self.push_number(),
@@ -253,7 +262,11 @@ impl<'a> Sampler<'a, '_> {
                 self.push_characters(count, b"");
             }
             Builtin::Rtab => self.anything(),
-            Builtin::Arbno => (0..self.rng.u8(..4)).for_each(|_| self.expr(operand)),
+            Builtin::Arbno => {
+                while !self.is_closing() && self.rng.u8(..5) < 3 {
+                    self.expr(operand);
+                }
+            }
             Builtin::Char => {
                 let code = self.count(operand);
                 self.push(&[code as u8]);
@@ -263,19 +276,23 @@ impl<'a> Sampler<'a, '_> {
         }
     }
 
-    /// Half the time, what is captured suits the way it will be used.
+    /// More often than not, what is captured suits the way it will be used.
     fn capture(&mut self, pattern: &'a Expr, target: &'a Expr) {
         let start = self.text.len();
         self.expr(pattern);
         let Some(name) = variable(target) else { return };
-        if self.rng.bool() && self.clues.uses.contains_key(name) {
+        if self.rng.u8(..3) > 0 && self.clues.uses.contains_key(name) {
             let mut suited = self.aside(|it| _ = it.like_uses_of(name));
             if matches!(&pattern.kind, ExprKind::Call(name, _) if name.is("LEN") || name.is("TAB"))
             {
-                suited.resize(self.text.len() - start, b' ');
+                let width = self.text.len() - start;
+                let padding = width.saturating_sub(suited.len());
+                suited.resize(width, b' ');
+                suited.rotate_right(if self.rng.bool() { padding } else { 0 });
             }
             self.text.splice(start.., suited);
         }
+        self.earlier.push(self.text[start..].to_vec());
         self.captured.insert(name, self.text[start..].to_vec());
     }
 
@@ -285,6 +302,13 @@ impl<'a> Sampler<'a, '_> {
         match uses[self.rng.usize(..uses.len())] {
             Use::Like(expr) => self.expr(expr),
             Use::Number => self.push_number(),
+            Use::Key => {
+                let (earlier, word) =
+                    (self.rng.choice(&*self.earlier), self.rng.choice(&self.clues.words));
+                let keys = [earlier.map(Vec::as_slice), word.copied()];
+                let key = self.rng.choice(keys).flatten().unwrap_or(b"A").to_vec();
+                self.push(&key);
+            }
             Use::Becomes(other) => self.deeper(|it| {
                 if !it.like_uses_of(other) {
                     it.anything();
@@ -293,4 +317,10 @@ impl<'a> Sampler<'a, '_> {
         }
         true
     }
+}
+
+/// A pattern can only lead back to itself through `*NAME`.
+fn recurs(pattern: &Expr) -> bool {
+    within(pattern)
+        .any(|part| matches!(&part.kind, ExprKind::Unary(b'*', it) if variable(it).is_some()))
 }
