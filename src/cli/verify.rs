@@ -104,6 +104,12 @@ impl VerifyArgs {
 }
 
 pub fn verify(args: &VerifyArgs) -> Result<ExitCode, Error> {
+    if let Some(path) = args.junit.as_ref().filter(|path| path.is_file())
+        && std::fs::read(path).is_ok_and(|old| old.first().is_some_and(|first| *first != b'<'))
+    {
+        let path = path.display();
+        return Err(Error::Usage(format!("will not overwrite {path}: it is not an XML report")));
+    }
     let settings = args.settings();
     let plan = Plan::new(&args.paths, &settings)?;
     // It draws on standard error, and only if that is a terminal.

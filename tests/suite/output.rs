@@ -169,3 +169,11 @@ fn build_replaces_its_own_executable() {
         assert_eq!(entries(&scratch, ""), ["p", "p.sno"]);
     }
 }
+
+#[test]
+fn reports_do_not_replace_the_source() {
+    let scratch = scratch();
+    scratch.snomelt(&["explain", "--html", "p.sno", "p.sno"]).exits(2).says("will not overwrite");
+    scratch.snomelt(&["verify", "--junit", "p.sno", "."]).exits(2).says("will not overwrite");
+    assert_eq!(scratch.read("p.sno"), FIRST);
+}
