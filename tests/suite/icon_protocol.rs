@@ -170,5 +170,5 @@ fn matching_procedures_obey_the_protocol() {
 
 #[test]
 fn pattern_values_obey_the_protocol() {
-    check(1025, &["--general"], |number| format!("matches(indirect(\"P{number}\"))"));
+    check(1025, &["--general"], |number| format!("matches(fetch(named(\"P{number}\")))"));
 }
