@@ -153,6 +153,10 @@ fn unicon_patterns_are_used_only_where_they_are_exact() {
         assert!(unicon.contains(part), "{part} is not in\n{unicon}");
     }
     assert_eq!(unicon.matches(" ?? ").count(), 1, "{unicon}");
+
+    // Fifty captures fill Unicon's stack for a match.
+    let many_captures = format!(" INPUT {}\n OUTPUT = X\nEND\n", "LEN(1) . X ".repeat(51));
+    assert!(!translation("unicon", &many_captures).contains(" ?? "));
 }
 
 #[test]

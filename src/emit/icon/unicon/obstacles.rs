@@ -6,7 +6,7 @@ use super::super::starts::{Starts, constant, starts};
 use super::super::walk::{nodes, read_variable};
 use crate::ir::{
     Anchor, ExprKind, Literal, Match, Node, Operand, OriginId, Pattern, Place, Position,
-    ProcedureId, Program, Storage, Timing, Types, VariableId,
+    ProcedureId, Program, Scan, Storage, Timing, Types, VariableId,
 };
 
 /// Why a match is not written with Unicon's patterns, as a clause.
@@ -38,7 +38,7 @@ struct Summary {
     needs_character: bool,
     assigns_at_once: bool,
     assigned: Vec<VariableId>,
-    /// How many primitives it has once its named parts are written out.
+    /// No fewer than the entries that it takes on Unicon's stack for a match.
     size: usize,
 }
 
@@ -83,8 +83,8 @@ impl<'p> Judge<'p> {
 
     /// A `named` pattern is built once, when the program starts.
     fn pattern(&mut self, pattern: &Pattern, named: bool) -> Result<Summary, Obstacle> {
-        /// Unicon copies a pattern to extend it, and keeps a stack of fixed size for it.
-        const LARGEST: usize = 200;
+        /// Unicon's stack for a match has 200 entries.
+        const LARGEST: usize = 190;
         let primitive =
             |needs_character| Summary { needs_character, size: 1, ..Summary::default() };
         let summary = match pattern {
@@ -94,7 +94,7 @@ impl<'p> Judge<'p> {
                     variable.is_some() && text.types.within(Types::STRING),
                     "Unicon can defer only a variable that holds a string",
                 )?;
-                primitive(false)
+                Summary { size: 3, ..primitive(false) }
             }
             Pattern::Text(text) => {
                 let known = self.bound(text, named)?;
@@ -114,7 +114,10 @@ impl<'p> Judge<'p> {
                     *position == Position::Len && matches!(known, Some(Literal::Integer(1..))),
                 )
             }
-            Pattern::Scan(_, set) => self.bound(set, named).map(|_| primitive(true))?,
+            Pattern::Scan(scan, set) => {
+                self.bound(set, named)?;
+                Summary { size: 1 + usize::from(*scan == Scan::BreakX), ..primitive(true) }
+            }
             Pattern::Procedure(id) => self.procedure(*id)?,
             Pattern::Sequence(parts) | Pattern::Alternatives(parts) => {
                 let is_sequence = matches!(pattern, Pattern::Sequence(_));
@@ -132,7 +135,10 @@ impl<'p> Judge<'p> {
                 }
                 whole
             }
-            Pattern::Once(body) => self.pattern(body, named)?,
+            Pattern::Once(body) => {
+                let summary = self.pattern(body, named)?;
+                Summary { size: summary.size + 4, ..summary }
+            }
             Pattern::Capture(body, capture) => {
                 let mut summary = self.pattern(body, named)?;
                 match capture.place {
@@ -140,6 +146,7 @@ impl<'p> Judge<'p> {
                     _ => return Err("Unicon can capture only into a plain variable"),
                 }
                 summary.assigns_at_once |= capture.timing == Timing::Immediate;
+                summary.size += 4;
                 summary
             }
             Pattern::Bal | Pattern::Fail | Pattern::Abort => primitive(true),
@@ -148,7 +155,7 @@ impl<'p> Judge<'p> {
             Pattern::Cursor(_) => return Err("Unicon counts the cursor from 1"),
             Pattern::Value(_) => return Err("a part of it is built at run time"),
         };
-        require(summary.size <= LARGEST, "it is too large").map(|()| summary)
+        require(summary.size <= LARGEST, "it is too large for Unicon's stack").map(|()| summary)
     }
 
     fn procedure(&mut self, id: ProcedureId) -> Result<Summary, Obstacle> {
