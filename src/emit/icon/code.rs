@@ -54,7 +54,7 @@ impl Code {
     pub fn integer(value: i64) -> Self {
         match value {
             i64::MIN => Self::integer(-i64::MAX).infix("-", Level::Sum, Self::integer(1)),
-            ..0 => Self::integer(-value).prefix("-"),
+            _ if value < 0 => Self::integer(-value).prefix("-"),
             _ => Self::atom(value.to_string()),
         }
     }
