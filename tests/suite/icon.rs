@@ -141,6 +141,7 @@ fn reals_are_read_and_printed_exactly() {
     let input = "0.5\n9223372036854775808.\n1e-320\n1.7976931348623157e308\n0.1234567890123455\n";
     let expected = "0.5\n9.22337203685478e+18\n9.99988867182683e-321\n1.79769313486232e+308\n\
         0.123456789012345\n";
+    assert_eq!(run(" OUTPUT = 5.0E-324\nEND\n", "").exits(0).stdout, "4.94065645841247e-324\n");
     assert_eq!(run("L OUTPUT = +INPUT :S(L)\nEND\n", input).exits(0).stdout, expected);
 }
 

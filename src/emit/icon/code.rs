@@ -60,9 +60,15 @@ impl Code {
     }
 
     pub fn literal(literal: &Literal) -> Self {
+        const SCALE: f64 = (1u128 << 100) as f64;
         match literal {
             Literal::Text(bytes) => Self::string(bytes),
             Literal::Integer(value) => Self::integer(*value),
+            // `icont` misreads a literal as small as this.
+            Literal::Real(value) if value.is_subnormal() => {
+                let [scaled, scale] = [value * SCALE, SCALE].map(Literal::Real);
+                Self::literal(&scaled).infix("/", Level::Product, Self::literal(&scale))
+            }
             Literal::Real(value) if value.is_sign_negative() => {
                 Self::atom(format!("{:?}", -value)).prefix("-")
             }

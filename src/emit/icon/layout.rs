@@ -114,9 +114,9 @@ mod tests {
 
     #[test]
     fn a_long_line_breaks_at_its_outermost_operator() {
-        let item = format!("f(«{},¦b»)", "a".repeat(40));
+        let item = format!("f(«{},¦b»)", "a".repeat(38));
         let lines = Line::code(1, format!("x := «{item} |¦{item} |¦{item}»"), None).render();
-        let item = format!("f({}, b)", "a".repeat(40));
+        let item = format!("f({}, b)", "a".repeat(38));
         assert_eq!(lines, [format!("   x := {item} |"), format!("      {item} | {item}")]);
     }
 
