@@ -261,7 +261,7 @@ impl<'a> Reaching<'a> {
                 self.link(returned, self.variables[result].anytime);
             }
             _ if on_success => {
-                drop(self.add_to(returned, Cell::Returned(Site::body(index), result)))
+                self.add_to(returned, Cell::Returned(Site::body(index), result));
             }
             _ => {}
         }

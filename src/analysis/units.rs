@@ -199,14 +199,18 @@ fn explore(
                 );
             }
             Jump::To(_) | Jump::Undefined => {}
-            Jump::Exit(exit) => drop(unit.exits.insert(exit)),
+            Jump::Exit(exit) => {
+                unit.exits.insert(exit);
+            }
             Jump::Direct => is_direct = true,
             Jump::Computed(set) => {
                 cases += jumps.label_sets[set].len();
                 for choice in sets.insert(set).then(|| jumps.choices(jump)).into_iter().flatten() {
                     match choice {
                         Jump::To(statement) if !worth_entering(statement) => continue,
-                        Jump::To(statement) => drop(computed.insert(statement)),
+                        Jump::To(statement) => {
+                            computed.insert(statement);
+                        }
                         _ => {}
                     }
                     pending.push(choice);

@@ -135,12 +135,12 @@ fn bypass_trivial(vertices: &mut Vertices) {
             vertices[end].label = vertices[end].label.take().or(label);
         }
     }
-    for index in 0..vertices.len() {
-        let mut ending = std::mem::replace(&mut vertices[index].ending, Ending::Leave);
+    for vertex in vertices.iter_mut() {
+        let mut ending = std::mem::replace(&mut vertex.ending, Ending::Leave);
         for next in ending.successors_mut() {
             *next = end_of(&mut shortcut, *next);
         }
-        vertices[index].ending = merge_same_ends(ending, &mut vertices[index]);
+        vertex.ending = merge_same_ends(ending, vertex);
     }
     for index in 0..vertices.len() {
         let mut ending = std::mem::replace(&mut vertices[index].ending, Ending::Leave);
