@@ -161,6 +161,17 @@ fn unicon_patterns_are_used_only_where_they_are_exact() {
 }
 
 #[test]
+fn unicon_builds_no_pattern_once_the_program_is_under_way() {
+    let source = " &ANCHOR = 1\n WORD = SPAN(&LCASE)\nNEXT LINE = INPUT :F(END)\n\
+        \x20LINE WORD =\n LINE ' ' LEN(1)\n LINE LEN(SIZE(LINE)) :(NEXT)\nEND\n";
+    let unicon = translation("unicon", source);
+    let (start, rest) = unicon.split_once("while line :=").expect("a loop");
+    assert!(start.contains("anchored_word := Fence() || word"), "{unicon}");
+    assert_eq!(rest.matches(" ?? ").count(), 2, "{unicon}");
+    assert!(!rest.contains("Fence(") && !rest.contains("Len("), "{unicon}");
+}
+
+#[test]
 fn unicon_passes_the_fixtures_of_patterns_where_it_is_installed() {
     if Command::new("unicon").arg("-version").output().is_err() {
         // The test harness would hide what `eprintln!` prints.

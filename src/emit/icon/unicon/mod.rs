@@ -1,7 +1,8 @@
 //! The Unicon variant: a match is written with Unicon's pattern type where that is exact.
 //!
-//! Everything else is as for Icon. A named pattern that such a match uses is a global, built when
-//! the program starts; it is a matching procedure as well if some other match needs that.
+//! Everything else is as for Icon. The patterns of such matches are globals, built when the program
+//! starts, because Unicon may crash if it collects garbage while it builds one. A named pattern is a
+//! matching procedure as well if some other match needs that.
 
 mod obstacles;
 
@@ -19,7 +20,7 @@ use super::starts::constant;
 use super::walk::nodes;
 use crate::ir::{
     Anchor, ExprKind, Literal, Match, Node, Operand, Pattern, Place, Position, ProcedureId,
-    Program, Repr, Scan, Timing, Types,
+    Program, Repr, Scan, Storage, Timing, Types,
 };
 
 const NEVER_NATIVE: &str = "this is an obstacle to a native match";
@@ -27,7 +28,10 @@ const NEVER_NATIVE: &str = "this is an obstacle to a native match";
 /// Which matches and named patterns are native. For Icon, none is.
 #[derive(Default)]
 pub struct Natives {
-    matches: HashSet<*const Match>,
+    /// The global that holds each match's pattern.
+    matches: HashMap<*const Match, String>,
+    /// Those globals that are no named pattern, each with its first match.
+    unnamed: Vec<(String, Match)>,
     /// The named patterns, each after those that it is built from.
     order: Vec<ProcedureId>,
     globals: HashMap<ProcedureId, String>,
@@ -40,8 +44,8 @@ impl Natives {
         let mut natives = Self::default();
         let mut judge = Judge::new(program);
         let mut native_calls = HashSet::new();
-        for it in matches(program).filter(|it| judge.check(it).is_ok()) {
-            natives.matches.insert(it);
+        let native: Vec<&Match> = matches(program).filter(|it| judge.check(it).is_ok()).collect();
+        for it in &native {
             native_calls.extend(calls(&it.pattern).map(|(call, _)| std::ptr::from_ref(call)));
             natives.build_parts(program, &it.pattern);
         }
@@ -68,7 +72,28 @@ impl Natives {
             }
             natives.globals.insert(id, name);
         }
+        for it in native {
+            let global = natives.global_for(program, it, names);
+            natives.matches.insert(it, global);
+        }
         natives
+    }
+
+    fn global_for(&mut self, program: &Program, it: &Match, names: &mut Names) -> String {
+        let wanted = match (&it.pattern, it.anchor) {
+            (Pattern::Procedure(id), Anchor::Unanchored) => return self.globals[id].clone(),
+            (Pattern::Procedure(id), _) => format!("anchored_{}", self.globals[id]),
+            _ => format!("pattern_{}", program[it.origin].line),
+        };
+        let is_same = |(_, first): &&(String, Match)| {
+            first.pattern == it.pattern && first.anchor == it.anchor
+        };
+        if let Some((global, _)) = self.unnamed.iter().find(is_same) {
+            return global.clone();
+        }
+        let global = names.fresh(&wanted);
+        self.unnamed.push((global.clone(), it.clone()));
+        global
     }
 
     fn build_parts(&mut self, program: &Program, pattern: &Pattern) {
@@ -89,7 +114,8 @@ impl Natives {
     }
 
     pub fn globals(&self) -> impl Iterator<Item = &str> {
-        self.order.iter().map(|id| self.globals[id].as_str())
+        let named = self.order.iter().map(|id| self.globals[id].as_str());
+        named.chain(self.unnamed.iter().map(|(global, _)| global.as_str()))
     }
 }
 
@@ -101,7 +127,7 @@ fn calls(pattern: &Pattern) -> impl Iterator<Item = (&Pattern, ProcedureId)> {
 }
 
 impl Emitter<'_> {
-    /// The statements that build the named patterns.
+    /// The statements that build the patterns.
     pub fn native_definitions(&mut self) -> Vec<Line> {
         let mut lines = Vec::new();
         for id in self.natives.order.clone() {
@@ -115,13 +141,42 @@ impl Emitter<'_> {
                 origin,
             ));
         }
+        for (global, it) in self.natives.unnamed.clone() {
+            self.declare_foreign_locals(&it.pattern);
+            let mut pattern = self.native(&it.pattern);
+            if it.anchor == Anchor::Anchored {
+                pattern = Code::concatenation(vec![Code::atom("Fence()"), pattern]);
+            }
+            lines.push(Line::code(
+                1,
+                Code::identifier(&global).assign(":=", pattern).text,
+                Some(it.origin),
+            ));
+        }
         lines
     }
 
-    pub fn native_match(&mut self, it: &Match, want: Want) -> Option<Code> {
-        if !self.natives.matches.contains(&std::ptr::from_ref(it)) {
-            return None;
+    /// A pattern's variables are looked up where it is matched, but must be declared where it is built.
+    fn declare_foreign_locals(&mut self, pattern: &Pattern) {
+        for node in Node::Pattern(pattern).descendants() {
+            let Node::Place(Place::Variable(id)) = node else { continue };
+            let name = &self.names.variables[id.0];
+            let mut namesakes = self
+                .program
+                .variables
+                .iter()
+                .zip(&self.names.variables)
+                .filter(|(_, other)| *other == name);
+            if namesakes.all(|(variable, _)| matches!(variable.storage, Storage::Local(_)))
+                && !self.scope.locals.contains(name)
+            {
+                self.scope.locals.push(name.clone());
+            }
         }
+    }
+
+    pub fn native_match(&mut self, it: &Match, want: Want) -> Option<Code> {
+        let pattern = Code::atom(self.natives.matches.get(&std::ptr::from_ref(it))?);
         // `??` converts a number itself, but what it then captures is garbage.
         let subject = match it.subject.types {
             types if types.within(Types::STRING) => self.operand(&it.subject),
@@ -130,10 +185,6 @@ impl Emitter<'_> {
             }
             _ => self.subject(&it.subject),
         };
-        let mut pattern = self.native(&it.pattern);
-        if it.anchor == Anchor::Anchored {
-            pattern = Code::concatenation(vec![Code::atom("Fence()"), pattern]);
-        }
         let matched =
             subject.clone().infix("??", Level::PatternMatch, pattern).being_resumable(true);
         let Some((_, replacement)) = &it.replacement else {
@@ -160,15 +211,10 @@ impl Emitter<'_> {
             }
             Pattern::Position(Position::Rtab, _) | Pattern::Rem => Code::atom("Rem()"),
             Pattern::Position(Position::Pos, count) => {
-                let position = match constant(self.program, count.expr()) {
-                    Some(Literal::Integer(count)) => Code::integer(count + 1),
-                    _ => self.widened(count.expr(), Repr::Integer).infix(
-                        "+",
-                        Level::Sum,
-                        Code::integer(1),
-                    ),
+                let Some(Literal::Integer(count)) = constant(self.program, count.expr()) else {
+                    unreachable!("{NEVER_NATIVE}")
                 };
-                Code::call("Pos", [position])
+                Code::call("Pos", [Code::integer(count + 1)])
             }
             Pattern::Position(position, count) => {
                 let function = if *position == Position::Len { "Len" } else { "Rpos" };

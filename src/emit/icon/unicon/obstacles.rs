@@ -57,7 +57,7 @@ impl<'p> Judge<'p> {
     }
 
     pub fn check(&mut self, it: &Match) -> Result<(), Obstacle> {
-        let summary = self.pattern(&it.pattern, false)?;
+        let summary = self.pattern(&it.pattern)?;
         require(it.anchor != Anchor::Keyword, "&ANCHOR is not known here")?;
         require(
             it.anchor == Anchor::Anchored
@@ -81,8 +81,7 @@ impl<'p> Judge<'p> {
         matches!(self.program[variable].storage, Storage::Global | Storage::Local(_))
     }
 
-    /// A `named` pattern is built once, when the program starts.
-    fn pattern(&mut self, pattern: &Pattern, named: bool) -> Result<Summary, Obstacle> {
+    fn pattern(&mut self, pattern: &Pattern) -> Result<Summary, Obstacle> {
         /// Unicon's stack for a match has 200 entries.
         const LARGEST: usize = 190;
         let primitive =
@@ -97,25 +96,23 @@ impl<'p> Judge<'p> {
                 Summary { size: 3, ..primitive(false) }
             }
             Pattern::Text(text) => {
-                let known = self.bound(text, named)?;
+                let known = self.bound(text)?;
                 require(text.expr().types.within(Types::STRING), "an operand may be a number")?;
-                primitive(matches!(known, Some(Literal::Text(text)) if !text.is_empty()))
+                primitive(matches!(known, Literal::Text(text) if !text.is_empty()))
             }
             Pattern::Position(position, count) => {
-                let known = self.bound(count, named)?;
+                let known = self.bound(count)?;
                 let is_forward = match position {
                     Position::Tab => false,
-                    Position::Rtab => known == Some(&Literal::Integer(0)),
+                    Position::Rtab => *known == Literal::Integer(0),
                     _ => true,
                 };
                 require(is_forward, "Unicon's Tab and Rtab can move left")?;
                 require(!count.expr().types.meets(Types::LARGE), "a count may be very large")?;
-                primitive(
-                    *position == Position::Len && matches!(known, Some(Literal::Integer(1..))),
-                )
+                primitive(*position == Position::Len && matches!(known, Literal::Integer(1..)))
             }
             Pattern::Scan(scan, set) => {
-                self.bound(set, named)?;
+                self.bound(set)?;
                 Summary { size: 1 + usize::from(*scan == Scan::BreakX), ..primitive(true) }
             }
             Pattern::Procedure(id) => self.procedure(*id)?,
@@ -123,7 +120,7 @@ impl<'p> Judge<'p> {
                 let is_sequence = matches!(pattern, Pattern::Sequence(_));
                 let mut whole = primitive(!is_sequence);
                 for part in parts {
-                    let part = self.pattern(part, named)?;
+                    let part = self.pattern(part)?;
                     if is_sequence {
                         whole.needs_character |= part.needs_character && !whole.assigns_at_once;
                     } else {
@@ -136,11 +133,11 @@ impl<'p> Judge<'p> {
                 whole
             }
             Pattern::Once(body) => {
-                let summary = self.pattern(body, named)?;
+                let summary = self.pattern(body)?;
                 Summary { size: summary.size + 4, ..summary }
             }
             Pattern::Capture(body, capture) => {
-                let mut summary = self.pattern(body, named)?;
+                let mut summary = self.pattern(body)?;
                 match capture.place {
                     Place::Variable(id) if self.is_plain(id) => summary.assigned.push(id),
                     _ => return Err("Unicon can capture only into a plain variable"),
@@ -161,22 +158,21 @@ impl<'p> Judge<'p> {
     fn procedure(&mut self, id: ProcedureId) -> Result<Summary, Obstacle> {
         require(!self.program[id].recursive, "Unicon's recursive patterns overflow")?;
         if !self.procedures.contains_key(&id) {
-            let summary = self.pattern(&self.program[id].pattern, true);
+            let summary = self.pattern(&self.program[id].pattern);
             self.procedures.insert(id, summary);
         }
         self.procedures[&id].clone()
     }
 
-    /// Checks an operand, and gives its value if that is constant.
-    fn bound<'o>(&self, operand: &'o Operand, named: bool) -> Result<Option<&'o Literal>, Obstacle>
+    /// Checks an operand, and gives its constant value.
+    fn bound<'o>(&self, operand: &'o Operand) -> Result<&'o Literal, Obstacle>
     where
         'p: 'o,
     {
         let Operand::Bound(expr) = operand else {
             return Err("Unicon cannot defer the argument of a primitive exactly");
         };
-        let known = constant(self.program, expr);
-        require(known.is_some() || !named, "a named pattern has an operand that is computed")?;
-        Ok(known)
+        constant(self.program, expr)
+            .ok_or("an operand is computed, and patterns are built when the program starts")
     }
 }
