@@ -150,7 +150,9 @@ fn unicon_patterns_are_used_only_where_they_are_exact() {
     let source = " WORD = SPAN(&LCASE) . W\n LINE = INPUT\n LINE WORD = '*'\n\
         \x20LINE WORD ARBNO(' ' WORD) '.'\n LINE RPOS(0) = W\n OUTPUT = LINE\nEND\n";
     let unicon = translation("unicon", source);
-    for part in ["word_pattern := Span(&lcase) -> w", "(line ?? word_pattern) := \"*\"", "arbno("] {
+    for part in
+        ["word_pattern := Span(&lcase) -> w", "(line ?? safely(word_pattern)) := \"*\"", "arbno("]
+    {
         assert!(unicon.contains(part), "{part} is not in\n{unicon}");
     }
     assert_eq!(unicon.matches(" ?? ").count(), 1, "{unicon}");
@@ -180,5 +182,17 @@ fn unicon_passes_the_fixtures_of_patterns_where_it_is_installed() {
     }
     let mut command = snomelt();
     command.args(["verify", "--to", "unicon"]).arg(project("fixtures/straight_line"));
-    Scratch::new().run(&mut command, b"").exits(0);
+    let scratch = Scratch::new();
+    scratch.run(&mut command, b"").exits(0);
+
+    // Many garbage collections fall due while this splits its input into words.
+    let source = "READ LINE = INPUT :F(END)\nNEXT LINE BREAK(' ') . WORD ' ' = :F(READ)\n OUTPUT = WORD :(NEXT)\nEND\n";
+    scratch
+        .write("p.sno", source)
+        .snomelt(&["build", "--to", "unicon", "-o", "p", "p.sno"])
+        .exits(0);
+    let input: String = (0..20_000).map(|n| format!("a{n} b{n} c{n} \n")).collect();
+    let run =
+        scratch.run(Command::new(scratch.path("p")).env("BLKSIZE", "100000"), input.as_bytes());
+    assert!(run.exits(0).stdout.lines().eq(input.split_whitespace()));
 }

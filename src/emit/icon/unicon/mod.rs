@@ -176,7 +176,8 @@ impl Emitter<'_> {
     }
 
     pub fn native_match(&mut self, it: &Match, want: Want) -> Option<Code> {
-        let pattern = Code::atom(self.natives.matches.get(&std::ptr::from_ref(it))?);
+        let global = Code::atom(self.natives.matches.get(&std::ptr::from_ref(it))?);
+        let pattern = Code::call("§safely", [global]);
         // `??` converts a number itself, but what it then captures is garbage.
         let subject = match it.subject.types {
             types if types.within(Types::STRING) => self.operand(&it.subject),
