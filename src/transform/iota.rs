@@ -41,6 +41,12 @@ impl<'a> Lowering<'a> {
     ) -> Expr {
         self.apply(Rule::IotaArithmetic, whole.span, site);
         let [left, right] = operands.map(|operand| self.iota(operand, site));
+        // `X + 0` is how SNOBOL4 makes a number of X, which an integer is already.
+        let adds_zero =
+            operator == Arithmetic::Add && right.kind == ExprKind::Literal(Literal::Integer(0));
+        if adds_zero && left.repr == Repr::Integer {
+            return left;
+        }
         let types = self.analysis.fact(whole, site).types;
         let repr = match (left.repr, right.repr) {
             (Repr::Integer, Repr::Integer) if types.within(Types::INTEGER) => Repr::Integer,
