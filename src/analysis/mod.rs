@@ -1,87 +1,91 @@
 //! Finds out what can be proved about a program, so that each construct gets its plainest exact form.
 //!
+//! | module | answers |
+//! |---|---|
+//! | `source` | What does the source say outright? |
+//! | `solver` | What can run, what does it call, and which values and names does it handle? |
+//! | `names` | Which variable or function is meant, and what must be found at run time? |
+//! | `control` | Where does control go, and whose is each statement? |
+//! | `values` | Which assignments reach each read, and what do they give it? |
+//! | `binding` | When are a pattern's operands bound? |
+//! | `hazards` | What may not be as the author meant? |
+//!
 //! The passes run in the order of [`Analysis`]'s fields, each reading those before it.
 
 pub mod binding;
-pub mod calls;
-mod constant_text;
-pub mod dominators;
-pub mod facts;
-mod failure;
-pub mod flow;
+pub mod control;
 pub mod hazards;
-mod inference;
-pub mod jumps;
-pub mod occurrence;
-pub mod prototype;
-pub mod reaching;
-pub mod rewrite;
-pub mod scope;
-mod shapes;
-mod strings;
-pub mod structure;
-pub mod survey;
-pub mod text;
-pub mod units;
-mod visibility;
+pub mod names;
+pub mod solver;
+pub mod source;
+pub mod values;
 
-pub use constant_text::with_constant_text_compiled;
+pub use source::settle;
 
-use crate::ir::Exit;
 use crate::options::Options;
-use crate::syntax::ast::Program;
+use crate::syntax::ast::Statement;
+use control::flow::Flow;
+use control::jumps::Jumps;
+use control::runs::Runs;
+use control::subprograms::Subprograms;
+use names::calls::Calls;
+use names::needs::Needs;
+use names::scope::Scope;
+use solver::Solution;
+use source::{Settled, SourceIndex};
+use values::inference::Inference;
+use values::reaching::Reaching;
 
 pub struct Analysis<'a> {
-    pub text: text::Text<'a>,
-    pub survey: survey::Survey,
-    pub jumps: jumps::Jumps,
-    pub units: units::Units,
-    pub flow: flow::Flow,
-    pub calls: calls::Calls,
-    pub scope: scope::Scope,
-    pub reaching: reaching::Reaching<'a>,
-    inference: inference::Inference,
-    stores_expressions: bool,
+    /// Each statement as its author wrote it.
+    pub written: &'a [Statement],
+    /// How many of them the source has before END. Any others are those that CODE compiles.
+    pub own_statements: usize,
+    pub source: SourceIndex<'a>,
+    pub solution: &'a Solution,
+    pub needs: Needs,
+    pub jumps: Jumps,
+    pub subprograms: Subprograms,
+    pub calls: Calls,
+    pub flow: Flow,
+    pub scope: Scope,
+    pub runs: Runs,
+    pub reaching: Reaching<'a>,
+    inference: Inference,
     pub bindings: binding::Bindings<'a>,
 }
 
 impl<'a> Analysis<'a> {
-    pub fn new(program: &'a Program, options: &'a Options) -> Self {
-        let text = text::Text::new(program, options);
-        let mut survey = survey::Survey::new(&text);
-        let mut strings = strings::Strings::new(&text, survey.has_opaque_variables(&text));
-        survey.follow_names(&text, &mut strings);
-        let jumps = jumps::Jumps::new(&text, &survey, &mut strings);
-        let units = units::Units::new(&text, &survey, &jumps);
-        // NRETURN finds a variable by the name that the function gives.
-        for (definition, unit) in text.functions.iter().zip(&units.of_definition) {
-            if units.list[unit.unwrap_or(units::OPEN)].exits.contains(&Exit::Nreturn) {
-                survey.variables.add(
-                    strings.of_variable(&definition.prototype.name),
-                    definition.calls[0].1.span,
-                );
-            }
-        }
-        let flow = flow::Flow::new(&text, &survey, &jumps, &units);
-        let calls = calls::Calls::new(&text, &survey, &units, &flow);
-        let scope = scope::Scope::new(&text, &survey, &units, &flow);
-        let reaching = reaching::Reaching::new(&text, &jumps, &units, &flow, &calls, &scope);
-        let (inference, stores_expressions, bindings) = Default::default();
+    pub fn new(settled: &'a Settled, options: &'a Options) -> Self {
+        let Settled { tree, solution, written, own_statements } = settled;
+        let source = SourceIndex::new(tree, options);
+        let needs = Needs::new(&source, solution);
+        let jumps = Jumps::new(&source, solution, &needs);
+        let subprograms = Subprograms::new(&source, solution, &needs, &jumps);
+        let calls = Calls::new(&source, solution, &subprograms);
+        let flow = Flow::new(&source, solution, &needs, &jumps, &subprograms, &calls);
+        let scope = Scope::new(&source, solution, &needs, &subprograms, &flow);
+        let reaching =
+            Reaching::new(&source, solution, &jumps, &subprograms, &flow, &calls, &scope);
+        let (runs, inference, bindings) = Default::default();
         let mut analysis = Self {
-            text,
-            survey,
+            written,
+            own_statements: *own_statements,
+            source,
+            solution,
+            needs,
             jumps,
-            units,
-            flow,
+            subprograms,
             calls,
+            flow,
             scope,
+            runs,
             reaching,
             inference,
-            stores_expressions,
             bindings,
         };
+        analysis.runs = Runs::new(&analysis);
         analysis.infer();
-        analysis.stores_expressions = analysis.finds_stored_expressions();
         analysis.bind();
         analysis
     }

@@ -9,7 +9,7 @@ use clap::Args;
 
 use super::{CommonArgs, show};
 use crate::analysis::hazards::dialect;
-use crate::analysis::text::Text;
+use crate::analysis::source::SourceIndex;
 use crate::{Error, interpreter, load, stack};
 
 const EXAMPLES: &str = "\
@@ -44,7 +44,8 @@ pub fn run(args: &RunArgs) -> Result<ExitCode, Error> {
     let arguments = words.map(|word| word.as_encoded_bytes().to_vec()).collect();
     // A script that reads standard error hears of the dialect only if the program goes wrong.
     let advise = || {
-        let mismatch = stack::deep(|| dialect::mismatch(&Text::new(&parsed.program, &options)));
+        let mismatch =
+            stack::deep(|| dialect::mismatch(&SourceIndex::new(&parsed.program, &options)));
         show(mismatch.as_slice(), &parsed.program.sources);
     };
     let is_watched = io::stderr().is_terminal();

@@ -2,9 +2,19 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::syntax::ast::is_identifier_byte;
+
 /// The words of a SNOBOL4 name in lower case, joined by `_`. It starts with a letter.
 pub fn snake_case(name: &[u8]) -> String {
-    let spelled: String = name.iter().map(|&byte| spell(byte)).collect();
+    let spelled: String = match name.iter().all(|&byte| is_identifier_byte(byte))
+        && name.iter().any(|it| !b"._".contains(it))
+    {
+        true => name.iter().map(|&byte| spell(byte)).collect(),
+        false => name
+            .iter()
+            .map(|&byte| sign(byte).map_or_else(|| spell(byte), |word| format!("_{word}_")))
+            .collect(),
+    };
     let words: Vec<&str> = spelled.split('_').filter(|word| !word.is_empty()).collect();
     let joined = words.join("_");
     match joined.bytes().next() {
@@ -25,6 +35,15 @@ fn spell(byte: u8) -> String {
         0x80.. => format!("x{byte:02x}"),
         _ => "_".to_owned(),
     }
+}
+
+/// The word for a sign in a name that only `$` can spell.
+fn sign(byte: u8) -> Option<&'static str> {
+    const SIGNS: &[u8] = b" !\"#$%&'()*+,-./:;<=>?@[\\]^`{|}~";
+    const WORDS: &str = "blank bang quote hash dollar percent and apostrophe open close star plus \
+        comma minus dot slash colon semicolon less equal greater query at bracket backslash \
+        unbracket caret grave brace bar unbrace tilde";
+    WORDS.split(' ').nth(SIGNS.iter().position(|&sign| sign == byte)?)
 }
 
 /// A scope of a target, which hands out each identifier once.
@@ -77,7 +96,8 @@ mod tests {
         assert_eq!(snake_case(b"A..B_"), "a_b");
         assert_eq!(snake_case(b"10"), "n10");
         assert_eq!(snake_case(b"CAF\xC9"), "cafxc9");
-        assert_eq!(snake_case(b"+"), "unnamed");
+        assert_eq!(snake_case(b"<=P"), "less_equal_p");
+        assert_eq!(snake_case(b"\t"), "unnamed");
         assert_eq!(camel_case(b"TREE.NODE"), "TreeNode");
     }
 

@@ -1,7 +1,7 @@
 //! `--stage binding`: the rewritten program as one file of SNOBOL4, with its includes spliced in.
 
 use crate::analysis::Analysis;
-use crate::analysis::rewrite::rewrite;
+use crate::analysis::binding::rewrite::rewrite;
 use crate::syntax::ast::{ExprKind, GotoTarget, Name, Statement};
 use crate::syntax::print;
 
@@ -20,7 +20,7 @@ struct Listing<'a> {
 }
 
 pub fn listing(analysis: &Analysis) -> Vec<u8> {
-    let (tree, rewritten) = (analysis.text.program, rewrite(analysis));
+    let (tree, rewritten) = (analysis.source.program, rewrite(analysis));
     let mut listing = Listing::default();
     if rewritten.lacks_names {
         listing.line(LACKS_NAMES.as_bytes());
@@ -39,7 +39,7 @@ pub fn listing(analysis: &Analysis) -> Vec<u8> {
         {
             listing.line(if forbids_failure { b"-NOFAIL" } else { b"-FAIL" });
         }
-        if is_end && tree.folds_case && (keeps_case || analysis.text.options.case_sensitive) {
+        if is_end && tree.folds_case && (keeps_case || analysis.source.options.case_sensitive) {
             listing.line(b"-CASE 1");
         }
         for comment in &statement.comments {
@@ -59,11 +59,11 @@ pub fn listing(analysis: &Analysis) -> Vec<u8> {
 
 fn has_lower_case_names(analysis: &Analysis) -> bool {
     let is_lower = |name: &Name| name.bytes().iter().any(u8::is_ascii_lowercase);
-    let statements = &analysis.text.program.statements;
+    let statements = &analysis.source.program.statements;
     let mut gotos = statements.iter().flat_map(|it| it.on_success.iter().chain(&it.on_failure));
-    analysis.text.labels.keys().any(is_lower)
+    analysis.source.labels.keys().any(is_lower)
         || gotos.any(|goto| matches!(&goto.target, GotoTarget::Label(label) if is_lower(label)))
-        || analysis.text.occurrences.iter().flatten().any(|it| {
+        || analysis.source.occurrences.iter().flatten().any(|it| {
             matches!(&it.expr.kind, ExprKind::Variable(name) | ExprKind::Call(name, _) if is_lower(name))
         })
 }

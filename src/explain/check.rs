@@ -7,10 +7,10 @@ use std::thread;
 
 use super::review::Review;
 use super::{Study, notes};
+use crate::analysis::control::jumps::Jump;
 use crate::analysis::hazards::dialect;
-use crate::analysis::jumps::Jump;
-use crate::analysis::occurrence::Zone;
-use crate::analysis::{Analysis, with_constant_text_compiled};
+use crate::analysis::source::occurrence::Zone;
+use crate::analysis::{Analysis, settle};
 use crate::diagnostic::Diagnostic;
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Expr, ExprKind, Program, Statement};
@@ -101,8 +101,8 @@ fn checked(
         diagnostics,
     };
     if !checked.diagnostics.iter().any(Diagnostic::is_error) {
-        let compiled = with_constant_text_compiled(tree, options);
-        let analysis = Analysis::new(&compiled, options);
+        let settled = settle(tree, options);
+        let analysis = Analysis::new(&settled, options);
         checked.is_include |= !no_end.is_empty() && only_defines(&analysis);
         let study = Study::new(&analysis);
         let review = if checked.is_include {
@@ -111,7 +111,7 @@ fn checked(
             Review::of_program(&study)
         };
         (checked.statements, checked.plain) = (review.statements, review.plain);
-        checked.dialect = dialect::likely(&analysis.text).map(|clue| clue.dialect);
+        checked.dialect = dialect::likely(&analysis.source).map(|clue| clue.dialect);
         checked.diagnostics.extend(review.diagnostics);
         if target == Some(Target::Unicon) {
             checked.diagnostics.extend(notes::on_unicon(&study));
@@ -133,8 +133,8 @@ fn ends_as_a_library(tree: &Program) -> bool {
 
 /// Whether there are statements, and those outside functions neither read nor write.
 fn only_defines(analysis: &Analysis) -> bool {
-    let text = &analysis.text;
-    let mut reached = vec![false; text.occurrences.len()];
+    let source = &analysis.source;
+    let mut reached = vec![false; source.occurrences.len()];
     let mut pending = vec![analysis.jumps.start];
     while let Some(jump) = pending.pop() {
         if let Jump::To(statement) = jump
@@ -143,9 +143,13 @@ fn only_defines(analysis: &Analysis) -> bool {
             pending.extend(analysis.jumps.from(statement));
         }
     }
-    let run =
-        text.occurrences.iter().zip(reached).filter(|(_, reached)| *reached).flat_map(|(it, _)| it);
+    let run = source
+        .occurrences
+        .iter()
+        .zip(reached)
+        .filter(|(_, reached)| *reached)
+        .flat_map(|(it, _)| it);
     let mut acts = run.filter(|it| it.zone != Zone::Stored);
-    text.occurrences.len() > 1
+    source.occurrences.len() > 1
         && !acts.any(|it| matches!(&it.expr.kind, ExprKind::Variable(name) if ["INPUT", "OUTPUT", "TERMINAL"].iter().any(|io| name.is(io))))
 }

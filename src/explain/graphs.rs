@@ -2,14 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
+use oxc_index::{IndexVec, index_vec};
+
 use super::{Study, file_name, printable, shortened};
 
-use crate::analysis::flow::Site;
-use crate::analysis::jumps::Jump;
-use crate::analysis::occurrence::Role;
-use crate::analysis::reaching::{Cell, CellId};
-use crate::analysis::scope::Nature;
-use crate::analysis::units::OPEN;
+use crate::analysis::control::flow::{NodeId, Site};
+use crate::analysis::control::jumps::Jump;
+use crate::analysis::control::subprograms::{OPEN, SubprogramId};
+use crate::analysis::names::scope::{Nature, VariableIndex};
+use crate::analysis::source::occurrence::Role;
+use crate::analysis::values::reaching::{Cell, CellId};
 
 const LONGEST_LABEL: usize = 72;
 /// More definitions than this are drawn meeting at points, which keeps the graph as small as the program.
@@ -25,22 +27,22 @@ fn quoted(text: &str) -> String {
 
 #[derive(Default)]
 struct Graph {
-    /// The vertices that stand for no statement, by unit and name, with their attributes.
-    others: BTreeMap<(usize, String), String>,
+    /// The vertices that stand for no statement, by subprogram and name, with their attributes.
+    others: BTreeMap<(SubprogramId, String), String>,
     edges: Vec<String>,
     known_edges: HashSet<String>,
     connected: HashSet<String>,
 }
 
 impl Graph {
-    fn other(&mut self, unit: usize, key: &str, attributes: String) -> String {
-        let name = format!("{key}_{unit}");
-        self.others.insert((unit, name.clone()), attributes);
+    fn other(&mut self, subprogram: SubprogramId, key: &str, attributes: String) -> String {
+        let name = format!("{key}_{subprogram}");
+        self.others.insert((subprogram, name.clone()), attributes);
         name
     }
 
-    fn terminal(&mut self, unit: usize, key: &str, label: &str) -> String {
-        self.other(unit, key, format!("label={} shape=oval", quoted(label)))
+    fn terminal(&mut self, subprogram: SubprogramId, key: &str, label: &str) -> String {
+        self.other(subprogram, key, format!("label={} shape=oval", quoted(label)))
     }
 
     fn edge(&mut self, from: &str, to: &str, attributes: &str) {
@@ -57,30 +59,31 @@ impl Graph {
     fn dot(self, study: &Study) -> String {
         let (analysis, title) =
             (study.analysis, quoted(&file_name(&study.tree.sources.files()[0].name)));
-        let mut units = vec![Vec::new(); analysis.units.list.len()];
+        let mut subprograms: IndexVec<SubprogramId, _> =
+            index_vec![Vec::new(); analysis.subprograms.list.len()];
         for (node, at) in analysis
             .flow
             .nodes
-            .iter()
-            .enumerate()
+            .iter_enumerated()
             .filter(|(node, _)| self.connected.contains(&vertex(*node)))
         {
             let place = study.place_of(at.statement);
             let label = quoted(&format!("{place}: {}", study.text(at.statement)));
-            units[at.unit].push(format!("{} [label={label}];", vertex(node)));
+            subprograms[at.subprogram].push(format!("{} [label={label}];", vertex(node)));
         }
-        for ((unit, name), attributes) in self.others {
-            units[unit].push(format!("{name} [{attributes}];"));
+        for ((subprogram, name), attributes) in self.others {
+            subprograms[subprogram].push(format!("{name} [{attributes}];"));
         }
         let mut dot = format!("digraph {title} {{\n");
         dot += "    graph [fontname=monospace labeljust=l];\n";
         dot += "    node [fontname=monospace shape=box];\n    edge [fontname=monospace];\n";
-        for (unit, lines) in units.iter().enumerate() {
-            match analysis.units.list[unit].definition {
+        for (subprogram, lines) in subprograms.iter_enumerated() {
+            match analysis.subprograms.list[subprogram].declaration {
                 None => dot.extend(lines.iter().map(|line| format!("    {line}\n"))),
                 Some(definition) => {
-                    let label = quoted(&analysis.text.functions[definition].prototype.text());
-                    dot += &format!("    subgraph cluster_{unit} {{\n        label={label};\n");
+                    let label = quoted(&analysis.source.functions[definition].prototype.text());
+                    dot +=
+                        &format!("    subgraph cluster_{subprogram} {{\n        label={label};\n");
                     dot.extend(lines.iter().map(|line| format!("        {line}\n")));
                     dot += "    }\n";
                 }
@@ -90,27 +93,32 @@ impl Graph {
     }
 }
 
-fn vertex(node: usize) -> String {
+fn vertex(node: NodeId) -> String {
     format!("s{node}")
 }
 
 /// Calls have no edges: a few hundred, converging from afar, would take Graphviz minutes to lay out.
 pub fn flow(study: &Study) -> String {
     let (analysis, mut graph) = (study.analysis, Graph::default());
-    let (text, units) = (&analysis.text, &analysis.units);
+    let (source, subprograms) = (&analysis.source, &analysis.subprograms);
     let (start, first) = (
         graph.terminal(OPEN, "start", "start"),
         target(study, &mut graph, OPEN, analysis.jumps.start),
     );
     first.inspect(|first| graph.edge(&start, first, ""));
-    for (index, (definition, unit)) in text.functions.iter().zip(&units.of_definition).enumerate() {
-        let (prototype, unit) = (&definition.prototype, unit.unwrap_or(OPEN));
-        let entry = text.labels.get(&prototype.entry).map_or(Jump::Undefined, |&it| Jump::To(it));
-        let call =
-            graph.terminal(unit, &format!("function{index}"), &format!("{}()", prototype.name));
-        target(study, &mut graph, unit, entry).inspect(|entry| graph.edge(&call, entry, ""));
+    for (index, (definition, subprogram)) in
+        source.functions.iter().zip(&subprograms.of_declaration).enumerate()
+    {
+        let (prototype, subprogram) = (&definition.prototype, subprogram.unwrap_or(OPEN));
+        let entry = source.labels.get(&prototype.entry).map_or(Jump::Undefined, |&it| Jump::To(it));
+        let call = graph.terminal(
+            subprogram,
+            &format!("function{index}"),
+            &format!("{}()", prototype.name),
+        );
+        target(study, &mut graph, subprogram, entry).inspect(|entry| graph.edge(&call, entry, ""));
     }
-    for (node, at) in analysis.flow.nodes.iter().enumerate() {
+    for (node, at) in analysis.flow.nodes.iter_enumerated() {
         let exits = match analysis.jumps.after[at.statement] {
             [Some(success), Some(failure)] if success != failure => {
                 vec![(success, SUCCESS), (failure, FAILURE)]
@@ -118,7 +126,7 @@ pub fn flow(study: &Study) -> String {
             [next, _] => next.map(|next| (next, "")).into_iter().collect(),
         };
         for (jump, attributes) in exits {
-            target(study, &mut graph, at.unit, jump)
+            target(study, &mut graph, at.subprogram, jump)
                 .inspect(|to| graph.edge(&vertex(node), to, attributes));
         }
     }
@@ -126,25 +134,33 @@ pub fn flow(study: &Study) -> String {
 }
 
 /// The vertex that a jump leads to.
-fn target(study: &Study, graph: &mut Graph, unit: usize, jump: Jump) -> Option<String> {
+fn target(
+    study: &Study,
+    graph: &mut Graph,
+    subprogram: SubprogramId,
+    jump: Jump,
+) -> Option<String> {
     Some(match jump {
-        Jump::To(statement) => vertex(study.analysis.flow.node(unit, statement)?),
+        Jump::To(statement) => vertex(study.analysis.flow.node(subprogram, statement)?),
         Jump::Exit(exit) => {
             let name = format!("{exit:?}").to_uppercase();
-            graph.terminal(unit, &name, &name)
+            graph.terminal(subprogram, &name, &name)
         }
-        Jump::Undefined => graph.terminal(unit, "error", "error"),
-        Jump::Direct => graph.terminal(unit, "code", "code made at run time"),
+        Jump::Undefined => graph.terminal(subprogram, "error", "error"),
+        Jump::Direct => graph.terminal(subprogram, "code", "code made at run time"),
         Jump::Computed(set) => {
             let count = graph.others.len();
-            let hub =
-                graph.other(unit, &format!("computed{set}"), "label=\"$\" shape=diamond".into());
+            let hub = graph.other(
+                subprogram,
+                &format!("computed{set}"),
+                "label=\"$\" shape=diamond".into(),
+            );
             for choice in (graph.others.len() > count)
                 .then(|| study.analysis.jumps.choices(jump))
                 .into_iter()
                 .flatten()
             {
-                target(study, graph, unit, choice)
+                target(study, graph, subprogram, choice)
                     .inspect(|to| graph.edge(&hub, to, "style=dashed"));
             }
             hub
@@ -155,32 +171,30 @@ fn target(study: &Study, graph: &mut Graph, unit: usize, jump: Jump) -> Option<S
 pub fn dataflow(study: &Study) -> String {
     let (analysis, mut graph) = (study.analysis, Graph::default());
     let occurrences = || {
-        analysis.flow.nodes.iter().enumerate().flat_map(|(node, at)| {
-            analysis.text.occurrences[at.statement].iter().filter_map(move |occurrence| {
+        analysis.flow.nodes.iter_enumerated().flat_map(|(node, at)| {
+            analysis.source.occurrences[at.statement].iter().filter_map(move |occurrence| {
                 let site = Site::of(node, occurrence);
-                Some((
-                    occurrence.role,
-                    site,
-                    analysis.scope.of(occurrence.expr, site, &analysis.flow)?,
-                ))
+                Some((occurrence, site, analysis.scope.of(occurrence.expr, site, &analysis.flow)?))
             })
         })
     };
     // A cursor's cell does not say where it is.
-    let mut cursors: HashMap<usize, Vec<usize>> = HashMap::new();
-    for (_, site, variable) in occurrences().filter(|(role, ..)| matches!(role, Role::Cursor)) {
+    let mut cursors: HashMap<VariableIndex, Vec<NodeId>> = HashMap::new();
+    for (_, site, variable) in occurrences().filter(|(it, ..)| matches!(it.role, Role::Cursor)) {
         cursors.entry(variable).or_default().push(site.node);
     }
     let mut merged = HashSet::new();
-    for (role, site, variable) in occurrences() {
+    for (occurrence, site, variable) in occurrences() {
         let described = &analysis.scope.variables[variable];
-        if !matches!(role, Role::Value | Role::Replaced(_))
-            || !matches!(described.nature, Nature::Ordinary | Nature::Watched)
+        if !matches!(occurrence.role, Role::Value | Role::Replaced(_))
+            || !matches!(described.nature, Nature::Ordinary | Nature::File | Nature::Watched)
         {
             continue;
         }
         let reaching = &analysis.reaching;
-        let cells = reaching.sources(variable, site, &analysis.flow, &analysis.scope).cells;
+        let is_assigned = analysis.solution.is_assigned(occurrence.expr.id);
+        let cells =
+            reaching.sources(variable, site, is_assigned, &analysis.flow, &analysis.scope).cells;
         let cells: Vec<CellId> = cells.into_iter().flatten().collect();
         let mut sources: Vec<String> = match few_definitions(&reaching.cells, cells.clone()) {
             Some(nodes) => nodes.into_iter().map(vertex).collect(),
@@ -190,7 +204,7 @@ pub fn dataflow(study: &Study) -> String {
         let style = if site.deferred { " style=dashed" } else { "" };
         let (reader, label) =
             (vertex(site.node), format!("label={}{style}", quoted(&described.name.to_string())));
-        if described.found_by_name.is_some() {
+        if described.assigned_by_name.is_some() {
             let anywhere = graph.terminal(OPEN, "by_name", "assigned by name");
             graph.edge(&anywhere, &reader, &format!("{label} color=gray50"));
         }
@@ -200,7 +214,7 @@ pub fn dataflow(study: &Study) -> String {
 }
 
 /// The node whose assignment, capture or argument a cell is.
-fn defining_node(cell: &Cell) -> Option<usize> {
+fn defining_node(cell: &Cell) -> Option<NodeId> {
     match cell {
         Cell::Assigned(site, _) | Cell::Value(site, _) | Cell::Matched(site, _) => Some(site.node),
         _ => None,
@@ -208,7 +222,10 @@ fn defining_node(cell: &Cell) -> Option<usize> {
 }
 
 /// The nodes whose definitions flow into some cells, unless they are too many.
-fn few_definitions(cells: &[Cell], mut pending: Vec<CellId>) -> Option<BTreeSet<usize>> {
+fn few_definitions(
+    cells: &IndexVec<CellId, Cell>,
+    mut pending: Vec<CellId>,
+) -> Option<BTreeSet<NodeId>> {
     let (mut nodes, mut seen) = (BTreeSet::new(), HashSet::new());
     while let Some(cell) = pending.pop().filter(|_| nodes.len() <= MOST_DIRECT) {
         match &cells[cell] {
@@ -221,7 +238,7 @@ fn few_definitions(cells: &[Cell], mut pending: Vec<CellId>) -> Option<BTreeSet<
 
 /// Gives the vertices of some cells, and draws the merges behind them that are not yet `drawn`.
 fn merges(
-    cells: &[Cell],
+    cells: &IndexVec<CellId, Cell>,
     roots: &[CellId],
     graph: &mut Graph,
     drawn: &mut HashSet<CellId>,

@@ -21,9 +21,9 @@ mod types;
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::analysis::flow::Site;
-use crate::analysis::occurrence::Occurrence;
-use crate::analysis::{Analysis, with_constant_text_compiled};
+use crate::analysis::control::flow::{NodeId, Site};
+use crate::analysis::source::occurrence::Occurrence;
+use crate::analysis::{Analysis, settle};
 use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Report};
 use crate::ir::OriginId;
@@ -65,7 +65,7 @@ struct Study<'a> {
     analysis: &'a Analysis<'a>,
     translated: Translated,
     /// The nodes of each statement: none if it is never reached, several if functions share it.
-    nodes: Vec<Vec<usize>>,
+    nodes: Vec<Vec<NodeId>>,
     /// The statements, by the file and offset where each starts.
     starts: BTreeMap<(u32, u32), usize>,
     /// The name of the matching procedure that a statement has become.
@@ -75,9 +75,14 @@ struct Study<'a> {
 impl<'a> Study<'a> {
     fn new(analysis: &'a Analysis<'a>) -> Self {
         let translated = transform::transform(analysis);
-        let tree = analysis.text.program;
-        let starts =
-            tree.statements.iter().map(|it| (it.span.file, it.span.start)).zip(0..).collect();
+        let tree = analysis.source.program;
+        let starts = tree
+            .statements
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(at, it)| ((it.span.file, it.span.start), at))
+            .collect();
         let procedures = translated
             .program
             .procedures
@@ -101,8 +106,8 @@ impl<'a> Study<'a> {
         work: impl Fn(&Study) -> T + Sync,
     ) -> Result<T, Error> {
         stack::deep(|| {
-            let compiled = with_constant_text_compiled(tree, options);
-            let analysis = Analysis::new(&compiled, options);
+            let settled = settle(tree, options);
+            let analysis = Analysis::new(&settled, options);
             let study = Study::new(&analysis);
             if study.translated.diagnostics.iter().any(Diagnostic::is_error) {
                 let (diagnostics, sources) = (study.translated.diagnostics, tree.sources.clone());
@@ -112,9 +117,9 @@ impl<'a> Study<'a> {
         })
     }
 
-    /// Every statement but END, with its index.
+    /// Every statement of the source but END, with its index.
     fn statements(&self) -> impl Iterator<Item = (usize, &'a Statement)> + use<'a> {
-        self.tree.statements.iter().enumerate().take(self.tree.statements.len() - 1)
+        self.tree.statements.iter().enumerate().take(self.analysis.own_statements)
     }
 
     /// A statement on one line.
@@ -139,7 +144,7 @@ impl<'a> Study<'a> {
 
     /// For each identifier that a statement reads, the statement that gave its value if only one can.
     fn sources(&self, statement: usize) -> HashMap<Span, usize> {
-        let reads = self.analysis.text.occurrences[statement].iter();
+        let reads = self.analysis.source.occurrences[statement].iter();
         let reads =
             reads.filter(|it| !it.is_write() && matches!(it.expr.kind, ExprKind::Variable(_)));
         let source = |read: &Occurrence| {
@@ -152,7 +157,7 @@ impl<'a> Study<'a> {
 
     /// The outermost expression of a statement that has this span.
     fn expr_at(&self, statement: usize, span: Span) -> Option<&'a Expr> {
-        self.analysis.text.occurrences[statement]
+        self.analysis.source.occurrences[statement]
             .iter()
             .map(|it| it.expr)
             .find(|it| it.span == span)

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{Study, printable, shortened, some_of, tabulated};
-use crate::analysis::facts::Fact;
-use crate::analysis::scope::Nature;
+use crate::analysis::names::scope::{Nature, Variable, VariableIndex};
+use crate::analysis::values::facts::Fact;
 use crate::ir::{self, Literal, Repr, Storage, Types};
 use crate::syntax::ast::Name;
 use crate::syntax::decode::to_text;
@@ -37,7 +37,7 @@ pub fn described(types: Types) -> String {
 }
 
 /// All that is ever assigned to a variable.
-pub fn assigned(study: &Study, variable: usize) -> Fact {
+pub fn assigned(study: &Study, variable: VariableIndex) -> Fact {
     let mut fact = Fact::default();
     for &cell in study.analysis.reaching.definitions(variable) {
         fact.merge(study.analysis.cell_fact(cell));
@@ -53,7 +53,7 @@ pub fn table(study: &Study) -> String {
             if let Storage::Local(routine) = variable.storage { Some(routine.0) } else { None };
         held.entry((&variable.name, owner)).or_insert(variable);
     }
-    let mut procedures: HashMap<usize, Vec<String>> = HashMap::new();
+    let mut procedures: HashMap<VariableIndex, Vec<String>> = HashMap::new();
     for procedure in &program.procedures {
         let assigned =
             study.nodes[procedure.origin.0].iter().filter_map(|node| analysis.bindings.get(node));
@@ -61,14 +61,15 @@ pub fn table(study: &Study) -> String {
             procedures.entry(it.variable).or_default().push(procedure.name.to_string())
         });
     }
+    let routine = |variable: &Variable| variable.owner.map(|it| it.index());
     let mut rows = Vec::new();
-    for (index, variable) in analysis.scope.variables.iter().enumerate() {
+    for (index, variable) in analysis.scope.variables.iter_enumerated() {
         let (held, procedures) =
-            (held.get(&(&variable.name, variable.owner)), procedures.get(&index));
+            (held.get(&(&variable.name, routine(variable))), procedures.get(&index));
         let fact = assigned(study, index);
         let is_private_name = || {
             analysis
-                .text
+                .source
                 .functions
                 .iter()
                 .any(|it| it.prototype.variables().any(|name| *name == variable.name))
@@ -77,6 +78,7 @@ pub fn table(study: &Study) -> String {
             (Nature::Keyword(_) | Nature::Primitive(_), ..) => continue,
             (Nature::Input, ..) => ("string".into(), "reads a line".into()),
             (Nature::Output, ..) => (described(fact.types), "writes a line".into()),
+            (Nature::File, ..) => (described(fact.types), "file".into()),
             (Nature::Watched, ..) => {
                 (described(Types::ANY), "dynamic value, watched for files and traces".into())
             }
@@ -97,11 +99,11 @@ pub fn table(study: &Study) -> String {
             }
         };
         let scope = match variable.owner {
-            Some(unit) => format!("local to {}", program.routines[unit].name),
+            Some(subprogram) => format!("local to {}", program.routines[subprogram.index()].name),
             None if variable.is_saved => "global, saved by calls".into(),
             None => "global".into(),
         };
-        let cause = variable.found_by_name.filter(|_| !program.options.general);
+        let cause = variable.found_by_name().filter(|_| !program.options.general);
         let cause = cause.map(|span| format!("; found by name at line {}", study.place(span)));
         rows.push(vec![variable.name.to_string(), kind, scope, how + &cause.unwrap_or_default()]);
     }
@@ -117,12 +119,13 @@ fn holding(variable: &ir::Variable) -> String {
         }
         (Storage::Constant(Literal::Integer(number), _), _) => format!("constant {number}"),
         (Storage::Constant(Literal::Real(number), _), _) => format!("constant {number:?}"),
+        (Storage::File, _) => "file".into(),
         (_, Repr::Null) => "nothing".into(),
         (_, Repr::Integer) => "native integer".into(),
         (_, Repr::Real) => "native real".into(),
         (_, Repr::Text) => "native string".into(),
         (_, Repr::Set) => "character set".into(),
         (_, Repr::Name) => "reference".into(),
-        (_, Repr::Value) => "dynamic value".into(),
+        (_, Repr::Value | Repr::Reply) => "dynamic value".into(),
     }
 }

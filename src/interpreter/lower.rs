@@ -95,6 +95,7 @@ impl Lowering<'_> {
             ExprKind::Alternation(operands) => {
                 Expr::Alternate(operands.iter().map(|operand| self.alternative(operand)).collect())
             }
+            ExprKind::Cases(cases) => self.expr(&cases.written),
             ExprKind::Selection(choices) => Expr::Select(self.exprs(choices)),
             ExprKind::Assign(target, value) => {
                 Expr::Assign(Box::new([self.expr(target), self.expr(value)]))

@@ -3,10 +3,8 @@
 //! Operands are evaluated left to right, and a variable is read at its turn. An operand may have
 //! any representation: the operation converts it as SNOBOL4 does, or raises that operation's error.
 
-use super::{
-    FieldId, OriginId, Pattern, ProcedureId, RecordId, Repr, RoutineId, Scan, Types, VariableId,
-};
-use crate::runtime::{Builtin, Keyword};
+use super::{FieldId, OriginId, Pattern, RecordId, Repr, RoutineId, Scan, Types, VariableId};
+use crate::runtime::{Builtin, Dialect, Keyword};
 use crate::syntax::ast::Name;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -44,7 +42,7 @@ pub enum ExprKind {
     /// A `Value` that is proved to be of this expression's representation already.
     Narrow(Box<Expr>),
     /// Conversion to this expression's representation, with SNOBOL4's error when there is none:
-    /// `Integer` from digits or null; `Name` as by `$`.
+    /// `Integer` from digits or null; `Name` as by `$`, or from a `Reply` that is one.
     Coerce(Box<Expr>),
     /// The argument of LEN, POS, RPOS, TAB or RTAB, checked and converted to an `Integer` ≥ 0.
     Count(Builtin, Box<Expr>),
@@ -65,6 +63,8 @@ pub enum ExprKind {
     All(Vec<Expr>),
     /// Gives the first that succeeds: alternative evaluation.
     First(Vec<Expr>),
+    /// Evaluates the one expression that is listed with the selector's `Text`.
+    Cases(Box<Expr>, Vec<(Name, Expr)>),
     /// Succeeds with null when the operand fails.
     Not(Box<Expr>),
     /// Binds a temporary for the second expression, which gives the result.
@@ -78,6 +78,10 @@ pub enum ExprKind {
     Define(RoutineId),
     /// Enters a plain record type and its fields in the function table: its DATA statement.
     Declare(RecordId),
+    /// The value that a function's `Name` or `Reply` leads to, where that reads no file.
+    Follow(Box<Expr>),
+    /// Raises "undefined function" if this `Integer` is still 0.
+    Defined(Box<Expr>),
     /// One argument for each field.
     Construct(RecordId, Vec<Expr>),
     /// `.X`. As a `Name` it is a bare reference; as a `Value` it is what the dialect makes of it.
@@ -86,17 +90,20 @@ pub enum ExprKind {
     /// Gives the matched `Text`; with a replacement, the subject's new value.
     Match(Box<Match>),
 
-    /// A pattern value that runs a matching procedure.
-    Procedure(ProcedureId),
-    /// A pattern value made with `|`.
+    /// A pattern value that is a matching procedure of its own. Its `Bound` operands, which may be
+    /// any expressions, are evaluated now and in order, and the value keeps them.
+    Pattern(Box<Pattern>),
+    /// Raises an error unless the value can be that part of a pattern, and else gives it.
+    Matchable(Joint, Box<Expr>),
+    /// For the matcher that interprets patterns: one made with `|`.
     Alternate(Vec<Expr>),
-    /// A pattern value made with `.`, or with `$` when `immediate`.
+    /// Likewise with `.`, or with `$` when `immediate`.
     Capture {
         pattern: Box<Expr>,
         immediate: bool,
         target: Target,
     },
-    /// A pattern value made with `@`.
+    /// Likewise with `@`.
     Cursor(Target),
     /// `*X` as a value. X mentions no `Local` and no outer `Temporary`.
     Defer(Box<Expr>),
@@ -122,6 +129,34 @@ pub enum Arithmetic {
     Power,
 }
 
+/// Where an operand stands in a pattern, which decides the error for one of a wrong type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Joint {
+    FirstPart,
+    Part,
+    FirstChoice,
+    Choice,
+    Captured { immediate: bool },
+    Repeated,
+    Fenced,
+}
+
+impl Joint {
+    /// The runtime's name for that error.
+    pub fn fault(self) -> &'static str {
+        match self {
+            Self::FirstPart => "CONCATENATE_LEFT",
+            Self::Part => "CONCATENATE_RIGHT",
+            Self::FirstChoice => "ALTERNATE_LEFT",
+            Self::Choice => "ALTERNATE_RIGHT",
+            Self::Captured { immediate: false } => "CAPTURE_LEFT",
+            Self::Captured { immediate: true } => "IMMEDIATE_LEFT",
+            Self::Repeated => "ARBNO_ARGUMENT",
+            Self::Fenced => "FENCE_ARGUMENT",
+        }
+    }
+}
+
 /// An error that is certain once it is reached.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Misuse {
@@ -137,6 +172,37 @@ pub enum Misuse {
     ProtectedVariable,
     /// A statement with no failure goto failed under `-NOFAIL`.
     UnexpectedFailure,
+    /// APPLY of the null string.
+    NullFunction,
+    /// Something is done by name in code that is proved never to run, and so has no tables.
+    Dormant,
+    /// The body of a function that LOAD names.
+    Unwritten,
+}
+
+impl Misuse {
+    /// The runtime's name for the error.
+    pub fn fault(self) -> &'static str {
+        match self {
+            Self::UndefinedFunction => "UNDEFINED_FUNCTION",
+            Self::UndefinedOperator => "UNDEFINED_OPERATOR",
+            Self::NotANameResult => "NOT_A_NAME_RESULT",
+            Self::UndefinedLabel => "UNDEFINED_LABEL",
+            Self::ReturnFromMain => "RETURN_FROM_MAIN",
+            Self::NotAVariable => "NOT_A_VARIABLE",
+            Self::UnknownKeyword => "UNKNOWN_KEYWORD",
+            Self::ProtectedVariable => "PROTECTED_VARIABLE",
+            Self::UnexpectedFailure => "UNEXPECTED_FAILURE",
+            Self::NullFunction => "APPLY_NULL",
+            Self::Dormant => "dormant",
+            Self::Unwritten => "unwritten",
+        }
+    }
+
+    /// Whether that is a function, which adds an explanation, and not a constant.
+    pub fn is_explained(self) -> bool {
+        matches!(self, Self::Dormant | Self::Unwritten)
+    }
 }
 
 /// A key of the function table.
@@ -145,6 +211,49 @@ pub enum Callee {
     Function(Name),
     Unary(u8),
     Binary(u8),
+}
+
+impl Callee {
+    /// The name that the function table knows it by.
+    pub fn key(&self) -> Name {
+        match self {
+            Self::Function(name) => name.clone(),
+            Self::Unary(symbol) => Name::new([b"unary ", &[*symbol][..]].concat()),
+            Self::Binary(symbol) => Name::new([b"binary ", &[*symbol][..]].concat()),
+        }
+    }
+
+    pub fn of_key(key: &Name) -> Self {
+        match (key.bytes().strip_prefix(b"unary "), key.bytes().strip_prefix(b"binary ")) {
+            (Some(&[symbol]), _) => Self::Unary(symbol),
+            (_, Some(&[symbol])) => Self::Binary(symbol),
+            _ => Self::Function(key.clone()),
+        }
+    }
+
+    /// The operator that OPSYN takes this text for.
+    pub fn operator(text: &[u8], operands: i64, dialect: Dialect) -> Option<Self> {
+        let symbol = dialect.rules().operator(text, operands)?;
+        Some(if operands == 1 { Self::Unary(symbol) } else { Self::Binary(symbol) })
+    }
+
+    /// Whether it is an operator that decides how its operands are evaluated.
+    pub fn is_fixed(&self) -> bool {
+        match self {
+            Self::Function(_) => false,
+            Self::Unary(symbol) => b"$.*@&".contains(symbol),
+            Self::Binary(symbol) => b"$.|?= ".contains(symbol),
+        }
+    }
+
+    /// Whether the language gives it a meaning.
+    pub fn is_built_in(&self) -> bool {
+        match self {
+            Self::Function(name) => Builtin::named(name.bytes()).is_some(),
+            Self::Unary(symbol) => b"+-~?".contains(symbol),
+            Self::Binary(symbol) => b"+-*/^".contains(symbol),
+        }
+    }
 }
 
 /// Something that can be read, assigned or named.
@@ -160,7 +269,7 @@ pub enum Place {
     /// An array element, which fails when out of bounds, or a table entry.
     Element(Box<Expr>, Vec<Expr>),
     Field(FieldId, Box<Expr>),
-    /// `$X`, or what a `Name` refers to.
+    /// `$X`, or what a `Name` refers to. A `Reply` that is a value can be read too.
     Indirect(Box<Expr>),
     /// A call through the function table, with the arguments as written. Read, it gives the
     /// result, or the value of the name that NRETURN gave. Otherwise it must give a name.

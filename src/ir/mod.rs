@@ -9,9 +9,11 @@ mod statement;
 mod types;
 mod walk;
 
-pub use expr::{Anchor, Arithmetic, Callee, Expr, ExprKind, Literal, Match, Misuse, Place, Target};
+pub use expr::{
+    Anchor, Arithmetic, Callee, Expr, ExprKind, Joint, Literal, Match, Misuse, Place, Target,
+};
 pub use pattern::{Capture, Operand, Pattern, Position, Scan, Timing};
-pub use statement::{Exit, Region, Statement, StatementKind, Transfer};
+pub use statement::{Exit, Region, Statement, StatementKind, Transfer, leaves};
 pub use types::{Repr, Types};
 pub use walk::Node;
 
@@ -85,18 +87,20 @@ pub struct Features {
     pub segments: bool,
     /// Text is compiled at run time: EVAL, CODE, or CONVERT to an expression or code.
     pub compiles_text: bool,
-    /// Each statement begins with a `Step`. Otherwise run-time text that reads a statement keyword,
-    /// sets a limit, traces or traps errors must be stopped with an error naming `--general`.
+    /// Statements are counted, singly or by runs. Otherwise run-time text that reads a statement
+    /// keyword or sets a limit must be stopped with an error naming `--general`.
     pub counts_statements: bool,
+    /// Each statement begins with a `Step`.
+    pub steps_singly: bool,
+    /// A `Count` also sets `&STNO` and its kin, and a function that holds one puts them back.
+    pub notes_lines: bool,
     /// `&ERRLIMIT` may turn an error into failure; statements are `Guard`ed.
     pub traps_errors: bool,
     /// SETEXIT is used. Implies `traps_errors`, and that every routine but main is a segment.
     pub handles_errors: bool,
-    /// TRACE or `&FTRACE` is used. Implies that all variables are watched, all labels have
-    /// segments, gotos are `Transfer::Label`, statements are counted and calls are by name.
+    /// TRACE or `&FTRACE` is used. What may be traced is `Watched`, or else found by name.
     pub traces: bool,
-    /// `&FULLSCAN` may be 0. Patterns that could tell are then built at run time, and no pattern
-    /// value holds a procedure.
+    /// `&FULLSCAN` may be 0. Patterns that could tell are then interpreted.
     pub quickscan: bool,
 }
 
@@ -120,8 +124,28 @@ pub struct Variable {
     /// A variable starts as the null string, which is 0 in an `Integer` or `Real`.
     pub repr: Repr,
     pub storage: Storage,
-    /// It is in the name table. Such a variable is `Global` or `Watched`, and a `Value`.
-    pub named: bool,
+    pub naming: Naming,
+}
+
+/// What the name table can do with a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Naming {
+    Nothing,
+    /// It is `Global`, in any representation. Reading it by name converts it.
+    Read,
+    /// It is a `Value`, and `Global` or `Watched`.
+    Assign,
+}
+
+impl Variable {
+    pub fn is_named(&self) -> bool {
+        self.naming != Naming::Nothing
+    }
+
+    /// Whether the runtime holds its value.
+    pub fn is_watched(&self) -> bool {
+        matches!(self.storage, Storage::File | Storage::Watched)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -133,8 +157,10 @@ pub enum Storage {
     Local(RoutineId),
     /// Bound by one `Let`, and seen only in its body.
     Temporary,
-    /// Reading may read a file and fail; assigning may write to one or be traced. Always `named`.
-    /// INPUT, OUTPUT and TERMINAL start with their usual associations.
+    /// Reading gives the next line of its file, and assigning writes one; with no file, it is a
+    /// variable like any other. INPUT, OUTPUT and TERMINAL start with their usual files.
+    File,
+    /// Likewise, and it may be traced, which can run any code.
     Watched,
 }
 
@@ -162,6 +188,8 @@ pub enum RoutineKind {
     Main,
     /// The plain form of a DEFINEd function.
     Function(Function),
+    /// The main program from a label that functions jump to. It never returns.
+    Part,
     /// The general form of a labelled stretch of statements. It ends with a `Transfer`, and a
     /// driver loop runs one segment after another until one returns. A function that the built-in
     /// DEFINE makes at run time saves its variables by name and runs that loop from its entry label.
@@ -183,7 +211,7 @@ pub struct Function {
     pub locals: Vec<VariableId>,
     /// The variable named after the function; `None` when nothing mentions it, or a parameter is it.
     pub result: Option<VariableId>,
-    /// `Null` when it has no result, and `Name` when it returns by NRETURN.
+    /// `Null` when it has no result, `Name` when it returns by NRETURN, `Reply` when by both.
     pub returns: Repr,
     pub can_fail: bool,
     /// It may be active twice at once, so it must check the depth of the stack.

@@ -18,7 +18,7 @@ pub enum Pattern {
     /// Empty, it matches the null string.
     Sequence(Vec<Pattern>),
     Alternatives(Vec<Pattern>),
-    /// The body mentions no `Local` and no outer `Temporary`. A repetition that matches the null
+    /// Except in a pattern value, the body mentions no `Local` and no outer `Temporary`. A repetition that matches the null
     /// string counts, but no further repetition follows it.
     Arbno(Box<Pattern>),
     /// `FENCE(P)`. The body mentions no `Local` and no outer `Temporary`.
@@ -81,6 +81,42 @@ pub enum Timing {
     /// undoing on backtracking (ABORT and FENCE included) is as good as `Pending`. One variable's
     /// captures are all `Reversible` or all `Pending`. None is `Reversible` inside `Once`.
     Reversible,
+}
+
+impl Pattern {
+    /// The operands that are evaluated when the pattern is built, in order.
+    pub fn bound_operands(&self) -> Vec<&Expr> {
+        match self {
+            Self::Text(it) | Self::Value(it) | Self::Position(_, it) | Self::Scan(_, it) => {
+                if let Operand::Bound(expr) = it {
+                    vec![expr]
+                } else {
+                    Vec::new()
+                }
+            }
+            Self::Sequence(parts) | Self::Alternatives(parts) => {
+                parts.iter().flat_map(Self::bound_operands).collect()
+            }
+            Self::Arbno(body) | Self::Once(body) | Self::Capture(body, _) => body.bound_operands(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Changes each of those operands.
+    pub fn rebind(&mut self, change: &mut dyn FnMut(&mut Expr)) {
+        match self {
+            Self::Text(it) | Self::Value(it) | Self::Position(_, it) | Self::Scan(_, it) => {
+                if let Operand::Bound(expr) = it {
+                    change(expr);
+                }
+            }
+            Self::Sequence(parts) | Self::Alternatives(parts) => {
+                parts.iter_mut().for_each(|part| part.rebind(change))
+            }
+            Self::Arbno(body) | Self::Once(body) | Self::Capture(body, _) => body.rebind(change),
+            _ => {}
+        }
+    }
 }
 
 impl Operand {

@@ -25,6 +25,9 @@ pub enum StatementKind {
     Remark,
     /// Counts the origin's statement, sets `&STNO` and its kin, and checks `&STLIMIT`.
     Step,
+    /// Counts a straight run of statements as it begins. If the limit falls inside it, the error
+    /// waits for the next count; no statement but the first does anything that would show.
+    Count(Vec<OriginId>),
     /// Counts a failed statement in `&STFCOUNT`.
     CountFailure,
     /// Evaluates an expression; failure is ignored.
@@ -77,6 +80,9 @@ pub enum StatementKind {
     Halt,
     /// Ends the program with an error.
     Raise(Misuse),
+    /// Goes on with a part or a segment of the main program, for good. A function that does so
+    /// leaves its callers' variables as they are.
+    Resume(RoutineId),
     /// Leaves a segment.
     Transfer(Transfer),
 }
@@ -104,6 +110,31 @@ pub enum Exit {
     Continue,
     Scontinue,
     Abort,
+}
+
+impl Exit {
+    pub const ALL: [Self; 6] =
+        [Self::Return, Self::Freturn, Self::Nreturn, Self::Continue, Self::Scontinue, Self::Abort];
+
+    pub fn label(self) -> &'static str {
+        ["RETURN", "FRETURN", "NRETURN", "CONTINUE", "SCONTINUE", "ABORT"][self as usize]
+    }
+
+    pub fn named(label: &[u8]) -> Option<Self> {
+        Self::ALL.into_iter().find(|exit| exit.label().as_bytes() == label)
+    }
+}
+
+/// Whether control never passes the end of these statements.
+pub fn leaves(statements: &[Statement]) -> bool {
+    use StatementKind::*;
+    statements.last().is_some_and(|last| match &last.kind {
+        Break(_) | Continue(_) | Return(_) | Fail | Halt | Raise(_) | Resume(_) | Transfer(_) => {
+            true
+        }
+        If { then, otherwise, .. } => leaves(then) && leaves(otherwise),
+        _ => false,
+    })
 }
 
 /// The lists of statements inside a statement, through `&` or `&mut`.

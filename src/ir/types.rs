@@ -2,6 +2,9 @@
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
+/// Larger steps could carry a counter to overflow in a run of realistic length.
+const LARGEST_STEP: u64 = 1 << 16;
+
 /// How a target holds a value.
 ///
 /// Wherever a value is stored, passed or returned, the back end widens it to the receiver's
@@ -18,6 +21,8 @@ pub enum Repr {
     Set,
     /// A reference to a variable, element, field or keyword.
     Name,
+    /// What a function gives that leaves by both RETURN and NRETURN: a value, or a name.
+    Reply,
     /// Any SNOBOL4 value.
     Value,
 }
@@ -53,6 +58,21 @@ impl Types {
     /// What converts to a string without error.
     pub const SCALAR: Self = Self::STRING.or(Self::NUMBER);
     pub const ANY: Self = Self((1 << 14) - 1);
+
+    /// What a pattern can be made of.
+    pub const MATCHABLE: Self = Self::SCALAR.or(Self::PATTERN).or(Self::EXPRESSION);
+
+    pub fn of_text(text: &[u8]) -> Self {
+        match text {
+            [] => Self::NULL,
+            _ if text.iter().all(u8::is_ascii_digit) => Self::DIGITS,
+            _ => Self::WORDS,
+        }
+    }
+
+    pub fn of_integer(number: i64) -> Self {
+        if number.unsigned_abs() <= LARGEST_STEP { Self::SMALL } else { Self::LARGE }
+    }
 
     pub const fn or(self, other: Self) -> Self {
         Self(self.0 | other.0)

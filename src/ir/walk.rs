@@ -11,6 +11,26 @@ pub enum Node<'a> {
     Pattern(&'a Pattern),
 }
 
+impl super::Routine {
+    /// Whether any of its statements is counted.
+    pub fn counts(&self) -> bool {
+        let counts =
+            |it: &Statement| matches!(it.kind, StatementKind::Step | StatementKind::Count(_));
+        statements(&self.body)
+            .flat_map(Node::descendants)
+            .any(|node| matches!(node, Node::Statement(it) if counts(it)))
+    }
+}
+
+impl super::Program {
+    /// Every part of every routine and matching procedure.
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        let statements = self.routines.iter().flat_map(|routine| statements(&routine.body));
+        let patterns = self.procedures.iter().map(|procedure| Node::Pattern(&procedure.pattern));
+        statements.chain(patterns).flat_map(Node::descendants)
+    }
+}
+
 impl<'a> Node<'a> {
     /// The node and all that is inside it, each before its parts. Calls are not followed.
     pub fn descendants(self) -> impl Iterator<Item = Self> {
@@ -57,8 +77,8 @@ fn of_statement(kind: &StatementKind) -> Vec<Node<'_>> {
             headed(selector, cases.iter().flat_map(|(_, body)| statements(body)))
         }
         Dispatch(_, cases) => cases.iter().flat_map(|body| statements(body)).collect(),
-        Remark | Step | CountFailure | Break(_) | Continue(_) | SetState(..) | Fail | Halt
-        | Raise(_) | Transfer(_) => Vec::new(),
+        Remark | Step | Count(_) | Resume(_) | CountFailure | Break(_) | Continue(_)
+        | SetState(..) | Fail | Halt | Raise(_) | Transfer(_) => Vec::new(),
     }
 }
 
@@ -70,7 +90,9 @@ fn of_target(target: &Target) -> Node<'_> {
 fn of_expr(kind: &ExprKind) -> Vec<Node<'_>> {
     use ExprKind::*;
     match kind {
-        Literal(_) | Input { .. } | Define(_) | Declare(_) | Procedure(_) => Vec::new(),
+        Literal(_) | Input { .. } | Define(_) | Declare(_) => Vec::new(),
+        Pattern(pattern) => vec![Node::Pattern(pattern)],
+        Cases(selector, arms) => headed(selector, arms.iter().map(|(_, arm)| Node::Expr(arm))),
         Read(place) | NameOf(place) => vec![Node::Place(place)],
         Assign(place, value) => vec![Node::Place(place), Node::Expr(value)],
         Narrow(operand)
@@ -82,6 +104,9 @@ fn of_expr(kind: &ExprKind) -> Vec<Node<'_>> {
         | Number(operand)
         | Not(operand)
         | Defer(operand)
+        | Defined(operand)
+        | Follow(operand)
+        | Matchable(_, operand)
         | Guard { operand, .. } => vec![Node::Expr(operand)],
         Arithmetic(_, first, second) | Let(_, first, second) => {
             vec![Node::Expr(first), Node::Expr(second)]

@@ -100,6 +100,19 @@ rules! {
     spitbol_operators: bool = false, true;
 }
 
+impl Rules {
+    /// The operator that OPSYN takes this text for, given so many operands.
+    pub(crate) fn operator(&self, text: &[u8], operands: i64) -> Option<u8> {
+        match (operands, text) {
+            (2, b"**") => Some(b'^'),
+            (2, b"!") => Some(if self.spitbol_operators { b'^' } else { b'|' }),
+            (1 | 2, b"\\") => Some(b'~'),
+            (1 | 2, &[operator]) if b"~?$.*+-@!%/#&|=^ ".contains(&operator) => Some(operator),
+            _ => None,
+        }
+    }
+}
+
 impl Dialect {
     pub fn rules(self) -> &'static Rules {
         match self {

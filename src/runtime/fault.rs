@@ -41,6 +41,11 @@ impl Fault {
     /// Nothing reads the program's output any more.
     pub(crate) const CLOSED_PIPE: Self = Self::of(SIGNAL | 4);
 
+    /// A function has jumped into the main program, which the runtime is to go on with.
+    pub(crate) const LEFT: Self = Self::of(SIGNAL | 5);
+    /// APPLY of the null string.
+    pub const APPLY_NULL: Self = Self::APPLY_FIRST.for_null();
+
     /// A SETEXIT handler has returned from the function, so the segment that it interrupted must.
     pub(crate) const RETURN: Self = Self::of(SIGNAL | 0x10);
     pub(crate) const FRETURN: Self = Self::of(SIGNAL | 0x11);

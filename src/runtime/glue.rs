@@ -32,44 +32,82 @@ impl Fault {
     pub fn raise(self) -> Result<(), Self> {
         Err(self)
     }
+
+    /// For the body of a function that the program LOADed.
+    #[cold]
+    pub fn unwritten() -> Self {
+        Self::LOAD_UNAVAILABLE.because("this foreign function has not been written yet")
+    }
+
+    /// For something that would need a table or a compiler, in code that was proved never to run.
+    #[cold]
+    pub fn dormant() -> Self {
+        super::machine::state::unforeseen("this statement is run")
+    }
+}
+
+/// What a function gives that leaves by both RETURN and NRETURN.
+pub enum Reply {
+    Value(Value),
+    Name(Name),
+}
+
+impl Reply {
+    /// The place, for a call that is assigned to.
+    #[inline]
+    pub fn name(self) -> Result<Name, Fault> {
+        match self {
+            Self::Name(name) => Ok(name),
+            Self::Value(_) => Err(Fault::NOT_A_NAME_RESULT),
+        }
+    }
+}
+
+impl From<Name> for Reply {
+    #[inline(always)]
+    fn from(name: Name) -> Self {
+        Self::Name(name)
+    }
+}
+
+/// The check before a call that may come sooner than its DEFINE or DATA, which sets the flag.
+#[inline]
+pub fn require_defined(flag: i64) -> Result<(), Fault> {
+    if flag == 0 { Err(Fault::UNDEFINED_FUNCTION) } else { Ok(()) }
 }
 
 /// What a plain function can return. `None` and `false` are failure.
 pub trait Returned: 'static {
-    /// It returns by NRETURN.
-    const IS_NAME: bool = false;
-
-    fn into_value(self) -> Option<Value>;
+    fn into_reply(self) -> Option<Reply>;
 }
 
 macro_rules! returned {
-    ($($type:ty: $is_name:literal),*) => {$(
+    ($($type:ty, $result:ident => $reply:expr;)*) => {$(
         impl Returned for $type {
-            const IS_NAME: bool = $is_name;
-
             #[inline(always)]
-            fn into_value(self) -> Option<Value> {
-                Some(self.into())
+            fn into_reply(self) -> Option<Reply> {
+                let $result = self;
+                $reply
             }
         }
     )*};
 }
 
-returned!((): false, i64: false, f64: false, Str: false, Value: false, Name: true);
-
-impl Returned for bool {
-    #[inline(always)]
-    fn into_value(self) -> Option<Value> {
-        self.then_some(Value::NULL)
-    }
+returned! {
+    (), _nothing => Some(Reply::Value(Value::NULL));
+    bool, succeeded => succeeded.then_some(Reply::Value(Value::NULL));
+    i64, number => Some(Reply::Value(number.into()));
+    f64, number => Some(Reply::Value(number.into()));
+    Str, text => Some(Reply::Value(text.into()));
+    Value, value => Some(Reply::Value(value));
+    Name, name => Some(Reply::Name(name));
+    Reply, reply => Some(reply);
 }
 
 impl<T: Returned> Returned for Option<T> {
-    const IS_NAME: bool = T::IS_NAME;
-
     #[inline(always)]
-    fn into_value(self) -> Option<Value> {
-        self?.into_value()
+    fn into_reply(self) -> Option<Reply> {
+        self?.into_reply()
     }
 }
 

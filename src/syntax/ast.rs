@@ -18,9 +18,19 @@ impl Name {
         &self.0
     }
 
+    pub fn is_identifier(&self) -> bool {
+        let starts_well =
+            self.0.first().is_some_and(|it| it.is_ascii_alphabetic() || !it.is_ascii());
+        starts_well && self.0.iter().copied().all(is_identifier_byte)
+    }
+
     pub fn is(&self, text: &str) -> bool {
         *self.0 == *text.as_bytes()
     }
+}
+
+pub fn is_identifier_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'_' || !byte.is_ascii()
 }
 
 impl fmt::Display for Name {
@@ -86,14 +96,31 @@ pub enum GotoTarget {
     Direct(Expr),
 }
 
+oxc_index::define_index_type! {
+    /// Tells an expression from every other, once the analysis has numbered the tree.
+    #[derive(Default)]
+    pub struct ExprId = u32;
+}
+
 /// An expression. Parentheses leave no node.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Expr {
+    pub id: ExprId,
     pub span: Span,
     pub kind: ExprKind,
 }
 
+impl PartialEq for Expr {
+    fn eq(&self, other: &Self) -> bool {
+        self.span == other.span && self.kind == other.kind
+    }
+}
+
 impl Expr {
+    pub fn new(span: Span, kind: ExprKind) -> Self {
+        Self { id: ExprId::default(), span, kind }
+    }
+
     /// The expressions directly inside this one, from left to right.
     pub fn operands(&self) -> Vec<&Expr> {
         use ExprKind::*;
@@ -107,6 +134,9 @@ impl Expr {
             Binary(_, left, right) | Assign(left, right) => vec![left, right],
             Match { subject, pattern, replacement } => {
                 [&**subject, pattern].into_iter().chain(replacement.as_deref()).collect()
+            }
+            Cases(it) => {
+                [&it.selector].into_iter().chain(it.arms.iter().map(|arm| &arm.1)).collect()
             }
         }
     }
@@ -124,6 +154,10 @@ impl Expr {
             Match { subject, pattern, replacement } => {
                 [&mut **subject, pattern].into_iter().chain(replacement.as_deref_mut()).collect()
             }
+            Cases(it) => [&mut it.selector]
+                .into_iter()
+                .chain(it.arms.iter_mut().map(|arm| &mut arm.1))
+                .collect(),
         }
     }
 }
@@ -159,4 +193,15 @@ pub enum ExprKind {
         pattern: Box<Expr>,
         replacement: Option<Box<Expr>>,
     },
+    /// Never parsed: the analysis makes it of a call such as EVAL, whose texts it can list.
+    Cases(Box<Cases>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cases {
+    /// The call that this stands for.
+    pub written: Expr,
+    pub selector: Expr,
+    /// Every text that the selector can give, with what the call then does.
+    pub arms: Vec<(Name, Expr)>,
 }

@@ -45,7 +45,7 @@ impl Node {
         let Some(subject) = subject else { return self };
         let (subject, pattern) = (Box::new(subject), Box::new(self.expr));
         let kind = ExprKind::Match { subject, pattern, replacement: None };
-        Self { expr: Expr { span, kind }, depth: self.depth + 1, pattern_start: None }
+        Self { expr: Expr::new(span, kind), depth: self.depth + 1, pattern_start: None }
     }
 }
 
@@ -218,7 +218,7 @@ impl Context<'_> {
                 ExprKind::Match { subject, pattern, replacement: Some(right) }
             }
             (_, kind) => {
-                let left = Box::new(Expr { span: left.span, kind });
+                let left = Box::new(Expr::new(left.span, kind));
                 match operator {
                     b'=' => ExprKind::Assign(left, right),
                     b'?' => ExprKind::Match { subject: left, pattern: right, replacement: None },
@@ -340,7 +340,7 @@ impl Context<'_> {
         if depth > limits::DEPTH {
             return fail(start, Problem::TooDeep);
         }
-        let expr = Expr { span: self.span(start, rest), kind };
+        let expr = Expr::new(self.span(start, rest), kind);
         Ok((rest, Node { expr, depth: depth + 1, pattern_start: None }))
     }
 }

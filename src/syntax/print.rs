@@ -1,7 +1,8 @@
 //! Syntax tree back to SNOBOL4 text that means the same in both dialects.
 
-use super::ast::{Expr, ExprKind, Goto, GotoTarget, Statement};
+use super::ast::{Expr, ExprKind, Goto, GotoTarget, Name, Statement};
 use super::grammar::{CONCATENATION, precedence};
+use super::source::Span;
 
 /// The column in which a statement's body starts.
 const BODY_COLUMN: usize = 8;
@@ -89,9 +90,22 @@ impl Printer {
         }
     }
 
+    /// A variable or a label. One that is no identifier can only be reached through `$`.
+    fn name(&mut self, name: &Name, span: Span) {
+        if name.is_identifier() {
+            return self.put(name.bytes());
+        }
+        self.put("$");
+        self.expr(&Expr::new(span, ExprKind::String(name.bytes().to_vec())), ELEMENT);
+    }
+
     fn goto(&mut self, goto: &Goto) {
         match &goto.target {
-            GotoTarget::Label(label) => self.put([b"(", label.bytes(), b")"].concat()),
+            GotoTarget::Label(label) => {
+                self.put("(");
+                self.name(label, goto.span);
+                self.put(")");
+            }
             GotoTarget::Computed(target) => self.list("(", std::slice::from_ref(target), ")"),
             GotoTarget::Direct(target) => self.list("<", std::slice::from_ref(target), ">"),
         }
@@ -107,7 +121,8 @@ impl Printer {
             ExprKind::String(text) => self.string(text),
             ExprKind::Integer(integer) => self.put(integer.to_string()),
             ExprKind::Real(real) => self.put(format!("{real:?}").replace('e', "E")),
-            ExprKind::Variable(name) => self.put(name.bytes()),
+            ExprKind::Variable(name) => self.name(name, expr.span),
+            ExprKind::Cases(cases) => self.expr(&cases.written, 0),
             ExprKind::Keyword(name) => self.put([b"&", name.bytes()].concat()),
             ExprKind::Call(name, arguments) => {
                 self.put(name.bytes());

@@ -26,6 +26,7 @@ fn tree(expr: &Expr) -> String {
         ExprKind::Real(real) => return format!("{real:?}"),
         ExprKind::Variable(name) => return name.to_string(),
         ExprKind::Keyword(name) => return format!("&{name}"),
+        ExprKind::Cases(_) => unreachable!("no source is parsed so"),
         ExprKind::Call(name, _) => name.to_string(),
         ExprKind::Unary(sign, _) | ExprKind::Binary(sign, ..) => char::from(*sign).into(),
         ExprKind::Index(..) => "index".into(),
@@ -111,7 +112,7 @@ fn printing_keeps_only_the_parentheses_that_matter() {
 
 #[test]
 fn text_that_no_literal_can_hold_is_printed_as_an_expression() {
-    let expr = Expr { span: Default::default(), kind: ExprKind::String(b"a'\"\nb".to_vec()) };
+    let expr = Expr::new(Default::default(), ExprKind::String(b"a'\"\nb".to_vec()));
     assert_eq!(print::expr(&expr), b"(\"a'\" '\"' CHAR(10) 'b')");
 }
 

@@ -1,6 +1,6 @@
 //! Constructors that keep an expression's representation, types and flags in step with its parts.
 
-use crate::analysis::facts::literal_types;
+use crate::analysis::values::facts::literal_types;
 use crate::ir::{
     Arithmetic, Expr, ExprKind, Literal, Misuse, Node, Place, Repr, Target, Types, VariableId,
 };
@@ -60,7 +60,8 @@ pub fn binding(variable: VariableId, value: Expr, body: Expr) -> Expr {
 /// Whether evaluating it can make no difference, not even by an error.
 pub fn is_inert(expr: &Expr) -> bool {
     match &expr.kind {
-        ExprKind::Literal(_) | ExprKind::Procedure(_) => true,
+        ExprKind::Literal(_) => true,
+        ExprKind::Pattern(pattern) => pattern.bound_operands().into_iter().all(is_inert),
         ExprKind::Read(Place::Variable(_)) => !expr.has_effects,
         ExprKind::Narrow(operand) => is_inert(operand),
         ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, left, right) => {
@@ -78,8 +79,13 @@ pub fn fit(value: Expr, repr: Repr) -> Expr {
     let types = value.types;
     match (value.repr, repr) {
         (from, to) if from == to => value,
-        (_, Repr::Value) | (Repr::Null, Repr::Text | Repr::Integer | Repr::Real) => value,
+        (_, Repr::Value | Repr::Reply) | (Repr::Null, Repr::Text | Repr::Integer | Repr::Real) => {
+            value
+        }
         (_, Repr::Null) => after(vec![value], null()),
+        (_, Repr::Name) if matches!(value.kind, ExprKind::NameOf(_)) => {
+            Expr { repr, types: Types::NAME, ..value }
+        }
         (_, Repr::Name) => expr(ExprKind::Coerce(Box::new(value)), repr, Types::NAME),
         (Repr::Value, Repr::Integer) if types.meets(Types::NULL) => {
             expr(ExprKind::Coerce(Box::new(value)), repr, (types - Types::NULL) | Types::SMALL)
@@ -96,6 +102,9 @@ fn flags(made: &Expr) -> (bool, bool) {
     let with = |own| either(own, operands());
     match &made.kind {
         ExprKind::Defer(_) | ExprKind::Cursor(Target::Deferred(_)) => (false, false),
+        ExprKind::Pattern(pattern) => {
+            of_all(pattern.bound_operands().into_iter().map(Node::Expr).collect())
+        }
         ExprKind::Capture { pattern, target: Target::Deferred(_), .. } => {
             (pattern.can_fail, pattern.has_effects)
         }

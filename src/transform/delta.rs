@@ -1,11 +1,11 @@
 //! δ (TR 80-25 §4.2, §4.6 and §4.7): assignments, procedure declarations, matches and replacements.
 
 use super::build::{self, expr, fit, is_inert, typed};
-use super::rho::{Copies, Owner};
-use super::{Lowering, Rule};
-use crate::analysis::flow::Site;
+use super::rho::{Building, Copies, Owner};
+use super::{Fallback, Lowering, Rule};
+use crate::analysis::control::flow::{NodeId, Site};
 use crate::ir::{self, Anchor, Expr, ExprKind, Literal, Match, Place, Repr, Storage, Types};
-use crate::runtime::{Builtin, Dialect, Keyword};
+use crate::runtime::{Dialect, Keyword};
 use crate::syntax::ast::{self, ExprKind as Source, Name};
 
 /// A statement's body: what decides its outcome, and what is then done if it succeeds.
@@ -18,24 +18,32 @@ pub struct Body {
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn statement(&mut self, node: usize) -> Body {
+    pub(super) fn statement(&mut self, node: NodeId) -> Body {
         let analysis = self.analysis;
         let Some(source) =
-            &analysis.text.program.statements[analysis.flow.nodes[node].statement].body
+            &analysis.source.program.statements[analysis.flow.nodes[node].statement].body
         else {
             return Body::default();
         };
         let site = Site::body(node);
+        let earlier = self.fallbacks.len();
         let declared = self.delta_declaration(source, site);
         let is_declaration = declared.is_some() && !self.assigns_null(node)
-            || analysis.text.definition_at(source).is_some();
+            || analysis.source.declared_at(source.id).is_some();
         let whole = declared.unwrap_or_else(|| match &source.kind {
             Source::Assign(target, value) => self.delta_assignment(source, target, value, site),
             _ => self.value(source, site),
         });
+        let is_dormant = !analysis.solution.reaches(source.id)
+            && self.fallbacks[earlier..].iter().any(|step| step.kind == Fallback::Dormant);
+        let whole = if is_dormant && !is_declaration {
+            build::raise(ir::Misuse::Dormant, Vec::new())
+        } else {
+            unread(whole)
+        };
         let is_declaration =
             is_declaration && !matches!(whole.kind, ExprKind::Builtin(..) | ExprKind::Read(_));
-        if analysis.survey.traps_errors.is_some()
+        if analysis.needs.traps_errors.is_some()
             && analysis.jumps.after[analysis.flow.nodes[node].statement][1].is_some()
         {
             let (repr, types) = (whole.repr, whole.types);
@@ -54,7 +62,7 @@ impl<'a> Lowering<'a> {
         Body { test: steps.pop().map(|last| build::after(steps, last)), actions, is_declaration }
     }
 
-    fn assigns_null(&self, node: usize) -> bool {
+    fn assigns_null(&self, node: NodeId) -> bool {
         self.analysis
             .reaching
             .assignment(node)
@@ -79,8 +87,8 @@ impl<'a> Lowering<'a> {
         // δ(P = P)
         self.apply(Rule::DeltaProcedure, source.span, site);
         let own_name = &analysis.scope.variables[variable].name;
-        let mut copies = Copies::new();
-        let pattern = self.rho(value, site, Owner::Procedure(own_name), &mut copies);
+        let mut building = Building::new(site, Owner::Procedure(own_name));
+        let (pattern, copies) = (self.rho(value, None, &mut building), building.copies);
         let needs_value = self.demands.value.contains(&variable);
         let is_alone = analysis.reaching.assigning_nodes(variable, &analysis.flow).len() == 1;
         let name = match (is_alone, needs_value) {
@@ -95,10 +103,13 @@ impl<'a> Lowering<'a> {
         if !needs_value {
             return Some(build::after(assignments(copies), build::null()));
         }
-        let value = if analysis.survey.quickscan {
+        let value = if !analysis.is_fresh(value, site) {
             self.value(value, site)
         } else {
-            typed(ExprKind::Procedure(self.procedure(site.node)), Types::PATTERN)
+            typed(
+                ExprKind::Pattern(Box::new(ir::Pattern::Procedure(self.procedure(site.node)))),
+                Types::PATTERN,
+            )
         };
         Some(build::after(
             assignments(copies),
@@ -137,7 +148,7 @@ impl<'a> Lowering<'a> {
 
     fn assignment(&mut self, target: &'a ast::Expr, value: &'a ast::Expr, site: Site) -> Expr {
         let mut place = self.place(target, site);
-        if self.analysis.survey.traces.is_some()
+        if self.analysis.needs.traces_everything.is_some()
             && matches!(place, Place::Element(..) | Place::Field(..))
         {
             // Only an assignment through a name looks for a trace.
@@ -167,25 +178,23 @@ impl<'a> Lowering<'a> {
 
     /// Whether this sets a keyword to a constant that nothing will consult at run time.
     fn is_needless_setting(&self, target: &ast::Expr, value: &ast::Expr, site: Site) -> bool {
-        let (survey, text) = (&self.analysis.survey, &self.analysis.text);
+        let (needs, solution) = (&self.analysis.needs, self.analysis.solution);
         let Source::Keyword(name) = &target.kind else { return false };
         let Some(keyword) = Keyword::named(name.bytes()) else { return false };
+        let input = solution.of(&Name::new("INPUT"));
         let is_settled = match keyword {
             Keyword::Anchor => true,
-            Keyword::Trim => survey.watched.first_cause().is_none(),
-            Keyword::Fullscan => !survey.quickscan && !text.options.quickscan,
-            Keyword::Stlimit => survey.counts_statements.is_none(),
+            Keyword::Trim => {
+                solution.first(|it| it.associated.or(it.watched)).or(input.read).is_none()
+            }
+            Keyword::Fullscan => !needs.quickscan && !self.analysis.source.options.quickscan,
+            Keyword::Stlimit => needs.counts_statements.is_none(),
             _ => false,
         };
-        let is_on_show = survey.compiles_text.or(survey.use_of(text, Builtin::Dump)).is_some()
-            || !text.uses_of_keyword(Keyword::Dump).is_empty();
+        let is_on_show = solution.compiles_text.or(needs.dumps).is_some();
         let is_constant =
             matches!(self.analysis.fact(value, site).constant.get(), Some(Literal::Integer(_)));
-        is_settled
-            && is_constant
-            && !is_on_show
-            && !self.demands.keywords.contains(&keyword)
-            && !survey.variables.admits(&Name::new("INPUT"))
+        is_settled && is_constant && !is_on_show && !self.demands.keywords.contains(&keyword)
     }
 
     /// δ(S ? P) and δ(S ? P = S). The order is SNOBOL4's: subject, pattern, match, replacement.
@@ -215,17 +224,17 @@ impl<'a> Lowering<'a> {
             Some(_) => self.replaced_subject(subject, site, &mut first),
             None => (None, self.value(subject, site)),
         };
-        let (owner, mut copies) = (Owner::Match(pattern), Copies::new());
-        let is_built = analysis.survey.builds_all_patterns
-            || analysis.survey.quickscan && !analysis.ignores_heuristics(pattern, site);
-        let pattern = if is_built {
-            self.rho_operand(pattern, site, owner, &mut copies)
+        let mut building = Building::new(site, Owner::Match(pattern));
+        let pattern = if analysis.interprets(source) {
+            self.fall_back(Fallback::RuntimePattern, pattern.span, site);
+            self.rho_operand(pattern, None, &mut building)
         } else {
-            self.rho(pattern, site, owner, &mut copies)
+            self.rho(pattern, None, &mut building)
         };
+        let copies = building.copies;
 
         let builds_with_effects = copies.iter().any(|(_, value)| value.has_effects);
-        let is_read_last = place.is_some() && analysis.text.options.dialect == Dialect::Spitbol;
+        let is_read_last = place.is_some() && analysis.source.options.dialect == Dialect::Spitbol;
         let must_come_first = if is_inert(&subject) {
             builds_with_effects && !matches!(subject.kind, ExprKind::Literal(_))
         } else {
@@ -242,7 +251,8 @@ impl<'a> Lowering<'a> {
         };
         let types = analysis.fact(source, site).types;
         let replacement = place.zip(replacement.map(|replacement| self.value(replacement, site)));
-        let (may_abort, has_pending) = self.traits(&pattern);
+        let (may_abort, has_pending) =
+            (analysis.solution.may_abort(source.id), self.has_pending(&pattern));
         let matched = Match {
             subject,
             pattern,
@@ -252,13 +262,8 @@ impl<'a> Lowering<'a> {
             has_pending,
             origin: self.origin(site.node),
         };
-        first.into_iter().chain(copies).rev().fold(
-            typed(ExprKind::Match(Box::new(matched)), types),
-            |body, (copy, value)| match copy {
-                Some(copy) => build::binding(copy, value, body),
-                None => build::after(vec![value], body),
-            },
-        )
+        first.extend(copies);
+        with_copies(first, typed(ExprKind::Match(Box::new(matched)), types))
     }
 
     /// The subject of a replacement, found once: where to assign, and how to read it.
@@ -277,7 +282,7 @@ impl<'a> Lowering<'a> {
         let (kept, read) = self.auxiliary(Name::new("PLACE"), &name, Storage::Temporary);
         first.push((Some(kept), name));
         let place = Place::Indirect(Box::new(read));
-        (Some(place.clone()), Self::read_place(place))
+        (Some(place.clone()), self.read_place(place, subject, site))
     }
 }
 
@@ -293,4 +298,20 @@ fn assignments(copies: Copies) -> Vec<Expr> {
         None => value,
     };
     copies.into_iter().map(filled).collect()
+}
+
+/// Evaluates the copies into their temporaries, and then the expression that reads them.
+pub fn with_copies(copies: Copies, body: Expr) -> Expr {
+    copies.into_iter().rev().fold(body, |body, (copy, value)| match copy {
+        Some(copy) => build::binding(copy, value, body),
+        None => build::after(vec![value], body),
+    })
+}
+
+/// A statement has no use for the value that a function's name leads to.
+fn unread(whole: Expr) -> Expr {
+    match whole.kind {
+        ExprKind::Follow(call) => *call,
+        _ => whole,
+    }
 }

@@ -4,107 +4,147 @@ use std::collections::BTreeSet;
 
 use super::Lowering;
 use crate::analysis::Analysis;
-use crate::ir::{Node, Pattern, Timing};
-use crate::runtime::{Builtin, Keyword};
+use crate::analysis::control::flow::NodeId;
+use crate::analysis::control::jumps::Jump;
+use crate::analysis::names::calls::Call;
+use crate::analysis::names::scope::VariableIndex;
+use crate::ir::{Node, Pattern, Timing, Types};
+use crate::runtime::Keyword;
 use crate::syntax::ast::{ExprKind, Name};
 
-/// Variables are by the analysis's index, and procedures by node.
 #[derive(Clone, Default, PartialEq)]
 pub struct Demands {
     /// A pattern variable is read as a value, so its assignments must give it one.
-    pub value: BTreeSet<usize>,
-    /// A name refers to the variable.
-    pub name: BTreeSet<usize>,
+    pub value: BTreeSet<VariableIndex>,
+    /// An interpreted pattern assigns to the variable.
+    pub name: BTreeSet<VariableIndex>,
+    /// Its name is taken.
+    pub reference: BTreeSet<VariableIndex>,
     /// A numeric variable is read where it may be null, and null differs from zero.
-    pub null: BTreeSet<usize>,
+    pub null: BTreeSet<VariableIndex>,
     /// The variable is read before its one assignment.
-    pub storage: BTreeSet<usize>,
-    pub called: BTreeSet<usize>,
-    pub may_abort: BTreeSet<usize>,
-    pub has_pending: BTreeSet<usize>,
+    pub storage: BTreeSet<VariableIndex>,
+    /// The matching procedures that something calls, and those that may leave assignments pending.
+    pub called: BTreeSet<NodeId>,
+    pub has_pending: BTreeSet<NodeId>,
     /// The keyword's value is consulted at run time.
     pub keywords: BTreeSet<Keyword>,
-    /// Whether any pattern value can end a match.
-    values_may_abort: bool,
 }
 
 impl Demands {
     pub fn new(analysis: &Analysis) -> Self {
-        let is_found =
-            |variable: &usize| analysis.scope.variables[*variable].found_by_name.is_some();
-        let ends_matches = |name: &Name| name.is("ABORT") || name.is("FENCE");
-        let mentions_abort = analysis.text.occurrences.iter().flatten().any(|occurrence| {
-            matches!(&occurrence.expr.kind, ExprKind::Variable(name) | ExprKind::Keyword(name) if ends_matches(name))
-        });
-        let finds_abort = ["ABORT", "FENCE"]
-            .iter()
-            .any(|name| analysis.survey.variables.admits(&Name::new(name)));
-        Self {
-            value: analysis
-                .bindings
-                .values()
-                .map(|binding| binding.variable)
-                .filter(is_found)
-                .collect(),
-            values_may_abort: mentions_abort
-                || finds_abort
-                || analysis.survey.use_of(&analysis.text, Builtin::Eval).is_some(),
-            ..Self::default()
+        let (mut demands, first) = (Self::default(), assigned_first(analysis));
+        for (index, variable) in
+            analysis.scope.variables.iter_enumerated().filter(|(_, it)| it.owner.is_none())
+        {
+            let mut seen = analysis.solution.of(&variable.name).types_read;
+            if analysis.needs.dumps.is_some() {
+                seen |= if first.contains(&variable.name) { Types::PATTERN } else { Types::ANY };
+            }
+            demands.value.extend(
+                (seen.meets(Types::PATTERN) || variable.assigned_by_name.is_some())
+                    .then_some(index),
+            );
+            demands.null.extend(seen.meets(Types::NULL).then_some(index));
         }
+        // A call by name passes any value as it is.
+        for (subprogram, body) in analysis
+            .subprograms
+            .list
+            .iter_enumerated()
+            .filter(|(it, _)| analysis.calls.is_registered[*it])
+        {
+            let parameters = body
+                .declaration
+                .iter()
+                .flat_map(|&at| &analysis.source.functions[at].prototype.parameters);
+            demands
+                .null
+                .extend(parameters.map(|name| analysis.scope.in_subprogram(name, subprogram)));
+        }
+        demands
     }
 
     /// Whether the pattern assignment at a node is to be declared as a procedure.
-    pub fn has_procedure(&self, analysis: &Analysis, node: usize) -> bool {
+    pub fn has_procedure(&self, analysis: &Analysis, node: NodeId) -> bool {
         analysis.bindings.get(&node).is_some_and(|binding| {
-            let can_be_a_value = !analysis.survey.quickscan || self.called.contains(&node);
-            !self.value.contains(&binding.variable) || binding.is_lasting && can_be_a_value
+            analysis.flow.is_called[analysis.flow.nodes[node].subprogram]
+                && (!self.value.contains(&binding.variable)
+                    || binding.is_lasting && self.called.contains(&node))
         })
     }
 }
 
+/// The variables that are given numbers before anything can stop the program, and so dump them.
+fn assigned_first<'a>(analysis: &'a Analysis) -> BTreeSet<&'a Name> {
+    let (mut names, mut jump) = (BTreeSet::new(), analysis.jumps.start);
+    while let Jump::To(at) = jump {
+        let body = analysis.source.program.statements[at].body.as_ref();
+        match body.map(|body| (&body.kind, analysis.calls.of(body))) {
+            None | Some((_, Some(Call::Declare(_)))) => {}
+            Some((ExprKind::Assign(place, value), _))
+                if matches!(
+                    value.kind,
+                    ExprKind::Integer(_) | ExprKind::Real(_) | ExprKind::String(_)
+                ) =>
+            {
+                match &place.kind {
+                    ExprKind::Variable(name) if !matches!(value.kind, ExprKind::String(_)) => {
+                        _ = names.insert(name)
+                    }
+                    ExprKind::Variable(_) => {}
+                    ExprKind::Keyword(name)
+                        if ["ANCHOR", "DUMP", "TRIM", "FULLSCAN"].iter().any(|it| name.is(it)) => {}
+                    _ => break,
+                }
+            }
+            _ => break,
+        }
+        match analysis.jumps.after[at][0] {
+            Some(Jump::To(next)) if next > at => jump = Jump::To(next),
+            _ => break,
+        }
+    }
+    names
+}
+
 impl Lowering<'_> {
-    /// Whether a pattern may end its match, and whether it may leave assignments pending.
-    pub(super) fn traits(&self, pattern: &Pattern) -> (bool, bool) {
-        let own = match pattern {
-            Pattern::Fence | Pattern::Abort => (true, false),
-            Pattern::Value(_) => (self.demands.values_may_abort, true),
-            Pattern::Capture(_, capture) => (false, capture.timing == Timing::Pending),
-            Pattern::Procedure(id) => {
-                let node = self.procedure_nodes.get(id.0).copied().unwrap_or(usize::MAX);
-                (self.demands.may_abort.contains(&node), self.demands.has_pending.contains(&node))
-            }
-            _ => (false, false),
-        };
-        Node::Pattern(pattern).children().into_iter().fold(own, |all, part| match part {
-            Node::Pattern(part) => {
-                let (may_abort, has_pending) = self.traits(part);
-                (all.0 || may_abort, all.1 || has_pending)
-            }
-            _ => all,
-        })
+    /// Whether a pattern may leave assignments pending.
+    pub(super) fn has_pending(&self, pattern: &Pattern) -> bool {
+        let is_pending = |part: Node| matches!(part, Node::Pattern(part) if self.has_pending(part));
+        match pattern {
+            Pattern::Value(_) => true,
+            Pattern::Capture(_, capture) if capture.timing == Timing::Pending => true,
+            Pattern::Procedure(id) => self
+                .procedure_nodes
+                .get(id.0)
+                .is_some_and(|it| self.demands.has_pending.contains(it)),
+            _ => Node::Pattern(pattern).children().into_iter().any(is_pending),
+        }
     }
 
     /// Draws the consequences of this pass's new demands now, to spare a pass for each link of a chain.
     pub(super) fn follow_demands(&mut self, before: &Demands) {
         let mut followed = before.value.clone();
         loop {
-            let new: Vec<usize> = self.demands.value.difference(&followed).copied().collect();
+            let new: Vec<_> = self.demands.value.difference(&followed).copied().collect();
             if new.is_empty() {
                 break;
             }
             for variable in new {
                 followed.insert(variable);
                 for node in self.analysis.reaching.assigning_nodes(variable, &self.analysis.flow) {
-                    self.statement(node);
+                    if self.analysis.flow.is_called[self.analysis.flow.nodes[node].subprogram] {
+                        self.statement(node);
+                    }
                 }
             }
         }
         let mut grew = true;
         while std::mem::take(&mut grew) {
             for (&node, procedure) in &self.procedures {
-                let (may_abort, has_pending) = self.traits(&procedure.pattern);
-                grew |= may_abort && self.demands.may_abort.insert(node);
-                grew |= has_pending && self.demands.has_pending.insert(node);
+                grew |=
+                    self.has_pending(&procedure.pattern) && self.demands.has_pending.insert(node);
             }
         }
     }

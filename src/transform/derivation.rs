@@ -21,6 +21,8 @@ pub enum Rule {
     RhoProcedure,
     /// A value whose type is known only at run time.
     RhoValue,
+    /// A pattern value that is a matching procedure, with the operands that it has bound.
+    RhoClosure,
     RhoPredicate,
     RhoDeferred,
     RhoPosition(Position),
@@ -47,7 +49,7 @@ pub enum Rule {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fallback {
-    /// A pattern is built as a value, or a value of unknown type is matched.
+    /// A pattern is built for, or matched by, the matcher that interprets patterns.
     RuntimePattern,
     NameLookup,
     CallByName,
@@ -56,4 +58,6 @@ pub enum Fallback {
     Segment,
     /// The statement is an entry of a loop that has several.
     DispatchLoop,
+    /// It is proved never to run, and would need a table or a compiler if it did.
+    Dormant,
 }

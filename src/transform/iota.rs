@@ -6,8 +6,8 @@
 use super::build::{self, expr, fit};
 use super::variables::Reader;
 use super::{Lowering, Rule};
-use crate::analysis::facts::as_number;
-use crate::analysis::flow::Site;
+use crate::analysis::control::flow::Site;
+use crate::analysis::values::facts::as_number;
 use crate::ir::{Arithmetic, Expr, ExprKind, Literal, Repr, Types};
 use crate::runtime::Builtin;
 use crate::syntax::ast;
@@ -16,7 +16,7 @@ impl<'a> Lowering<'a> {
     /// ι(X): an operand that will be used as a number.
     pub(super) fn iota(&mut self, operand: &'a ast::Expr, site: Site) -> Expr {
         let value = match self.analysis.scope.of(operand, site, &self.analysis.flow) {
-            Some(variable) => self.read(variable, site, Reader::Numeric),
+            Some(variable) => self.read(variable, operand, site, Reader::Numeric),
             None => self.value(operand, site),
         };
         let types = as_number(value.types);

@@ -6,20 +6,25 @@
 //! | `sigma` | §4.5 | string-valued expressions |
 //! | `iota` | §4.5 | numeric expressions |
 //! | `delta` | §4.2, §4.6, §4.7 | assignments, procedures, matches and replacements |
-//! | `values`, `places`, `routines` | beyond it | the rest of the language |
+//! | `values`, `calls`, `places`, `routines` | beyond it | the rest of the language |
 //!
 //! Each construct first tries its plain form. Where one finds that a variable needs a more general
 //! form than it was given, it says so in [`Demands`], and the program is transformed again.
 
 mod assemble;
 mod build;
+mod calls;
 mod delta;
 mod demands;
 mod derivation;
+mod foreign;
 mod iota;
+mod operands;
 mod places;
+mod records;
 mod refusals;
 mod rho;
+mod roster;
 mod routines;
 mod sigma;
 #[cfg(test)]
@@ -32,16 +37,19 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use demands::Demands;
 pub use derivation::{Fallback, Rule, Step};
 
-use crate::analysis::flow::Site;
-use crate::analysis::{Analysis, hazards, with_constant_text_compiled};
+use crate::analysis::control::flow::{NodeId, Site};
+use crate::analysis::names::scope::VariableIndex;
+use crate::analysis::{Analysis, hazards, settle};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{self, Callee, OriginId, ProcedureId, VariableId};
 use crate::options::Options;
-use crate::syntax::ast;
+use crate::syntax::ast::{self, Name};
 use crate::syntax::source::Span;
 
 pub struct Translated {
     pub program: ir::Program,
+    /// What the functions that nothing calls would be. They are not part of the program.
+    pub left_out: Vec<ir::Statement>,
     pub diagnostics: Vec<Diagnostic>,
     /// The rules applied, each before those for its parts.
     pub derivations: Vec<Step<Rule>>,
@@ -50,22 +58,26 @@ pub struct Translated {
 }
 
 pub fn translate(tree: &ast::Program, options: &Options) -> Translated {
-    let tree = with_constant_text_compiled(tree, options);
-    let analysis = Analysis::new(&tree, options);
+    let settled = settle(tree, options);
+    let analysis = Analysis::new(&settled, options);
     let mut translated = transform(&analysis);
     translated.diagnostics.extend(hazards::urgent(&analysis));
     translated
 }
 
 pub fn transform(analysis: &Analysis) -> Translated {
-    let mut demands = Demands::new(analysis);
+    let (roster, mut demands) = (roster::Roster::new(analysis), Demands::new(analysis));
     loop {
-        let mut lowering = Lowering::new(analysis, demands.clone());
+        let mut lowering = Lowering::new(analysis, &roster, demands.clone());
         let routines = lowering.routines();
         lowering.declare_unreached_procedures();
         lowering.follow_demands(&demands);
         if lowering.demands == demands {
-            return lowering.assemble(routines);
+            let program = lowering.assemble(routines);
+            let left_out = lowering.left_out();
+            let Lowering { derivations, fallbacks, .. } = lowering;
+            let diagnostics = refusals::refusals(analysis);
+            return Translated { program, left_out, diagnostics, derivations, fallbacks };
         }
         demands = lowering.demands;
     }
@@ -74,48 +86,41 @@ pub fn transform(analysis: &Analysis) -> Translated {
 /// One pass over the program.
 struct Lowering<'a> {
     analysis: &'a Analysis<'a>,
+    roster: &'a roster::Roster,
     demands: Demands,
     variables: Vec<ir::Variable>,
-    /// By the analysis's index. A variable is declared when it is first mentioned.
-    variable_ids: BTreeMap<usize, VariableId>,
-    /// The auxiliary identifiers of constant assignments, by node.
-    constant_ids: HashMap<usize, VariableId>,
-    /// By node.
-    procedure_ids: BTreeMap<usize, ProcedureId>,
-    procedure_nodes: Vec<usize>,
-    procedures: BTreeMap<usize, ir::Procedure>,
-    records: assemble::Records,
-    has_function_table: bool,
-    finds_names: bool,
+    /// A variable is declared when it is first mentioned.
+    variable_ids: BTreeMap<VariableIndex, VariableId>,
+    /// The auxiliary identifiers of constant assignments.
+    constant_ids: HashMap<NodeId, VariableId>,
+    /// For each function that may be called too soon, what says that it has been defined.
+    defined_flags: HashMap<Name, VariableId>,
+    procedure_ids: BTreeMap<NodeId, ProcedureId>,
+    procedure_nodes: Vec<NodeId>,
+    procedures: BTreeMap<NodeId, ir::Procedure>,
+    records: records::Records,
     called_directly: BTreeSet<Callee>,
     derivations: Vec<Step<Rule>>,
     fallbacks: Vec<Step<Fallback>>,
 }
 
 impl<'a> Lowering<'a> {
-    fn new(analysis: &'a Analysis<'a>, demands: Demands) -> Self {
-        let procedure_nodes: Vec<usize> = analysis
-            .bindings
-            .keys()
-            .filter(|&&node| demands.has_procedure(analysis, node))
-            .copied()
-            .collect();
+    fn new(analysis: &'a Analysis<'a>, roster: &'a roster::Roster, demands: Demands) -> Self {
+        let nodes = analysis.bindings.keys().copied();
+        let procedure_nodes: Vec<NodeId> =
+            nodes.filter(|&node| demands.has_procedure(analysis, node)).collect();
         Self {
             analysis,
-            procedure_ids: procedure_nodes
-                .iter()
-                .enumerate()
-                .map(|(index, &node)| (node, ProcedureId(index)))
-                .collect(),
+            roster,
+            procedure_ids: procedure_nodes.iter().copied().zip((0..).map(ProcedureId)).collect(),
             procedure_nodes,
             demands,
             variables: Vec::new(),
             variable_ids: BTreeMap::new(),
             constant_ids: HashMap::new(),
+            defined_flags: HashMap::new(),
             procedures: BTreeMap::new(),
-            records: assemble::Records::new(analysis),
-            has_function_table: assemble::needs_function_table(analysis),
-            finds_names: false,
+            records: records::Records::new(analysis),
             called_directly: BTreeSet::new(),
             derivations: Vec::new(),
             fallbacks: Vec::new(),
@@ -131,7 +136,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn origin(&self, node: usize) -> OriginId {
+    fn origin(&self, node: NodeId) -> OriginId {
         OriginId(self.analysis.flow.nodes[node].statement)
     }
 
@@ -141,5 +146,11 @@ impl<'a> Lowering<'a> {
 
     fn fall_back(&mut self, fallback: Fallback, span: Span, site: Site) {
         self.fallbacks.push(Step { kind: fallback, span, origin: self.origin(site.node) });
+    }
+
+    /// Stands for something that would need a table or a compiler, if it ever ran.
+    fn dormant(&mut self, span: Span, site: Site) -> ir::Expr {
+        self.fall_back(Fallback::Dormant, span, site);
+        build::raise(ir::Misuse::Dormant, Vec::new())
     }
 }

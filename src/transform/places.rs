@@ -2,9 +2,9 @@
 
 use super::build::{self, expr, fit};
 use super::{Fallback, Lowering};
-use crate::analysis::calls::Call;
-use crate::analysis::flow::Site;
-use crate::analysis::scope::Nature;
+use crate::analysis::control::flow::Site;
+use crate::analysis::names::calls::Call;
+use crate::analysis::names::scope::Nature;
 use crate::ir::{Callee, Exit, Expr, ExprKind, Misuse, Place, Repr, Types};
 use crate::runtime::{Builtin, Keyword};
 use crate::syntax::ast;
@@ -23,8 +23,12 @@ impl<'a> Lowering<'a> {
                     Nature::Primitive(_) => {
                         erroneous(build::raise(Misuse::ProtectedVariable, Vec::new()))
                     }
-                    Nature::Output if !self.demands.name.contains(&variable) => {
-                        if name.is("OUTPUT") { Place::Output } else { Place::Terminal }
+                    Nature::Output => {
+                        if name.is("OUTPUT") {
+                            Place::Output
+                        } else {
+                            Place::Terminal
+                        }
                     }
                     _ => Place::Variable(self.variable(variable)),
                 }
@@ -33,10 +37,15 @@ impl<'a> Lowering<'a> {
                 Some(keyword) => Place::Keyword(keyword),
                 None => erroneous(build::raise(Misuse::UnknownKeyword, Vec::new())),
             },
-            // APPLY gives whatever name the function that it calls gives.
+            // APPLY and EVAL give whatever name the function or the text gives.
             ast::ExprKind::Call(name, arguments)
-                if self.analysis.calls.of(target, site) == Some(&Call::Builtin(Builtin::Apply)) =>
+                if self.analysis.calls.of(target).is_some_and(|it| {
+                    matches!(it, Call::Builtin(Builtin::Apply | Builtin::Eval))
+                }) =>
             {
+                if !self.analysis.solution.reaches(target.id) {
+                    return erroneous(self.dormant(target.span, site));
+                }
                 self.fall_back(Fallback::CallByName, target.span, site);
                 Place::CallByName(
                     Callee::Function(name.clone()),
@@ -56,7 +65,12 @@ impl<'a> Lowering<'a> {
     /// The place that a compound expression refers to, if it is one that does.
     pub(super) fn reference(&mut self, reference: &'a ast::Expr, site: Site) -> Option<Place> {
         let analysis = self.analysis;
-        Some(match (&reference.kind, analysis.calls.of(reference, site)) {
+        Some(match (&reference.kind, analysis.calls.of(reference)) {
+            (_, Some(Call::ByName(_))) | (ast::ExprKind::Unary(b'$', _), _)
+                if !analysis.solution.reaches(reference.id) =>
+            {
+                erroneous(self.dormant(reference.span, site))
+            }
             (_, Some(Call::ByName(callee))) => {
                 self.fall_back(Fallback::CallByName, reference.span, site);
                 Place::CallByName(
@@ -70,7 +84,6 @@ impl<'a> Lowering<'a> {
             }
             (ast::ExprKind::Unary(b'$', name), _) => {
                 self.fall_back(Fallback::NameLookup, reference.span, site);
-                self.finds_names = true;
                 Place::Indirect(Box::new(self.value(name, site)))
             }
             (ast::ExprKind::Index(base, subscripts), _) => self.element(base, subscripts, site),
@@ -83,16 +96,19 @@ impl<'a> Lowering<'a> {
                         Place::Indirect(Box::new(self.value(&arguments[0], site)))
                     }
                     Call::Field(_) => {
-                        let (mut record, _) =
-                            self.arguments(arguments, 1, site, |this, _, record| {
+                        let (mut record, first) =
+                            self.arguments(reference, 1, site, |this, _, record| {
                                 this.value(record, site)
                             });
-                        Place::Field(self.records.field(name), Box::new(record.remove(0)))
+                        Place::Field(
+                            self.records.field(name),
+                            Box::new(build::after(first, record.remove(0))),
+                        )
                     }
-                    Call::Function(unit)
-                        if analysis.units.list[unit].exits.contains(&Exit::Nreturn) =>
+                    Call::Function(subprogram)
+                        if analysis.subprograms.list[subprogram].exits.contains(&Exit::Nreturn) =>
                     {
-                        Place::Indirect(Box::new(self.call(unit, arguments, site)))
+                        Place::Indirect(Box::new(self.call(subprogram, reference, site)))
                     }
                     _ => return None,
                 };
@@ -118,7 +134,7 @@ impl<'a> Lowering<'a> {
         match &target.kind {
             ast::ExprKind::Variable(name) => {
                 let variable = self.analysis.scope.global(name);
-                self.demands.name.insert(variable);
+                self.demands.reference.insert(variable);
                 Place::Variable(self.variable(variable))
             }
             _ => {
@@ -143,8 +159,22 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    pub(super) fn read_place(place: Place) -> Expr {
-        expr(ExprKind::Read(place), Repr::Value, Types::ANY)
+    /// Reads the place that this expression of the source is.
+    pub(super) fn read_place(&self, place: Place, source: &ast::Expr, site: Site) -> Expr {
+        let (analysis, types) = (self.analysis, self.analysis.fact(source, site).types);
+        let is_quiet =
+            !analysis.solution.may_read_input(source.id) && analysis.needs.traces.is_none();
+        match place {
+            Place::Indirect(error) if matches!(error.kind, ExprKind::Raise(..)) => *error,
+            Place::Indirect(name) if is_quiet && matches!(name.repr, Repr::Name | Repr::Reply) => {
+                expr(ExprKind::Follow(name), Repr::Value, types)
+            }
+            Place::Indirect(ref name) if is_quiet => {
+                let can_fail = name.can_fail;
+                Expr { can_fail, ..expr(ExprKind::Read(place), Repr::Value, types) }
+            }
+            place => expr(ExprKind::Read(place), Repr::Value, types),
+        }
     }
 }
 

@@ -1,8 +1,9 @@
-//! What no translation can carry over.
+//! What no translation can carry over, and what is carried over only with a change.
 
 use crate::analysis::Analysis;
-use crate::analysis::prototype::written_text;
+use crate::analysis::source::prototype::written_text;
 use crate::diagnostic::Diagnostic;
+use crate::ir::{Callee, Types};
 use crate::runtime::Builtin;
 use crate::syntax::ast::{Expr, ExprKind};
 
@@ -25,38 +26,54 @@ const BLOCK_FUNCTIONS: [&str; 14] = [
 ];
 
 pub fn refusals(analysis: &Analysis) -> Vec<Diagnostic> {
-    let text = &analysis.text;
+    let (source, solution) = (&analysis.source, analysis.solution);
     let mut refusals = Vec::new();
-    for (call, _) in text.calls_of(Builtin::Load) {
-        refusals.push(Diagnostic::error(
-            "foreign-code",
-            call.span,
-            "LOAD links machine code, which cannot be translated",
-            "DEFINE a stand-in with the same name, and replace its body in the translation",
-        ));
+    for (call, _) in source.calls_of(Builtin::Load) {
+        let (message, remedy) = match source.declared_at(call.id) {
+            Some(declared) => (
+                format!(
+                    "LOAD links machine code, so calling {} is an error until its body is written",
+                    source.prototype(declared).name
+                ),
+                "write it in the translation, where a comment says TO BE WRITTEN",
+            ),
+            None => (
+                "LOAD links machine code, so calling the function that it names is an error"
+                    .to_owned(),
+                "write its prototype out, and the translation will have a function to fill in",
+            ),
+        };
+        refusals.push(Diagnostic::warning("foreign-code", call.span, message, remedy));
     }
-    let saves = |arguments: &[Expr]| {
-        matches!(
-            arguments.first().map(|first| &first.kind),
-            Some(ExprKind::Integer(1..) | ExprKind::Unary(b'-', _))
-        )
+    let saves = |(call, arguments): &(&Expr, &[Expr])| {
+        arguments.first().is_some_and(|first| match first.kind {
+            ExprKind::Integer(number) => number != 0,
+            ExprKind::Unary(b'-', _) => true,
+            _ => {
+                solution.reaches(call.id)
+                    && solution.types(first.id).is_some_and(|it| it.within(Types::INTEGER))
+            }
+        })
     };
-    for (call, _) in text.calls_of(Builtin::Exit).filter(|(_, arguments)| saves(arguments)) {
-        refusals.push(Diagnostic::error(
+    for (call, _) in source.calls_of(Builtin::Exit).filter(saves) {
+        refusals.push(Diagnostic::warning(
             "save-file",
             call.span,
-            "EXIT with a number writes a SPITBOL save file, which a translation has no use for",
+            "EXIT with a number writes no save file: the program goes on, as the saved one would when resumed",
             "remove the call: `snomelt build` makes the executable",
         ));
     }
-    for (call, arguments) in text.calls_of(Builtin::Opsyn) {
+    for (call, arguments) in source.calls_of(Builtin::Opsyn) {
         let operator = arguments.first().and_then(written_text).unwrap_or_default();
         let is_fixed = match (&operator[..], arguments.get(2).map(|count| &count.kind)) {
-            ([symbol], Some(ExprKind::Integer(1))) => b"$.*@&".contains(symbol),
-            ([symbol], Some(ExprKind::Integer(2))) => b"$.|?= ".contains(symbol),
+            ([symbol], Some(ExprKind::Integer(1))) => Callee::Unary(*symbol).is_fixed(),
+            ([symbol], Some(ExprKind::Integer(2))) => Callee::Binary(*symbol).is_fixed(),
             _ => false,
         };
-        if is_fixed && text.options.dialect != crate::runtime::Dialect::Spitbol {
+        if is_fixed
+            && solution.reaches(call.id)
+            && source.options.dialect != crate::runtime::Dialect::Spitbol
+        {
             refusals.push(Diagnostic::error(
                 "fixed-operator",
                 call.span,
@@ -65,11 +82,10 @@ pub fn refusals(analysis: &Analysis) -> Vec<Diagnostic> {
             ));
         }
     }
-    let can_define =
-        analysis.survey.rebound.first_cause().or(analysis.survey.compiles_text).is_some();
+    let can_define = solution.first(|usage| usage.rebound).or(solution.unknown_text).is_some();
     let undefined = |wanted: &'static [&'static str]| {
-        text.occurrences.iter().flatten().find(move |occurrence| {
-            matches!(&occurrence.expr.kind, ExprKind::Call(name, _) if !text.is_defined(name) && wanted.iter().any(|block| name.is(block)))
+        source.occurrences.iter().flatten().find(move |occurrence| {
+            matches!(&occurrence.expr.kind, ExprKind::Call(name, _) if !source.is_defined(name) && wanted.iter().any(|block| name.is(block)))
         })
     };
     if let (false, Some(_), Some(call)) =

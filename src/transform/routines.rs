@@ -4,41 +4,31 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::build::{self, fit, typed};
 use super::delta::Body;
+use super::roster::Member;
 use super::variables::Reader;
 use super::{Fallback, Lowering};
-use crate::analysis::Analysis;
-use crate::analysis::dominators::{Dominators, graph_of};
-use crate::analysis::flow::Site;
-use crate::analysis::jumps::Jump;
-use crate::analysis::prototype::Prototype;
-use crate::analysis::structure::{Ending, Vertex, Vertices, structure};
-use crate::analysis::units::OPEN;
+use crate::analysis::control::flow::{NodeId, Site};
+use crate::analysis::control::jumps::Jump;
+use crate::analysis::control::structure::{Ending, Vertex, Vertices, structure};
+use crate::analysis::control::subprograms::{OPEN, SubprogramId, Subprograms};
+use crate::analysis::source::Declaration;
+use crate::analysis::source::prototype::Prototype;
 use crate::ir::{
-    Exit, Expr, ExprKind, Misuse, OriginId, Place, Repr, RoutineId, Statement, StatementKind,
-    Transfer, Types, VariableId,
+    Exit, Expr, ExprKind, Misuse, OriginId, Place, Repr, Routine, RoutineId, RoutineKind,
+    Statement, StatementKind, Transfer, Types, VariableId,
 };
 use crate::syntax::ast::{self, Goto, GotoTarget, Name};
 
-/// The bodies of main, the plain functions and the segments, in that order.
-pub struct Bodies {
-    pub bodies: Vec<Vec<Statement>>,
-    pub segments: Segments,
-}
-
-/// By the statement where each starts.
-pub type Segments = BTreeMap<usize, RoutineId>;
-
 /// The flow graph of the routine that is being made.
-struct Graph<'s> {
-    unit: usize,
-    segments: &'s Segments,
+struct Graph {
+    subprogram: SubprogramId,
     head: Option<usize>,
     vertices: Vertices,
     vertex_of: BTreeMap<usize, usize>,
     pending: BTreeSet<usize>,
 }
 
-impl Graph<'_> {
+impl Graph {
     fn add(&mut self, vertex: Vertex) -> usize {
         self.vertices.push(vertex);
         self.vertices.len() - 1
@@ -66,59 +56,116 @@ impl Graph<'_> {
 /// One of a statement's two gotos.
 #[derive(Clone, Copy)]
 struct Outcome<'a> {
-    node: usize,
+    node: NodeId,
     succeeded: bool,
     goto: Option<&'a Goto>,
 }
 
 impl<'a> Lowering<'a> {
-    pub(super) fn routines(&mut self) -> Bodies {
-        let analysis = self.analysis;
-        let segments = segments(analysis);
-        let mut bodies = vec![self.routine(OPEN, analysis.jumps.start, None, &segments)];
-        for unit in 1..analysis.units.list.len() {
-            self.parameters(unit);
-            let entry = analysis.text.labels[&self.prototype(unit).entry];
-            bodies.push(self.routine(unit, Jump::To(entry), None, &segments));
+    pub(super) fn routines(&mut self) -> Vec<Routine> {
+        let members = self.roster.members.iter().zip((0..).map(RoutineId));
+        let mut routines: Vec<_> = members.map(|(&member, id)| self.member(member, id)).collect();
+        // Only now is it known which of a function's variables are mentioned.
+        for (routine, member) in routines.iter_mut().zip(&self.roster.members).skip(1) {
+            if let Member::Subprogram(subprogram) = *member {
+                routine.kind = RoutineKind::Function(self.function(subprogram, &routine.body));
+            }
         }
-        bodies.extend(
-            segments.keys().map(|&head| self.routine(OPEN, Jump::To(head), Some(head), &segments)),
-        );
-        Bodies { bodies, segments }
+        routines
     }
 
-    pub(super) fn prototype(&self, unit: usize) -> &'a Prototype {
-        &self.analysis.text.functions[self.analysis.units.list[unit].definition.unwrap_or_default()]
-            .prototype
+    fn member(&mut self, member: Member, id: RoutineId) -> Routine {
+        let analysis = self.analysis;
+        let (name, kind, body) = match member {
+            Member::Subprogram(OPEN) => (
+                Name::new("MAIN"),
+                RoutineKind::Main,
+                self.routine(OPEN, analysis.jumps.start, None),
+            ),
+            Member::Subprogram(subprogram) => {
+                self.parameters(subprogram);
+                let body = self.routine(subprogram, self.entry(subprogram), None);
+                (self.prototype(subprogram).name.clone(), RoutineKind::Part, body)
+            }
+            Member::Foreign(at) => return self.foreign_routine(at, id, false),
+            Member::Adaptor(at) => return self.foreign_routine(at, id, true),
+            Member::Head(head) => {
+                let statement = &analysis.source.program.statements[head];
+                let name = statement
+                    .label
+                    .clone()
+                    .unwrap_or_else(|| Name::new(format!("LINE_{}", statement.line)));
+                let labelled = analysis.subprograms.labelled.contains(&head);
+                let kind = if analysis.subprograms.segmented {
+                    RoutineKind::Segment { labelled }
+                } else {
+                    RoutineKind::Part
+                };
+                (name, kind, self.routine(OPEN, Jump::To(head), Some(head)))
+            }
+        };
+        Routine { name, kind, body }
     }
 
-    pub(super) fn parameters(&mut self, unit: usize) -> Vec<VariableId> {
-        let names = self.prototype(unit).parameters.iter();
-        names.map(|name| self.variable(self.analysis.scope.in_unit(name, unit))).collect()
+    /// The bodies of the functions that nothing calls.
+    pub(super) fn left_out(&mut self) -> Vec<Statement> {
+        let flow = &self.analysis.flow;
+        let idle = flow.is_called.indices().filter(|&subprogram| !flow.is_called[subprogram]);
+        idle.flat_map(|subprogram| self.routine(subprogram, self.entry(subprogram), None)).collect()
     }
 
-    pub(super) fn returns(&self, unit: usize) -> (Repr, Types) {
-        let types = self.analysis.cell_fact(self.analysis.reaching.results[unit]).types;
-        if self.analysis.units.list[unit].exits.contains(&Exit::Nreturn) {
-            (Repr::Name, Types::NAME)
-        } else {
-            (types.repr(), types)
+    pub(super) fn declaration(&self, subprogram: SubprogramId) -> &'a Declaration<'a> {
+        &self.analysis.source.functions
+            [self.analysis.subprograms.list[subprogram].declaration.unwrap_or_default()]
+    }
+
+    pub(super) fn prototype(&self, subprogram: SubprogramId) -> &'a Prototype {
+        &self.declaration(subprogram).prototype
+    }
+
+    pub(super) fn entry(&self, subprogram: SubprogramId) -> Jump {
+        self.analysis.jumps.to_label(&self.prototype(subprogram).entry)
+    }
+
+    pub(super) fn parameters(&mut self, subprogram: SubprogramId) -> Vec<VariableId> {
+        let names = self.prototype(subprogram).parameters.iter();
+        names
+            .map(|name| self.variable(self.analysis.scope.in_subprogram(name, subprogram)))
+            .collect()
+    }
+
+    pub(super) fn returns(&self, subprogram: SubprogramId) -> (Repr, Types) {
+        let types = self.analysis.cell_fact(self.analysis.reaching.results[subprogram]).types;
+        let exits = &self.analysis.subprograms.list[subprogram].exits;
+        match [Exit::Return, Exit::Nreturn].map(|exit| exits.contains(&exit)) {
+            [true, true] => (Repr::Reply, Types::ANY),
+            [false, true] => (Repr::Name, Types::NAME),
+            _ => (types.repr(), types),
         }
     }
 
     fn routine(
         &mut self,
-        unit: usize,
+        subprogram: SubprogramId,
         start: Jump,
         head: Option<usize>,
-        segments: &Segments,
     ) -> Vec<Statement> {
         let (vertices, vertex_of, pending) = Default::default();
-        let mut graph = Graph { unit, segments, head, vertices, vertex_of, pending };
+        let mut graph = Graph { subprogram, head, vertices, vertex_of, pending };
         graph.add(Vertex::new(Vec::new(), Ending::Leave));
         let first = match start {
             Jump::To(statement) if head.is_some() => graph.statement(statement),
             Jump::To(statement) => self.vertex_for(statement, &mut graph),
+            Jump::Exit(Exit::Freturn) if subprogram != OPEN => {
+                graph.leaving(StatementKind::Fail, None)
+            }
+            Jump::Exit(exit) if subprogram != OPEN => {
+                let result = self.result(subprogram, exit, None);
+                graph.leaving(
+                    StatementKind::Return(result),
+                    Some(OriginId(self.declaration(subprogram).calls[0].0)),
+                )
+            }
             _ => graph.leaving(
                 StatementKind::Raise(Misuse::UndefinedLabel),
                 Some(OriginId(self.analysis.jumps.after.len() - 1)),
@@ -129,7 +176,8 @@ impl<'a> Lowering<'a> {
             let vertex = self.vertex(statement, &mut graph);
             graph.vertices[graph.vertex_of[&statement]] = vertex;
         }
-        let is_plain_main = unit == OPEN && !self.analysis.units.segmented;
+        let is_plain_main =
+            subprogram == OPEN && head.is_none() && !self.analysis.subprograms.segmented;
         let structured = structure(graph.vertices, is_plain_main);
         for origin in structured.dispatched {
             self.note_statement(Fallback::DispatchLoop, origin);
@@ -141,43 +189,41 @@ impl<'a> Lowering<'a> {
         self.fallbacks.push(super::Step {
             kind,
             origin,
-            span: self.analysis.text.program.statements[origin.0].span,
+            span: self.analysis.source.program.statements[origin.0].span,
         });
     }
 
     fn vertex(&mut self, statement: usize, graph: &mut Graph) -> Vertex {
         let analysis = self.analysis;
         let (source, origin) =
-            (&analysis.text.program.statements[statement], Some(OriginId(statement)));
+            (&analysis.source.program.statements[statement], Some(OriginId(statement)));
         let at = |kind| Statement { kind, origin };
         let (Some(node), [Some(on_success), on_failure]) =
-            (analysis.flow.node(graph.unit, statement), analysis.jumps.after[statement])
+            (analysis.flow.node(graph.subprogram, statement), analysis.jumps.after[statement])
         else {
             return Vertex::new(
                 vec![Statement { kind: StatementKind::Halt, origin: None }],
                 Ending::Leave,
             );
         };
-        if graph.head.is_some() {
+        if graph.head.is_some() && analysis.subprograms.segmented {
             self.note_statement(Fallback::Segment, OriginId(statement));
         }
         let Body { test, mut actions, is_declaration } = self.statement(node);
         let mut statements = Vec::new();
-        let has_code =
-            source.body.is_some() || source.on_success.is_some() || source.on_failure.is_some();
-        if analysis.survey.counts_statements.is_some()
-            && (has_code || analysis.text.options.dialect == crate::runtime::Dialect::Spitbol)
-        {
+        if analysis.needs.steps_singly.is_some() && analysis.is_counted(statement) {
             statements.push(at(StatementKind::Step));
+        } else if let Some(run) = analysis.runs.0.get(&node) {
+            statements.push(at(StatementKind::Count(run.iter().copied().map(OriginId).collect())));
         } else if test.is_none()
             && actions.is_empty()
             && !is_declaration
-            && self.has_own_comments(statement, graph.unit)
+            && self.has_own_comments(statement, graph.subprogram)
         {
             statements.push(at(StatementKind::Remark));
         }
         let succeeded = Outcome { node, succeeded: true, goto: source.on_success.as_ref() };
-        let success = match self.returned_at_once(on_success, &mut actions, graph.unit) {
+        let success = match self.returned_at_once(on_success, &mut actions, graph.subprogram) {
             Some(value) => graph.leaving(StatementKind::Return(value), origin),
             None => self.exit(on_success, succeeded, graph),
         };
@@ -195,7 +241,7 @@ impl<'a> Lowering<'a> {
                 let mut on_failure = on_failure
                     .filter(|_| !is_same_goto)
                     .map_or(success, |jump| self.exit(jump, failed, graph));
-                if analysis.survey.counts_failures.is_some() {
+                if analysis.needs.counts_failures.is_some() {
                     let count = vec![at(StatementKind::CountFailure)];
                     on_failure = graph.add(Vertex::new(count, Ending::Goto(on_failure)));
                 }
@@ -215,12 +261,14 @@ impl<'a> Lowering<'a> {
         &mut self,
         jump: Jump,
         actions: &mut Vec<Expr>,
-        unit: usize,
+        subprogram: SubprogramId,
     ) -> Option<Expr> {
-        if unit == OPEN || !matches!(jump, Jump::Exit(Exit::Return | Exit::Nreturn)) {
+        let (Jump::Exit(exit @ (Exit::Return | Exit::Nreturn)), false) = (jump, subprogram == OPEN)
+        else {
             return None;
-        }
-        let result = self.analysis.scope.in_unit(&self.prototype(unit).name, unit);
+        };
+        let result =
+            self.analysis.scope.in_subprogram(&self.prototype(subprogram).name, subprogram);
         self.analysis.scope.variables[result].owner?;
         let result = *self.variable_ids.get(&result)?;
         let (is_integer, result) =
@@ -233,37 +281,60 @@ impl<'a> Lowering<'a> {
             return None;
         };
         // An integer variable takes null as zero, which the caller must not.
-        if is_integer && self.returns(unit).0 != Repr::Integer {
+        if is_integer && self.returns(subprogram).0 != Repr::Integer {
             return None;
         }
-        let value = fit((**value).clone(), self.returns(unit).0);
+        let value = self.returned((**value).clone(), subprogram, exit);
         actions.pop();
         Some(value)
     }
 
+    fn returned(&self, value: Expr, subprogram: SubprogramId, exit: Exit) -> Expr {
+        fit(value, if exit == Exit::Nreturn { Repr::Name } else { self.returns(subprogram).0 })
+    }
+
     fn vertex_for(&mut self, statement: usize, graph: &mut Graph) -> usize {
+        let subprograms = &self.analysis.subprograms;
         let is_end = statement + 1 == self.analysis.jumps.after.len();
-        match graph.segments.get(&statement) {
-            Some(&segment) if graph.unit == OPEN && graph.head != Some(statement) && !is_end => {
-                graph.leaving(StatementKind::Transfer(Transfer::Segment(segment)), None)
+        let escapes = subprograms.list[graph.subprogram].escapes.contains(&statement);
+        let kind = match self.roster.heads.get(&statement) {
+            Some(&routine) if escapes => StatementKind::Resume(routine),
+            None if escapes => StatementKind::Raise(Misuse::Dormant),
+            Some(&routine)
+                if graph.subprogram == OPEN && graph.head != Some(statement) && !is_end =>
+            {
+                match subprograms.segmented {
+                    true => StatementKind::Transfer(Transfer::Segment(routine)),
+                    false => StatementKind::Resume(routine),
+                }
             }
-            _ => graph.statement(statement),
-        }
+            _ => return graph.statement(statement),
+        };
+        graph.leaving(kind, None)
     }
 
     fn exit(&mut self, jump: Jump, outcome: Outcome<'a>, graph: &mut Graph) -> usize {
-        let (survey, origin) = (&self.analysis.survey, Some(self.origin(outcome.node)));
-        let is_segment = graph.unit == OPEN && self.analysis.units.segmented;
+        let (needs, origin) = (&self.analysis.needs, Some(self.origin(outcome.node)));
+        let is_segment = graph.subprogram == OPEN && self.analysis.subprograms.segmented;
         let site = Site { in_goto: true, ..Site::body(outcome.node) };
-        let uses_table = survey.compiles_code.or(survey.traces).is_some()
-            || jump == Jump::Undefined && survey.handles_errors.is_some();
+        let (solution, subprograms) = (self.analysis.solution, &self.analysis.subprograms);
         let kind = match (jump, outcome.goto.map(|goto| &goto.target)) {
-            (Jump::To(_) | Jump::Undefined, Some(GotoTarget::Label(label)))
-                if is_segment && uses_table =>
+            (_, Some(GotoTarget::Label(label)))
+                if is_segment && Subprograms::looks_up(label, solution, needs, jump) =>
             {
                 StatementKind::Transfer(Transfer::Label(label.clone()))
             }
-            (_, Some(GotoTarget::Computed(place))) if is_segment => {
+            (_, Some(GotoTarget::Computed(it) | GotoTarget::Direct(it)))
+                if !solution.reaches(it.id)
+                    && !self.analysis.jumps.choices(jump).any(|it| it != Jump::Undefined) =>
+            {
+                self.fall_back(Fallback::Dormant, it.span, site);
+                StatementKind::Raise(Misuse::Dormant)
+            }
+            (Jump::Computed(set), Some(GotoTarget::Computed(place)))
+                if is_segment && subprograms.looked_up.contains(&set) =>
+            {
+                self.fall_back(Fallback::Segment, place.span, site);
                 StatementKind::Transfer(Transfer::Computed(self.label_name(place, site)))
             }
             (Jump::Computed(set), Some(GotoTarget::Computed(place))) => {
@@ -274,11 +345,19 @@ impl<'a> Lowering<'a> {
             }
             (Jump::To(statement), _) => return self.vertex_for(statement, graph),
             (Jump::Exit(exit), _) if is_segment => StatementKind::Transfer(Transfer::Exit(exit)),
-            (Jump::Exit(_), _) if graph.unit == OPEN => {
+            (Jump::Exit(_), _) if graph.subprogram == OPEN => {
                 StatementKind::Raise(Misuse::ReturnFromMain)
             }
             (Jump::Exit(Exit::Freturn), _) => return graph.leaving(StatementKind::Fail, None),
-            (Jump::Exit(_), _) => StatementKind::Return(self.result(graph.unit, outcome)),
+            (Jump::Exit(exit), _) => {
+                StatementKind::Return(self.result(graph.subprogram, exit, Some(outcome)))
+            }
+            (_, None)
+                if outcome.succeeded
+                    || !self.analysis.written[self.origin(outcome.node).0].must_succeed =>
+            {
+                StatementKind::Raise(Misuse::Dormant)
+            }
             (_, None) => StatementKind::Raise(Misuse::UnexpectedFailure),
             (_, Some(_)) => StatementKind::Raise(Misuse::UndefinedLabel),
         };
@@ -286,20 +365,22 @@ impl<'a> Lowering<'a> {
         graph.leaving(kind, origin.filter(|_| can_raise))
     }
 
-    fn result(&mut self, unit: usize, outcome: Outcome) -> Expr {
+    fn result(&mut self, subprogram: SubprogramId, exit: Exit, outcome: Option<Outcome>) -> Expr {
         let analysis = self.analysis;
-        let (variable, (repr, _)) =
-            (analysis.scope.in_unit(&self.prototype(unit).name, unit), self.returns(unit));
-        let just_assigned =
-            outcome.succeeded && analysis.reaching.is_set_by(variable, outcome.node);
-        let fact = match just_assigned {
-            true => analysis.cell_fact(analysis.reaching.results[unit]).clone(),
-            false => analysis.read(variable, Site::body(outcome.node)),
+        let variable = analysis.scope.in_subprogram(&self.prototype(subprogram).name, subprogram);
+        let fact = match outcome
+            .filter(|it| !(it.succeeded && analysis.reaching.is_set_by(variable, it.node)))
+        {
+            Some(outcome) => analysis.read(variable, Site::body(outcome.node)),
+            None => analysis.cell_fact(analysis.reaching.results[subprogram]).clone(),
         };
-        if repr == Repr::Null || fact.types == Types::NULL && repr != Repr::Name {
+        if self.returns(subprogram).0 == Repr::Null
+            || fact.types == Types::NULL && exit == Exit::Return
+        {
             return build::null();
         }
-        fit(self.read_knowing(variable, &fact, Reader::Any), repr)
+        let value = self.read_knowing(variable, &fact, Reader::Any);
+        self.returned(value, subprogram, exit)
     }
 
     fn label_name(&mut self, place: &'a ast::Expr, site: Site) -> Expr {
@@ -317,10 +398,13 @@ impl<'a> Lowering<'a> {
             selector = typed(ExprKind::First(choices), Types::ANY);
         }
         let mut cases: Vec<(Vec<Name>, usize)> = Vec::new();
-        for (label, jump) in &analysis.jumps.label_sets[set] {
+        for (label, jump) in &analysis.jumps.label_sets[set].labels {
             let can_be_taken = match *jump {
-                Jump::To(statement) => analysis.flow.node(graph.unit, statement).is_some(),
-                _ => graph.unit != OPEN,
+                Jump::To(statement) => {
+                    analysis.flow.node(graph.subprogram, statement).is_some()
+                        || analysis.subprograms.list[graph.subprogram].escapes.contains(&statement)
+                }
+                _ => graph.subprogram != OPEN || analysis.subprograms.open_is_callable,
             };
             if can_be_taken {
                 cases.push((
@@ -338,28 +422,4 @@ impl<'a> Lowering<'a> {
             ..Vertex::new(Vec::new(), Ending::Switch { selector, cases })
         })
     }
-}
-
-/// A segment starts at each label in the table, and wherever the paths from two segments meet.
-fn segments(analysis: &Analysis) -> Segments {
-    let (units, jumps) = (&analysis.units, &analysis.jumps);
-    if !units.segmented {
-        return Segments::new();
-    }
-    let end = jumps.after.len() - 1;
-    let (root, main) = (end + 1, end + 2);
-    let to_statement = |jump| if let Jump::To(statement) = jump { Some(statement) } else { None };
-    // An error handler may leave the routine that it interrupts, which only a segment allows.
-    let before_start = if analysis.survey.handles_errors.is_some() { root } else { main };
-    let mut edges = vec![(root, main)];
-    edges.extend(to_statement(jumps.start).map(|start| (before_start, start)));
-    edges.extend(units.labelled.iter().map(|&statement| (root, statement)));
-    for &statement in &units.list[OPEN].statements {
-        edges.extend(jumps.from(statement).filter_map(to_statement).map(|next| (statement, next)));
-    }
-    let parents = Dominators::new(&graph_of(main + 1, edges), root).parent;
-    let heads = (0..=end).filter(|&statement| {
-        parents[statement] == Some(root) && (statement != end || units.labelled.contains(&end))
-    });
-    heads.zip(units.list.len()..).map(|(head, id)| (head, RoutineId(id))).collect()
 }

@@ -5,21 +5,33 @@
 
 use super::build::{self, expr, is_inert};
 use super::{Fallback, Lowering, Rule};
-use crate::analysis::flow::Site;
+use crate::analysis::control::flow::Site;
+use crate::analysis::names::calls::Call;
 use crate::ir::{Expr, ExprKind, Repr, Scan, Storage, Types};
+use crate::runtime::Builtin;
 use crate::syntax::ast::{self, Name};
 
 impl<'a> Lowering<'a> {
     /// σ(S₁ S₂)
     pub(super) fn sigma_concatenation(
         &mut self,
-        whole: &ast::Expr,
+        whole: &'a ast::Expr,
         parts: &'a [ast::Expr],
         site: Site,
     ) -> Expr {
         let types = self.analysis.fact(whole, site).types;
-        let mut parts: Vec<Expr> =
-            parts.iter().map(|part| self.pattern_value(part, site)).collect();
+        if let Some(literal) = self.spelled_with_codes(whole, site) {
+            return literal;
+        }
+        let solid = parts.iter().filter(|part| self.analysis.fact(part, site).types != Types::NULL);
+        if types == Types::PATTERN
+            && solid.count() > 1
+            && self.analysis.is_fresh(whole, site)
+            && !self.analysis.interprets(whole)
+        {
+            return self.rho_closure(whole, site);
+        }
+        let mut parts: Vec<Expr> = parts.iter().map(|part| self.value(part, site)).collect();
         parts.retain(|part| part.repr != Repr::Null || !is_inert(part));
         let first = parts.iter().position(|part| part.repr != Repr::Null).unwrap_or(parts.len());
         let mut rest = parts.split_off(first);
@@ -30,7 +42,7 @@ impl<'a> Lowering<'a> {
                 self.kept_through(value, rest)
             }
             _ => {
-                if types == Types::PATTERN {
+                if types.within(Types::PATTERN | Types::EXPRESSION) && types != Types::NONE {
                     self.fall_back(Fallback::RuntimePattern, whole.span, site);
                 } else {
                     self.apply(Rule::SigmaConcatenation, whole.span, site);
@@ -45,6 +57,22 @@ impl<'a> Lowering<'a> {
             }
         };
         build::after(parts, value)
+    }
+
+    /// One literal for `CHAR(9)`, or for such calls and literals side by side.
+    pub(super) fn spelled_with_codes(&self, source: &ast::Expr, site: Site) -> Option<Expr> {
+        let is_code = |part: &ast::Expr| {
+            matches!(&part.kind, ast::ExprKind::Call(_, code) if matches!(code[..], [ast::Expr { kind: ast::ExprKind::Integer(_), .. }]))
+                && matches!(self.analysis.calls.of(part), Some(Call::Builtin(Builtin::Char)))
+        };
+        let parts = match &source.kind {
+            ast::ExprKind::Concatenation(parts) => parts,
+            _ => std::slice::from_ref(source),
+        };
+        let is_literal =
+            |part: &ast::Expr| is_code(part) || matches!(part.kind, ast::ExprKind::String(_));
+        (parts.iter().any(is_code) && parts.iter().all(is_literal)).then_some(())?;
+        Some(build::literal(self.analysis.fact(source, site).constant.get()?.clone()))
     }
 
     /// Gives a value after evaluating some later expressions for their effects and failure.
@@ -84,9 +112,11 @@ impl<'a> Lowering<'a> {
     /// Checks a new string against `&MAXLNGTH`, in a program that lowers it.
     pub(super) fn within_length(&self, value: Expr) -> Expr {
         let (repr, types) = (value.repr, value.types);
-        match self.analysis.survey.limits_length {
-            Some(_) => expr(ExprKind::WithinMaxLength(Box::new(value)), repr, types),
-            None => value,
+        match self.analysis.needs.limits_length {
+            Some(_) if types.meets(Types::STRING) => {
+                expr(ExprKind::WithinMaxLength(Box::new(value)), repr, types)
+            }
+            _ => value,
         }
     }
 }

@@ -1,7 +1,9 @@
 //! Which form each construct takes. That the forms behave alike is shown by the fixtures.
 
-use super::{Fallback, Translated, translate};
-use crate::ir::{Node, Pattern, Repr, RoutineKind, StatementKind, Storage, Timing, Variable};
+use super::{Translated, translate};
+use crate::ir::{
+    ExprKind, Node, Pattern, Repr, RoutineKind, StatementKind, Storage, Timing, Variable,
+};
 use crate::options::Options;
 use crate::syntax::{NoIncludes, parse};
 
@@ -21,10 +23,6 @@ impl Translated {
 
     fn procedure_names(&self) -> Vec<String> {
         self.program.procedures.iter().map(|procedure| procedure.name.to_string()).collect()
-    }
-
-    fn falls_back_to(&self, fallback: Fallback) -> bool {
-        self.fallbacks.iter().any(|step| step.kind == fallback)
     }
 
     fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
@@ -86,7 +84,7 @@ fn a_constant_must_be_assigned_before_it_is_read() {
 #[test]
 fn the_papers_binding_example_has_a_procedure_for_each_assignment() {
     let made = translated(
-        " N = 1; P = LEN(N); Q = P 'A'; R = *P 'B'; P = LEN(*N); N = N + 1; 'xA' Q; 'xyB' R",
+        " N = 1; P = LEN(N); Q = P 'A'; R = *P 'B'; P = LEN(*N); N = N + 1; 'xA' Q; 'xyB' R; 'x' P",
     );
     assert_eq!(made.procedure_names(), ["P1", "Q", "R", "P2"]);
     assert!(matches!(made.variable("N1").storage, Storage::Constant(..)));
@@ -100,12 +98,10 @@ fn a_grammar_may_refer_to_rules_further_down() {
 }
 
 #[test]
-fn a_pattern_rebuilt_in_a_loop_is_a_procedure_unless_an_old_one_lives_on() {
+fn a_pattern_rebuilt_in_a_loop_is_compiled_even_if_an_old_one_lives_on() {
     assert_eq!(translated("L N = N + 1; P = LEN(N) 'x'; INPUT P :S(L)").fallbacks, []);
-    assert!(
-        translated(" P = FAIL;L P = P | INPUT :S(L); 'x' P")
-            .falls_back_to(Fallback::RuntimePattern)
-    );
+    let made = translated(" P = FAIL;L P = P | INPUT :S(L); 'x' P");
+    assert_eq!((made.procedure_names().len(), made.fallbacks), (0, Vec::new()));
 }
 
 #[test]
@@ -124,19 +120,21 @@ fn a_local_is_private_unless_a_callee_sees_it() {
 }
 
 #[test]
-fn a_call_that_may_precede_its_definition_goes_through_the_table() {
+fn a_call_that_may_precede_its_definition_is_direct_but_checked() {
     let body = " :(END);F F = 1 :(RETURN)";
-    assert_eq!(translated(&format!(" DEFINE('F()'); OUTPUT = F(){body}")).fallbacks, []);
-    assert!(
-        translated(&format!(" INPUT :F(USE); DEFINE('F()');USE OUTPUT = F(){body}"))
-            .falls_back_to(Fallback::CallByName)
-    );
+    let checks = |start: &str| {
+        let made = translated(&format!("{start} DEFINE('F()');USE OUTPUT = F(){body}"));
+        assert_eq!(made.fallbacks, []);
+        made.nodes()
+            .any(|node| matches!(node, Node::Expr(it) if matches!(it.kind, ExprKind::Defined(_))))
+    };
+    assert_eq!([checks(""), checks(" INPUT :F(USE);")], [false, true]);
 }
 
 #[test]
 fn indirection_costs_only_the_variables_that_it_can_name() {
     let made = translated(" SYM.A = 1; COUNT = COUNT + 1; $('SYM.' INPUT) = COUNT; OUTPUT = SYM.A");
-    assert!(made.variable("SYM.A").named);
+    assert!(made.variable("SYM.A").is_named());
     assert_eq!(made.variable("COUNT").repr, Repr::Integer);
 }
 
@@ -194,7 +192,7 @@ fn only_text_made_at_run_time_needs_the_evaluator() {
 }
 
 #[test]
-fn foreign_code_is_refused() {
+fn foreign_code_gets_a_warning() {
     let codes: Vec<_> = translated(" LOAD('F(INTEGER)','lib')")
         .diagnostics
         .iter()

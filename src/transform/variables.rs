@@ -2,13 +2,13 @@
 
 use super::build::{self, expr, typed};
 use super::{Lowering, Rule};
-use crate::analysis::facts::{Fact, kind_types};
-use crate::analysis::flow::Site;
-use crate::analysis::occurrence::Role;
-use crate::analysis::reaching::Cell;
-use crate::analysis::scope::{Nature, Scope};
+use crate::analysis::control::flow::{NodeId, Site};
+use crate::analysis::names::scope::{Nature, Scope, VariableIndex};
+use crate::analysis::source::occurrence::Role;
+use crate::analysis::values::facts::{Fact, kind_types};
+use crate::analysis::values::reaching::Cell;
 use crate::ir::{
-    self, Exit, Expr, ExprKind, Literal, Place, Repr, RoutineId, Storage, Types, VariableId,
+    self, Exit, Expr, ExprKind, Literal, Naming, Place, Repr, Storage, Types, VariableId,
 };
 use crate::runtime::Keyword;
 use crate::syntax::ast::{self, Name};
@@ -21,28 +21,35 @@ pub enum Reader {
 }
 
 impl Lowering<'_> {
-    pub(super) fn variable(&mut self, variable: usize) -> VariableId {
+    pub(super) fn variable(&mut self, variable: VariableIndex) -> VariableId {
         if let Some(&id) = self.variable_ids.get(&variable) {
             return id;
         }
         let described = &self.analysis.scope.variables[variable];
-        let is_watched = described.nature == Nature::Watched || described.nature == Nature::Output;
-        let named = is_watched
-            || described.found_by_name.is_some()
-            || self.demands.name.contains(&variable);
+        let is_held = matches!(described.nature, Nature::Watched | Nature::File | Nature::Output);
+        let is_read =
+            described.read_by_name.is_some() || self.demands.reference.contains(&variable);
+        let naming = match described.assigned_by_name {
+            Some(_) => Naming::Assign,
+            None if is_held || self.demands.name.contains(&variable) => Naming::Assign,
+            None if is_read && described.first_pattern().is_some() => Naming::Assign,
+            None if is_read => Naming::Read,
+            None => Naming::Nothing,
+        };
         let storage = match (described.owner, self.constant_of(variable)) {
-            _ if is_watched => Storage::Watched,
-            (Some(unit), _) => Storage::Local(RoutineId(unit)),
+            _ if described.nature == Nature::Watched => Storage::Watched,
+            _ if is_held => Storage::File,
+            (Some(subprogram), _) => Storage::Local(self.roster.subprograms[subprogram]),
             (None, Some((literal, node))) => Storage::Constant(literal, self.origin(node)),
             (None, None) => Storage::Global,
         };
-        let repr = if named { Repr::Value } else { self.repr_of(variable) };
-        let id = self.declare(ir::Variable { name: described.name.clone(), repr, storage, named });
+        let repr = if naming == Naming::Assign { Repr::Value } else { self.repr_of(variable) };
+        let id = self.declare(ir::Variable { name: described.name.clone(), repr, storage, naming });
         self.variable_ids.insert(variable, id);
         id
     }
 
-    fn declare(&mut self, variable: ir::Variable) -> VariableId {
+    pub(super) fn declare(&mut self, variable: ir::Variable) -> VariableId {
         self.variables.push(variable);
         VariableId(self.variables.len() - 1)
     }
@@ -55,26 +62,28 @@ impl Lowering<'_> {
         storage: Storage,
     ) -> (VariableId, Expr) {
         let repr = if value.repr == Repr::Null { Repr::Text } else { value.repr };
-        let id = self.declare(ir::Variable { name, repr, storage, named: false });
+        let id = self.declare(ir::Variable { name, repr, storage, naming: Naming::Nothing });
         (id, expr(ExprKind::Read(Place::Variable(id)), repr, value.types))
     }
 
     /// The value and the node of a variable's one assignment, if it can be a declaration.
-    pub(super) fn constant_of(&self, variable: usize) -> Option<(Literal, usize)> {
+    pub(super) fn constant_of(&self, variable: VariableIndex) -> Option<(Literal, NodeId)> {
         let &[cell] = self.analysis.reaching.definitions(variable) else { return None };
         let Cell::Assigned(site, _) = self.analysis.reaching.cells[cell] else { return None };
-        let is_free =
-            !self.demands.storage.contains(&variable) && !self.demands.name.contains(&variable);
+        let is_free = [&self.demands.storage, &self.demands.name, &self.demands.reference]
+            .iter()
+            .all(|it| !it.contains(&variable));
         let described = &self.analysis.scope.variables[variable];
-        let is_ordinary =
-            described.nature == Nature::Ordinary && described.first_pattern().is_none();
+        let is_ordinary = described.nature == Nature::Ordinary
+            && described.first_pattern().is_none()
+            && described.read_by_name.is_none();
         let fact = self.analysis.cell_fact(cell);
         let literal =
             fact.constant.get().filter(|_| is_free && is_ordinary && fact.types != Types::NULL)?;
         Some((literal.clone(), site.node))
     }
 
-    fn assigned_types(&self, variable: usize) -> impl Iterator<Item = Types> {
+    fn assigned_types(&self, variable: VariableIndex) -> impl Iterator<Item = Types> {
         self.analysis
             .reaching
             .definitions(variable)
@@ -83,7 +92,7 @@ impl Lowering<'_> {
     }
 
     /// Whether the variable is only a name for the null string, as NULL often is.
-    pub(super) fn is_always_null(&self, variable: usize) -> bool {
+    pub(super) fn is_always_null(&self, variable: VariableIndex) -> bool {
         let described = &self.analysis.scope.variables[variable];
         let is_plain = described.nature == Nature::Ordinary && described.first_pattern().is_none();
         is_plain
@@ -91,7 +100,7 @@ impl Lowering<'_> {
             && self.assigned_types(variable).all(|types| types == Types::NULL)
     }
 
-    fn repr_of(&self, variable: usize) -> Repr {
+    fn repr_of(&self, variable: VariableIndex) -> Repr {
         let types = self.assigned_types(variable).fold(Types::NONE, Types::or);
         let may_get_null_or_real = self
             .assigned_types(variable)
@@ -110,22 +119,23 @@ impl Lowering<'_> {
     }
 
     /// Whether this is the result of a function that returns by NRETURN, only ever set to `.X`.
-    fn holds_only_a_returned_name(&self, variable: usize) -> bool {
-        let Some(unit) = self.analysis.scope.variables[variable]
+    fn holds_only_a_returned_name(&self, variable: VariableIndex) -> bool {
+        let Some(subprogram) = self.analysis.scope.variables[variable]
             .owner
-            .map(|unit| &self.analysis.units.list[unit])
+            .map(|subprogram| &self.analysis.subprograms.list[subprogram])
         else {
             return false;
         };
-        let (text, name) = (&self.analysis.text, &self.analysis.scope.variables[variable].name);
-        let is_result = unit
-            .definition
-            .is_some_and(|index| text.functions[index].prototype.distinct_result() == Some(name));
+        let (source, name) = (&self.analysis.source, &self.analysis.scope.variables[variable].name);
+        let is_result = subprogram
+            .declaration
+            .is_some_and(|index| source.functions[index].prototype.distinct_result() == Some(name));
         is_result
-            && unit.exits.contains(&Exit::Nreturn)
-            && unit.statements.iter().all(|&statement| {
+            && subprogram.exits.contains(&Exit::Nreturn)
+            && !subprogram.exits.contains(&Exit::Return)
+            && subprogram.statements.iter().all(|&statement| {
                 // The statement's own expression comes first, and then its left side.
-                text.occurrences[statement].iter().enumerate().all(|(position, occurrence)| match occurrence.role {
+                source.occurrences[statement].iter().enumerate().all(|(position, occurrence)| match occurrence.role {
                     _ if !matches!(&occurrence.expr.kind, ast::ExprKind::Variable(mentioned) if mentioned == name) => true,
                     Role::Assigned(value) => position == 1 && matches!(value.kind, ast::ExprKind::Unary(b'.', _)),
                     _ => false,
@@ -133,29 +143,43 @@ impl Lowering<'_> {
             })
     }
 
-    pub(super) fn read(&mut self, variable: usize, site: Site, reader: Reader) -> Expr {
-        match self.analysis.scope.variables[variable].nature {
+    pub(super) fn read(
+        &mut self,
+        variable: VariableIndex,
+        source: &ast::Expr,
+        site: Site,
+        reader: Reader,
+    ) -> Expr {
+        let (analysis, described) = (self.analysis, &self.analysis.scope.variables[variable]);
+        match described.nature {
             Nature::Input => {
                 let trim = self.known_switch(Keyword::Trim, site);
                 expr(ExprKind::Input { trim }, Repr::Text, Types::STRING)
             }
             Nature::Primitive(keyword) | Nature::Keyword(keyword) => self.read_keyword(keyword),
-            Nature::Watched | Nature::Output => {
+            Nature::Watched | Nature::File | Nature::Output => {
                 self.demands.keywords.insert(Keyword::Trim);
-                let read = expr(
-                    ExprKind::Read(Place::Variable(self.variable(variable))),
-                    Repr::Value,
-                    Types::ANY,
-                );
-                Expr { can_fail: true, has_effects: true, ..read }
+                let types = analysis.fact(source, site).types;
+                let is_line = described.nature == Nature::File && types.within(Types::STRING);
+                let repr = if is_line { Repr::Text } else { Repr::Value };
+                let read =
+                    expr(ExprKind::Read(Place::Variable(self.variable(variable))), repr, types);
+                Expr {
+                    can_fail: analysis.solution.may_be_input(&described.name),
+                    has_effects: true,
+                    ..read
+                }
             }
-            Nature::Ordinary => {
-                self.read_knowing(variable, &self.analysis.read(variable, site), reader)
-            }
+            Nature::Ordinary => self.read_knowing(variable, &analysis.fact(source, site), reader),
         }
     }
 
-    pub(super) fn read_knowing(&mut self, variable: usize, fact: &Fact, reader: Reader) -> Expr {
+    pub(super) fn read_knowing(
+        &mut self,
+        variable: VariableIndex,
+        fact: &Fact,
+        reader: Reader,
+    ) -> Expr {
         if fact.types == Types::NULL && self.is_always_null(variable) {
             return build::null();
         }
@@ -203,7 +227,7 @@ impl Lowering<'_> {
             return value;
         };
         if self.constant_of(variable).is_some() {
-            return self.read(variable, site, Reader::Any);
+            return self.read(variable, operand, site, Reader::Any);
         }
         self.apply(Rule::Auxiliary, operand.span, site);
         if !self.constant_ids.contains_key(&source) {

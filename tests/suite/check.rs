@@ -54,9 +54,10 @@ const NOTES: &[(&str, &str, &str)] = &[
     (" X = INPUT\n $X = 1\n", "name-lookup@2", " T = TABLE()\n X = INPUT\n T<X> = 1\n"),
     (" X = INPUT\n $X = 1\n", "named-variable@2", " T = TABLE()\n X = INPUT\n T<X> = 1\n"),
     (" N = EVAL(INPUT)\n", "compiled-text@1", " N = INPUT + 0\n"),
-    (" &STLIMIT = 100\n X = 1\n", "statement-counting@1", " &STLIMIT = -1\n X = 1\n"),
+    (" &FTRACE = 100\n X = 1\n", "statement-counting@1", " X = 1\n"),
+    (" DIFFER(X) EVAL(INPUT)\n", "dormant-code@1", " DIFFER(X)\n"),
     (" &ERRLIMIT = 1\n X = 1 / INPUT\n", "error-trapping@1", " N = INPUT\n X = NE(N, 0) 1 / N\n"),
-    (" OUTPUT = 1\n X = OUTPUT\n", "watched-variable@1", " X = 1\n OUTPUT = X\n"),
+    (" TRACE('X')\n X = 1\n", "watched-variable@1", " X = 1\n OUTPUT = X\n"),
     (" X = 1\n X = 'a'\n", "mixed-types@2", " X = 1\n Y = 'a'\n"),
     (" X = APPLY(INPUT, 'a')\n", "call-by-name@1", " X = SIZE('a')\n"),
     (
@@ -65,14 +66,9 @@ const NOTES: &[(&str, &str, &str)] = &[
         " &FULLSCAN = 1\n 'ab' LEN(1) . Y *X\n",
     ),
     (
-        " P = LEN(1)\n P = DIFFER(INPUT) LEN(2)\n 'abc' P\n",
-        "runtime-pattern@3",
-        " P = LEN(1)\n Q = LEN(2)\n DIFFER(INPUT) :S(B)\n 'abc' P :(END)\nB 'abc' Q\n",
-    ),
-    (
-        " T = TABLE()\n 'abc' T<1>\n",
-        "runtime-pattern@2",
-        " T = TABLE()\n 'abc' CONVERT(T<1>, 'STRING')\n",
+        " &FULLSCAN = 0\n INPUT LEN(1) $ X\n",
+        "runtime-pattern@1",
+        " INPUT LEN(1) $ X\n &FULLSCAN = 1\n",
     ),
     (
         " DEFINE('F(A,A)') :(E)\nF F = A :(RETURN)\nE X = F(1)\n",
@@ -95,7 +91,7 @@ const NOTES: &[(&str, &str, &str)] = &[
         "dispatch-loop@2",
         " DIFFER(INPUT) :F(A)\n OUTPUT = INPUT :F(END)\nA OUTPUT = INPUT :F(END)\n OUTPUT = INPUT :S(A)\n",
     ),
-    (" C = CODE(' :(L)')\n :<C>\nL X = 1\n", "driver-loop@1", " :(L)\nL X = 1\n"),
+    (" C = CODE(INPUT)\n :<C>\nL X = 1\n", "driver-loop@1", " :(L)\nL X = 1\n"),
 ];
 
 #[test]
@@ -108,7 +104,7 @@ fn each_note_names_the_line_that_forced_it_and_goes_when_that_is_changed() {
 
 #[test]
 fn one_cause_is_one_note_however_many_statements_it_affects() {
-    let file = checked(&[], " &STLIMIT = 100\n X = 1\n Y = 2\n");
+    let file = checked(&[], " &FTRACE = 100\n SIZE(1)\n SIZE(2)\n");
     assert_eq!(found(&file), ["statement-counting@1"]);
     assert_eq!(file["plain"], 0);
     let message = file["diagnostics"][0]["message"].as_str().unwrap();
@@ -230,13 +226,13 @@ fn a_refused_or_broken_file_gives_status_1_and_hides_no_other() {
     let scratch = Scratch::new();
     scratch
         .write("a.sno", " X = (1\nEND\n")
-        .write("b.sno", " LOAD('F()')\nEND\n")
+        .write("b.sno", " OPSYN('$','SIZE',1)\nEND\n")
         .write("c.sno", " X = 1\nEND\n");
     let report = scratch
         .snomelt(&["check", "."])
         .exits(1)
         .says("error[unbalanced-bracket]")
-        .says("error[foreign-code]");
+        .says("error[fixed-operator]");
     let last: Vec<_> = report.stdout.lines().last().unwrap().split_whitespace().collect();
     assert_eq!(last[..6], ["Total,", "3", "programs", "3", "1", "33%"]);
 }

@@ -91,7 +91,7 @@ fn the_rewrite_minds_labels_failure_effects_and_names() {
 
 #[test]
 fn the_rewrite_adds_no_name_that_the_program_could_compute() {
-    let rewritten = stage("binding", " P = LEN(SIZE(X))\n OUTPUT = $INPUT\n");
+    let rewritten = stage("binding", " X = INPUT\n P = LEN(SIZE(X))\n OUTPUT = $INPUT\n");
     assert!(
         rewritten.contains("P = LEN(SIZE(X))") && rewritten.starts_with("* Some operands"),
         "{rewritten}"
@@ -111,7 +111,7 @@ fn the_rewrite_continues_long_statements_between_strings() {
 #[test]
 fn types_says_what_each_identifier_holds() {
     let program = " DEFINE('HALF(N)') :(GO)\nHALF HALF = N / 2.0 :(RETURN)\nGO S = 'ab'\n P = SPAN(S)\n \
-                   T = TABLE()\n X = T<1>\n I = SIZE(INPUT)\n OUTPUT = HALF(I) X\n";
+                   T = TABLE()\n T<1> = 1\n X = T<INPUT>\n I = SIZE(INPUT)\n OUTPUT = HALF(I) X\n";
     let table = squeezed(&stage("types", program));
     for row in [
         "HALF real local to HALF",
@@ -120,7 +120,7 @@ fn types_says_what_each_identifier_holds() {
         "P pattern global matching procedure P",
         "S string global constant 'ab'",
         "T table global dynamic value",
-        "X not known global dynamic value",
+        "X integer global dynamic value",
     ] {
         assert!(table.iter().any(|line| line.starts_with(row)), "no {row:?} in {table:#?}");
     }
@@ -200,7 +200,7 @@ fn no_string_breaks_out_of_a_graph() {
 #[test]
 fn a_refused_program_is_not_explained() {
     let scratch = Scratch::new();
-    scratch.write("p.sno", " LOAD('F()')\nEND\n");
-    scratch.snomelt(&["explain", "--stage", "rules", "p.sno"]).exits(1).says("foreign-code");
+    scratch.write("p.sno", " OPSYN('$','SIZE',1)\nEND\n");
+    scratch.snomelt(&["explain", "--stage", "rules", "p.sno"]).exits(1).says("fixed-operator");
     scratch.snomelt(&["explain", "p.sno"]).exits(2).says("--stage");
 }

@@ -19,11 +19,17 @@ const SHOWCASES: &[Showcase] = &[
     ("benches/workloads", "word_frequency", &[ICON, RUST, UNICON]),
     ("benches/workloads", "calculator", &[ICON, RUST]),
     ("benches/workloads", "tree", &[ICON, RUST]),
+    ("fixtures/programs/ledger", "ledger", &[ICON, RUST]),
 ];
 
 fn translation(folder: &str, name: &str, target: &str) -> String {
     let (scratch, file) = (Scratch::new(), format!("{name}.sno"));
-    scratch.write(&file, fs::read(project(folder).join(&file)).unwrap());
+    let paths = fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
+    for path in
+        paths.filter(|it| it.ends_with(&file) || it.extension().is_some_and(|it| it == "inc"))
+    {
+        scratch.write(path.file_name().unwrap().to_str().unwrap(), fs::read(&path).unwrap());
+    }
     scratch.run(snomelt().args(["translate", "--to", target, &file]), b"").exits(0).stdout
 }
 

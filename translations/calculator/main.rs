@@ -8,8 +8,6 @@
 use snobol::matching::*;
 use snobol::*;
 
-const DUMMY: Name = Name::variable(0);
-
 /// 20: `GAP = SPAN(' ') | NULL`
 fn gap() -> impl Pattern<Program> {
     span(' ').or("")
@@ -216,6 +214,9 @@ impl Program {
         }
     }
 }
+
+// What is looked up by name: places in the settings' lists, taken as one.
+const DUMMY: Name = Name::variable(0);
 
 impl Host for Program {
     fn runtime(&mut self) -> &mut Runtime {

@@ -8,6 +8,10 @@ use snobol::*;
 /// 2: `N = 1`
 const N1: i64 = 1;
 
+fn pattern(p: impl Pattern<Program> + 'static) -> Value {
+    matching::pattern_value(p)
+}
+
 /// 3: `P = LEN(N)`
 fn p1() -> impl Pattern<Program> {
     len(N1)
@@ -40,9 +44,9 @@ impl Program {
         // 2: N = 1
         self.n = 1;
         // 3: P = LEN(N)
-        self.p = pattern_value(p1());
+        self.p = pattern(p1());
         // 6: P = LEN(*N)
-        self.p = pattern_value(p2());
+        self.p = pattern(p2());
         // 7: N = N + 1
         self.n += 1;
         // 8: 'wxyz' P . OUTPUT

@@ -44,7 +44,7 @@ impl Program {
         loop {
             let field = COUNT.element(&t)?;
             if ident(&word, KEY.get(&t)?) {
-                field.set(add(field.get(), 1)?);
+                field.set(field.get().integer() + 1);
                 break;
             }
 
@@ -80,7 +80,7 @@ impl Program {
             // 23: WALK(LEFT(T), DEPTH + 1)
             self.walk(LEFT.get(&t)?, depth + 1)?;
             // 24: OUTPUT = KEY(T) ' ' COUNT(T) ' ' DEPTH
-            self.rt.output(concat((KEY.get(&t)?, " ", COUNT.get(&t)?, " ", depth))?)?;
+            self.rt.output((KEY.get(&t)?, " ", COUNT.get(&t)?, " ", depth))?;
             // 25: WALK(RIGHT(T), DEPTH + 1) :(RETURN)
             self.walk(RIGHT.get(&t)?, depth + 1)?;
         }

@@ -33,7 +33,7 @@ impl Program {
                 line = found.remove();
                 // 14: COUNT<WORD> = COUNT<WORD> + 1
                 let element = count.entry(&self.word)?;
-                element.set(add(element.get(), 1)?);
+                element.set(to_integer(element.get())? + 1);
                 // 15: TOTAL = TOTAL + 1 :(NEXT)
                 total += 1;
             }
@@ -53,7 +53,7 @@ impl Program {
             let Some(element) = list.element((i, 2))? else { break };
             let value = lpad(subtract(total, element.get())?, 10, "0")?;
             let Some(item) = list.get((i, 1))? else { break };
-            element.set(concat((value, ":", item))?);
+            element.set(join((value, ":", item)));
         }
 
         // 23: LIST = SORT(LIST, 2)
@@ -67,7 +67,7 @@ impl Program {
             let Some(item) = list.get((j, 1))? else { break };
             self.word = item;
             // 27: OUTPUT = LPAD(COUNT<WORD>, 8) ' ' WORD :(PRINT)
-            self.rt.output(concat((lpad(count.lookup(&self.word)?, 8, "")?, " ", &self.word))?)?;
+            self.rt.output((lpad(count.lookup(&self.word)?, 8, "")?, " ", &self.word))?;
         }
         Ok(())
     }

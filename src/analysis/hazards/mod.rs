@@ -4,13 +4,13 @@ pub mod dialect;
 mod patterns;
 mod statements;
 
-use super::Analysis;
+use crate::analysis::Analysis;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::ast::Statement;
 
 /// The hazards that whoever translates the program must hear of.
 pub fn urgent(analysis: &Analysis) -> Vec<Diagnostic> {
-    let mut found = Vec::from_iter(dialect::mismatch(&analysis.text));
+    let mut found = Vec::from_iter(dialect::mismatch(&analysis.source));
     found.extend(patterns::left_recursion(analysis));
     found.extend(statements::operator_synonyms(analysis));
     found

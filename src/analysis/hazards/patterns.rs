@@ -6,11 +6,11 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 
 use crate::analysis::Analysis;
-use crate::analysis::calls::Call;
-use crate::analysis::dominators::graph_of;
-use crate::analysis::flow::{Flow, Site};
-use crate::analysis::occurrence::{Occurrence, Role};
-use crate::analysis::scope::Nature;
+use crate::analysis::control::dominators::graph_of;
+use crate::analysis::control::flow::{Flow, NodeId, Site};
+use crate::analysis::names::calls::Call;
+use crate::analysis::names::scope::Nature;
+use crate::analysis::source::occurrence::{Occurrence, Role};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Types;
 use crate::runtime::{Builtin, Dialect, Keyword, Kind};
@@ -21,8 +21,8 @@ use crate::syntax::source::Span;
 struct Grammar<'a> {
     analysis: &'a Analysis<'a>,
     /// The variable's name and the value, by node.
-    rules: Vec<(usize, &'a Name, &'a Expr)>,
-    null_nodes: HashSet<usize>,
+    rules: Vec<(NodeId, &'a Name, &'a Expr)>,
+    null_nodes: HashSet<NodeId>,
     /// The variables that some assignment may leave matching the null string.
     null_names: HashSet<&'a Name>,
     assigned: HashSet<&'a Name>,
@@ -33,7 +33,7 @@ struct Leftmost<'a> {
     identifier: &'a Expr,
     name: &'a Name,
     /// The assignment that it is bound to, if only one can be.
-    source: Option<usize>,
+    source: Option<NodeId>,
     deferred: bool,
 }
 
@@ -43,11 +43,11 @@ impl<'a> Grammar<'a> {
             let (variable, value) = analysis.reaching.assignment(node)?;
             Some((node, &analysis.scope.variables[variable].name, value))
         };
-        let written = analysis.text.occurrences.iter().flatten().filter(|it| it.is_write());
-        let bound = analysis.text.functions.iter().flat_map(|it| it.prototype.variables());
+        let written = analysis.source.occurrences.iter().flatten().filter(|it| it.is_write());
+        let bound = analysis.source.functions.iter().flat_map(|it| it.prototype.variables());
         let mut grammar = Self {
             analysis,
-            rules: (0..analysis.flow.nodes.len()).filter_map(rule).collect(),
+            rules: analysis.flow.nodes.indices().filter_map(rule).collect(),
             null_nodes: HashSet::new(),
             null_names: HashSet::new(),
             assigned: written.filter_map(|it| name_of(it.expr)).chain(bound).collect(),
@@ -87,18 +87,14 @@ impl<'a> Grammar<'a> {
             ExprKind::Alternation(choices) => {
                 choices.iter().filter(|choice| self.start(choice, site, found)).count() > 0
             }
-            ExprKind::Call(_, arguments) => {
-                match (analysis.calls.of(pattern, site), &arguments[..]) {
-                    (Some(Call::Builtin(builtin @ (Builtin::Arbno | Builtin::Fence))), [body]) => {
-                        self.start(body, site, found) || *builtin == Builtin::Arbno
-                    }
-                    (Some(Call::Builtin(Builtin::Pos | Builtin::Rpos)), _) => true,
-                    (Some(Call::Builtin(Builtin::Len)), [count]) => {
-                        count.kind == ExprKind::Integer(0)
-                    }
-                    _ => false,
+            ExprKind::Call(_, arguments) => match (analysis.calls.of(pattern), &arguments[..]) {
+                (Some(Call::Builtin(builtin @ (Builtin::Arbno | Builtin::Fence))), [body]) => {
+                    self.start(body, site, found) || *builtin == Builtin::Arbno
                 }
-            }
+                (Some(Call::Builtin(Builtin::Pos | Builtin::Rpos)), _) => true,
+                (Some(Call::Builtin(Builtin::Len)), [count]) => count.kind == ExprKind::Integer(0),
+                _ => false,
+            },
             ExprKind::Variable(name) if !self.assigned.contains(name) => {
                 is_null_primitive(name) || name.is("NULL")
             }
@@ -118,12 +114,12 @@ fn name_of(expr: &Expr) -> Option<&Name> {
 }
 
 fn defers_anything(analysis: &Analysis) -> bool {
-    analysis.text.occurrences.iter().flatten().any(|occurrence| occurrence.deferred)
+    analysis.source.occurrences.iter().flatten().any(|occurrence| occurrence.deferred)
 }
 
 /// One warning for each set of patterns that can reach themselves without matching a character.
 pub fn left_recursion(analysis: &Analysis) -> Vec<Diagnostic> {
-    if analysis.survey.quickscan || !defers_anything(analysis) {
+    if analysis.needs.quickscan || !defers_anything(analysis) {
         return Vec::new();
     }
     let grammar = Grammar::new(analysis);
@@ -137,13 +133,18 @@ pub fn left_recursion(analysis: &Analysis) -> Vec<Diagnostic> {
     let mut edges = Vec::new();
     let mut deferred: Vec<(usize, usize, &Name, Span)> = Vec::new();
     for &(node, name, value) in &grammar.rules {
-        edges.push((vertex_of(name), node));
+        edges.push((vertex_of(name), node.index()));
         let mut leftmost = Vec::new();
         grammar.start(value, Site::body(node), &mut leftmost);
         for first in leftmost {
-            let to = first.source.unwrap_or_else(|| vertex_of(first.name));
-            edges.push((node, to));
-            deferred.extend(first.deferred.then_some((node, to, name, first.identifier.span)));
+            let to = first.source.map_or_else(|| vertex_of(first.name), NodeId::index);
+            edges.push((node.index(), to));
+            deferred.extend(first.deferred.then_some((
+                node.index(),
+                to,
+                name,
+                first.identifier.span,
+            )));
         }
     }
     let mut component = vec![0_usize; nodes + names.len()];
@@ -151,7 +152,7 @@ pub fn left_recursion(analysis: &Analysis) -> Vec<Diagnostic> {
     for (number, members) in components.iter().enumerate() {
         members.iter().for_each(|vertex| component[vertex.index()] = number);
     }
-    let remedy = match analysis.text.uses_of_keyword(Keyword::Fullscan) {
+    let remedy = match analysis.source.uses_of_keyword(Keyword::Fullscan) {
         [] => {
             "give --quickscan, whose heuristics end the recursion, or rewrite the pattern with ARBNO"
         }
@@ -171,15 +172,15 @@ pub fn left_recursion(analysis: &Analysis) -> Vec<Diagnostic> {
 
 /// One warning for each statement whose pattern CSNOBOL4 would run under quickscan, with another result.
 pub fn sensitive_to_quickscan(analysis: &Analysis) -> Vec<Diagnostic> {
-    let options = analysis.text.options;
+    let options = analysis.source.options;
     if options.dialect != Dialect::Csnobol4 || options.quickscan || asks_for_fullscan(analysis) {
         return Vec::new();
     }
     let grammar = Grammar::new(analysis);
     let mut seen = BTreeSet::new();
     let mut found = Vec::new();
-    for (node, at) in analysis.flow.nodes.iter().enumerate() {
-        let mut occurrences = analysis.text.occurrences[at.statement].iter();
+    for (node, at) in analysis.flow.nodes.iter_enumerated() {
+        let mut occurrences = analysis.source.occurrences[at.statement].iter();
         let sensitive = occurrences.find_map(|it| sensitivity(&grammar, node, it));
         if let Some((span, message)) = sensitive.filter(|_| seen.insert(at.statement)) {
             let remedy = "give --quickscan if the program ran under CSNOBOL4; if not, start it with &FULLSCAN = 1";
@@ -191,7 +192,7 @@ pub fn sensitive_to_quickscan(analysis: &Analysis) -> Vec<Diagnostic> {
 
 fn sensitivity<'a>(
     grammar: &Grammar<'a>,
-    node: usize,
+    node: NodeId,
     occurrence: &Occurrence<'a>,
 ) -> Option<(Span, &'static str)> {
     const NULL: &str = "this can match the null string, but quickscan tries it only where a character is left for it";
@@ -205,7 +206,7 @@ fn sensitivity<'a>(
             .scope
             .of(expr, site, &analysis.flow)
             .map(|it| analysis.scope.variables[it].nature);
-        let shows = matches!(nature, Some(Nature::Output | Nature::Watched))
+        let shows = matches!(nature, Some(Nature::Output | Nature::File | Nature::Watched))
             || occurrence.deferred && matches!(expr.kind, ExprKind::Call(..));
         return shows.then_some((expr.span, EFFECT));
     }
@@ -217,7 +218,7 @@ fn sensitivity<'a>(
     };
     elements.iter().filter(is_deferred).find_map(|element| {
         let (operand, site) = (element.operands()[0], site.deferring());
-        let message = match analysis.calls.of(operand, site) {
+        let message = match analysis.calls.of(operand) {
             Some(Call::Builtin(builtin)) if builtin.signature().result == Kind::Null => Some(NULL),
             Some(Call::Function(_) | Call::ByName(_)) => Some(EFFECT),
             _ => (analysis.fact(operand, site).types == Types::NULL
@@ -232,10 +233,10 @@ fn sensitivity<'a>(
 fn asks_for_fullscan(analysis: &Analysis) -> bool {
     let flow = &analysis.flow;
     let nodes_with = |test: fn(&Occurrence) -> bool| {
-        let has = move |node: &usize| {
-            analysis.text.occurrences[flow.nodes[*node].statement].iter().any(test)
+        let has = move |node: &NodeId| {
+            analysis.source.occurrences[flow.nodes[*node].statement].iter().any(test)
         };
-        (0..flow.nodes.len()).filter(has).map(Flow::start)
+        flow.nodes.indices().filter(has).map(Flow::start)
     };
     let mut settings = nodes_with(|it| {
         it.is_write() && matches!(&it.expr.kind, ExprKind::Keyword(name) if name.is("FULLSCAN"))

@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 
 use crate::analysis::Analysis;
-use crate::analysis::flow::Site;
-use crate::analysis::jumps::{callee, is_built_in};
-use crate::analysis::prototype::written_text;
+use crate::analysis::control::flow::Site;
+use crate::analysis::source::callee;
+use crate::analysis::source::prototype::written_text;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Callee, Literal};
 use crate::runtime::Builtin;
@@ -18,18 +18,19 @@ const HOST_COMMAND: i64 = 1;
 
 /// Each label that a goto or DEFINE names and nothing defines, where it is first named.
 pub fn undefined_labels(analysis: &Analysis) -> Vec<Diagnostic> {
-    let (text, survey) = (&analysis.text, &analysis.survey);
+    let (source, solution, needs) = (&analysis.source, analysis.solution, &analysis.needs);
     let mut seen = HashSet::new();
     let mut is_missing = |label: &Name| {
         let is_one_of = |names: [&str; 3]| names.iter().any(|name| label.is(name));
-        let is_known = text.labels.contains_key(label)
+        let is_known = source.labels.contains_key(label)
             || is_one_of(RETURNS)
-            || survey.handles_errors.is_some() && is_one_of(HANDLER_EXITS)
-            || survey.compiles_code.is_some() && text.mentions.words.contains(label);
+            || needs.handles_errors.is_some() && is_one_of(HANDLER_EXITS)
+            || solution.of(label).replaced.is_some()
+            || solution.unknown_code.is_some() && source.mentions.has_word(label);
         !is_known && seen.insert(label.clone())
     };
     let mut found = Vec::new();
-    for definition in &text.functions {
+    for definition in &source.functions {
         let (name, entry) = (&definition.prototype.name, &definition.prototype.entry);
         if is_missing(entry) {
             let message =
@@ -44,7 +45,7 @@ pub fn undefined_labels(analysis: &Analysis) -> Vec<Diagnostic> {
         }
     }
     for goto in
-        text.program.statements.iter().flat_map(|it| it.on_success.iter().chain(&it.on_failure))
+        source.program.statements.iter().flat_map(|it| it.on_success.iter().chain(&it.on_failure))
     {
         if let GotoTarget::Label(label) = &goto.target
             && is_missing(label)
@@ -59,15 +60,15 @@ pub fn undefined_labels(analysis: &Analysis) -> Vec<Diagnostic> {
 
 /// Each function or operator that is called and that nothing can define, where it is first called.
 pub fn undefined_functions(analysis: &Analysis) -> Vec<Diagnostic> {
-    let (text, survey) = (&analysis.text, &analysis.survey);
+    let (source, solution) = (&analysis.source, analysis.solution);
     let may_be_defined = |callee: &Callee| {
-        is_built_in(callee)
-            || survey.rebinds(text, callee)
-            || matches!(callee, Callee::Function(name) if text.is_defined(name))
+        callee.is_built_in()
+            || solution.of(&callee.key()).rebound.is_some()
+            || matches!(callee, Callee::Function(name) if source.is_defined(name))
     };
     let mut seen = HashSet::new();
     let mut found = Vec::new();
-    for call in text.occurrences.iter().flatten().map(|occurrence| occurrence.expr) {
+    for call in source.occurrences.iter().flatten().map(|occurrence| occurrence.expr) {
         let Some(callee) = callee(&call.kind) else { continue };
         if may_be_defined(&callee) || !seen.insert(callee.clone()) {
             continue;
@@ -95,7 +96,7 @@ pub fn unreachable_code(
     may_be_entered: fn(&Statement) -> bool,
 ) -> Vec<Diagnostic> {
     let reached: HashSet<usize> = analysis.flow.nodes.iter().map(|node| node.statement).collect();
-    let statements: Vec<_> = analysis.text.program.statements.iter().enumerate().collect();
+    let statements: Vec<_> = analysis.source.program.statements.iter().enumerate().collect();
     let runs = statements.split(|(index, _)| reached.contains(index));
     let warning = |run: &[(usize, &Statement)]| {
         let dead = run.iter().map(|(_, it)| it).take_while(|it| !may_be_entered(it));
@@ -115,11 +116,11 @@ pub fn unreachable_code(
 
 /// The calls that hand text to the shell.
 pub fn shell_commands(analysis: &Analysis) -> Vec<Diagnostic> {
-    let text = &analysis.text;
+    let source = &analysis.source;
     let mut seen = HashSet::new();
     let mut found = Vec::new();
-    for (node, at) in analysis.flow.nodes.iter().enumerate() {
-        for occurrence in &text.occurrences[at.statement] {
+    for (node, at) in analysis.flow.nodes.iter_enumerated() {
+        for occurrence in &source.occurrences[at.statement] {
             let ExprKind::Call(name, arguments) = &occurrence.expr.kind else { continue };
             let constant = |argument: &Expr| {
                 analysis.fact(argument, Site::of(node, occurrence)).constant.get().cloned()
@@ -137,7 +138,7 @@ pub fn shell_commands(analysis: &Analysis) -> Vec<Diagnostic> {
                 matches!(start.as_deref(), Some([b'|' | b'!', ..]))
             };
             let runs_shell = match (Builtin::named(name.bytes()), &arguments[..]) {
-                _ if text.is_defined(name) => false,
+                _ if source.is_defined(name) => false,
                 (Some(Builtin::Host), [request, ..]) => {
                     constant(request) == Some(Literal::Integer(HOST_COMMAND))
                 }
@@ -179,5 +180,5 @@ pub fn operator_synonyms(analysis: &Analysis) -> Vec<Diagnostic> {
             "write the operator itself where the synonym is used, or use `snomelt run`",
         )
     };
-    analysis.text.calls_of(Builtin::Opsyn).filter(needs_more).map(warn).collect()
+    analysis.source.calls_of(Builtin::Opsyn).filter(needs_more).map(warn).collect()
 }

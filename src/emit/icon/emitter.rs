@@ -58,6 +58,10 @@ pub struct Scope {
     pub deferred: bool,
     /// Locals that the current match captures into, each with the stand-in that holds the text.
     pub stand_ins: Vec<(String, String)>,
+    /// In the procedure of a pattern value: the operands that are its parameters.
+    pub parameters: Option<Vec<(*const Expr, String)>>,
+    /// What the value being written is assigned to.
+    pub receiver: Option<VariableId>,
 }
 
 impl<'p> Emitter<'p> {
@@ -98,7 +102,7 @@ impl<'p> Emitter<'p> {
     pub fn raising(&mut self, procedure: &str, mut arguments: Vec<Code>) -> Code {
         if let Some(origin) = self.scope.origin
             && !self.scope.marked
-            && !self.program.features.counts_statements
+            && !self.program.features.steps_singly
         {
             arguments.push(Code::identifier("§at").assign(":=", self.site(origin)));
             self.scope.marked = true;
@@ -138,13 +142,17 @@ impl<'p> Emitter<'p> {
         );
         let statement = statement(self);
         let inner = std::mem::replace(&mut self.scope, outer);
-        if let Some(id) = self.lifted_names.get(&statement) {
+        let key = format!("{parameter}:{statement}");
+        if let Some(id) = self.lifted_names.get(&key) {
             return id.clone();
         }
         let id = self.names.fresh(wanted);
-        self.lifted_names.insert(statement.clone(), id.clone());
+        self.lifted_names.insert(key, id.clone());
         let body = vec![Line::code(1, statement, origin)];
         self.lifted.push(Line::blank());
+        if let (Some(origin), Some(_)) = (origin, &inner.parameters) {
+            self.lifted.push(Line::comment(0, &self.program[origin].text, Some(origin)));
+        }
         self.lifted.extend(procedure(&format!("{id}({parameter})"), &inner.locals, body, origin));
         id
     }

@@ -40,6 +40,7 @@ impl Emitter<'_> {
             (Repr::Null, Repr::Integer | Repr::Real | Repr::Name) => {
                 self.after(expr, initial(repr))
             }
+            (Repr::Name, Repr::Reply) => Code::call("§sno_reply", [self.value(expr).limited()]),
             (Repr::Name, Repr::Value) => Code::call("§name_value", [self.value(expr).limited()]),
             _ => self.value(expr),
         }
@@ -57,7 +58,7 @@ impl Emitter<'_> {
     pub fn is_inert(&self, expr: &Expr) -> bool {
         match &expr.kind {
             ExprKind::Literal(_) => true,
-            ExprKind::Read(Place::Variable(id)) => self.program[*id].storage != Storage::Watched,
+            ExprKind::Read(Place::Variable(id)) => !self.program[*id].is_watched(),
             _ => false,
         }
     }
@@ -101,7 +102,7 @@ impl Emitter<'_> {
             (_, Node::Expr(Expr { kind, .. })) => {
                 matches!(kind, ExprKind::Call(..) | ExprKind::Match(_) | ExprKind::Assign(..))
             }
-            (_, Node::Place(Place::Variable(id))) => self.program[*id].storage == Storage::Watched,
+            (_, Node::Place(Place::Variable(id))) => self.program[*id].is_watched(),
             (_, Node::Place(place)) => matches!(place, Place::CallByName(..) | Place::Indirect(_)),
             _ => false,
         };
@@ -116,6 +117,9 @@ impl Emitter<'_> {
 
     pub fn expr(&mut self, expr: &Expr, want: Want) -> Code {
         use ExprKind as Kind;
+        if let Some(parameter) = self.parameter(expr) {
+            return parameter;
+        }
         match &expr.kind {
             Kind::Literal(literal) => alphabet(literal).unwrap_or_else(|| Code::literal(literal)),
             Kind::Read(place) => self.read(place),
@@ -179,10 +183,32 @@ impl Emitter<'_> {
             }
             Kind::NameOf(place) => self.name_of(place, expr.repr),
             Kind::Match(it) => self.matching(it, expr.repr, want),
-            Kind::Procedure(id) => {
-                let arguments = [Code::atom(&self.names.procedures[id.0])];
-                Code::call("§procedure_pattern", arguments)
+            Kind::Pattern(pattern) => self.pattern_value(pattern),
+            Kind::Matchable(joint, operand) => {
+                let operands =
+                    vec![self.operand(operand), Code::atom(format!("§{}", joint.fault()))];
+                self.raising("§matchable", operands)
             }
+            Kind::Cases(selector, arms) => {
+                let selector = self.value(selector).text;
+                let mut clauses = Vec::new();
+                for (text, arm) in arms {
+                    self.scope.marked = false;
+                    clauses.push(format!(
+                        "{}: {}",
+                        Code::string(text.bytes()).text,
+                        self.last(arm, expr.repr, want).text
+                    ));
+                }
+                self.scope.marked = false;
+                let text = format!("case {selector} of {{«{}»}}", clauses.join(";¦"));
+                Code { level: Level::Control, ..Code::atom(text) }
+                    .being_resumable(true)
+                    .giving_variable(true)
+            }
+            Kind::Follow(reply) if want == Want::Outcome => self.test(reply),
+            Kind::Follow(reply) => self.followed(reply),
+            Kind::Defined(flag) => self.applied("§require_defined", [&**flag]),
             Kind::Alternate(parts) => {
                 let parts = Code::list(self.operands(parts));
                 self.raising("§alternation", vec![parts])
@@ -223,6 +249,7 @@ impl Emitter<'_> {
     fn coerced(&mut self, operand: &Expr, repr: Repr) -> Code {
         match repr {
             _ if operand.repr == repr => self.value(operand),
+            Repr::Name if operand.repr == Repr::Reply => self.applied("§replied_name", [operand]),
             Repr::Name => self.applied("§name_of", [operand]),
             Repr::Integer if operand.types.within(Types::INTEGER) => self.value(operand),
             Repr::Integer if operand.types.within(Types::INTEGER | Types::NULL) => {
@@ -235,7 +262,7 @@ impl Emitter<'_> {
                 Code::call("§as_text", [self.operand(operand)])
             }
             Repr::Text => self.applied("§subject", [operand]),
-            Repr::Null | Repr::Set | Repr::Value => self.widened(operand, repr),
+            Repr::Null | Repr::Set | Repr::Reply | Repr::Value => self.widened(operand, repr),
         }
     }
 
@@ -359,15 +386,9 @@ pub fn null_after(test: Code, want: Want) -> Code {
 
 pub fn fault(misuse: Misuse) -> Code {
     Code::atom(match misuse {
-        Misuse::UndefinedFunction => "§UNDEFINED_FUNCTION",
-        Misuse::UndefinedOperator => "§UNDEFINED_OPERATOR",
-        Misuse::NotANameResult => "§NOT_A_NAME_RESULT",
-        Misuse::UndefinedLabel => "§UNDEFINED_LABEL",
-        Misuse::ReturnFromMain => "§RETURN_FROM_MAIN",
-        Misuse::NotAVariable => "§NOT_A_VARIABLE",
-        Misuse::UnknownKeyword => "§UNKNOWN_KEYWORD",
-        Misuse::ProtectedVariable => "§PROTECTED_VARIABLE",
-        Misuse::UnexpectedFailure => "§UNEXPECTED_FAILURE",
+        Misuse::NullFunction => "§in_class(§APPLY_FIRST, §CLASS_4)".to_owned(),
+        _ if misuse.is_explained() => format!("§{}()", misuse.fault()),
+        _ => format!("§{}", misuse.fault()),
     })
 }
 

@@ -75,7 +75,7 @@ impl Emitter<'_> {
     fn first_selected(&self, node: Node) -> Option<*const Expr> {
         let is_inert = |node: &Node| match node {
             Node::Expr(expr) => self.is_inert(expr),
-            Node::Place(Place::Variable(id)) => self.program[*id].storage != Storage::Watched,
+            Node::Place(Place::Variable(id)) => !self.program[*id].is_watched(),
             Node::Place(place) => matches!(place, Place::Output),
             _ => false,
         };

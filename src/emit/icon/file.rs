@@ -113,7 +113,7 @@ impl Emitter<'_> {
             .filter(|(index, _)| self.survey.mentioned.contains(&VariableId(*index)))
             .map(|(_, pair)| pair);
         let globals = variables.filter(|(variable, _)| {
-            matches!(variable.storage, Storage::Global | Storage::Watched)
+            matches!(variable.storage, Storage::Global | Storage::File | Storage::Watched)
                 && variable.repr != Repr::Null
         });
         let ids: Vec<&str> =

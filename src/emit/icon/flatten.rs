@@ -59,7 +59,7 @@ impl Flattener {
                 self.cases[state].extend(redirected);
             }
         }
-        if !super::walk::leaves(&self.cases[state]) {
+        if !crate::ir::leaves(&self.cases[state]) {
             self.cases[state].push(last);
         }
     }

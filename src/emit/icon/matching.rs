@@ -4,9 +4,7 @@ use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::{NATIVE_TEXT, Want};
 use super::starts::{Starts, starts};
-use crate::ir::{
-    Anchor, Expr, ExprKind, Match, Operand, Pattern, Place, Repr, Scan, Storage, Types,
-};
+use crate::ir::{Anchor, Expr, ExprKind, Match, Operand, Pattern, Place, Repr, Scan, Types};
 
 /// The scanning expression of a match, before any replacement.
 struct Search {
@@ -61,13 +59,11 @@ impl Emitter<'_> {
             Code::all(matched.into_iter().chain([spliced]).collect()).being_resumable(true);
         match (place, &it.subject.kind) {
             (Place::Variable(id), ExprKind::Read(read))
-                if read == place
-                    && subject.variable
-                    && self.program[*id].storage != Storage::Watched =>
+                if read == place && subject.variable && !self.program[*id].is_watched() =>
             {
                 subject.assign("?:=", result)
             }
-            (Place::Variable(id), _) if self.program[*id].storage != Storage::Watched => {
+            (Place::Variable(id), _) if !self.program[*id].is_watched() => {
                 self.variable(*id).assign(":=", scanning(subject, result))
             }
             _ => self.store(place, scanning(subject, result).limited(), types),

@@ -57,7 +57,7 @@ impl Names {
         };
         names.name_variables(program);
         for (id, routine) in routines.iter_mut().zip(&program.routines) {
-            if let RoutineKind::Segment { .. } = routine.kind {
+            if let RoutineKind::Part | RoutineKind::Segment { .. } = routine.kind {
                 *id = names.space.claim(&snake_case(routine.name.bytes()), "_label");
             }
         }
@@ -86,7 +86,7 @@ impl Names {
                     continue;
                 }
                 Storage::Local(routine) => Some(routine),
-                Storage::Global | Storage::Watched => None,
+                Storage::Global | Storage::File | Storage::Watched => None,
             };
             if let Some(RoutineKind::Function(function)) = owner.map(|it| &program[it].kind)
                 && function.result == Some(VariableId(index))

@@ -6,11 +6,14 @@
 //! `||` joins neighbouring parts of the subject without copying, but `=s` produces `s` itself. So
 //! `tab(match(s))` takes its place near a pattern that may produce many long texts.
 
+use std::collections::HashMap;
+
 use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::Want;
 use super::starts::constant;
 use super::walk::read_variable;
+use crate::emit::names::snake_case;
 use crate::ir::{
     Capture, Expr, ExprKind, Literal, Node, Operand, Pattern, Place, Position, Repr, Scan, Storage,
     Timing, Types,
@@ -57,8 +60,8 @@ impl Emitter<'_> {
             Pattern::Scan(scan, set) => self.scan(*scan, set),
             Pattern::Sequence(parts) => return self.sequence(parts, want),
             Pattern::Alternatives(parts) => self.choice(parts, want),
-            Pattern::Arbno(body) => Code::call("§arbno", [self.body("more", body)]),
-            Pattern::Once(body) => Code::call("§once", [self.body("fenced", body)]),
+            Pattern::Arbno(body) => Code::call("§arbno", self.body("more", body)),
+            Pattern::Once(body) => Code::call("§once", self.body("fenced", body)),
             Pattern::Capture(body, capture) => self.capture(body, capture, want),
             Pattern::Cursor(place) => {
                 let cursor = Code::atom("&pos").infix("-", Level::Sum, Code::integer(1));
@@ -108,13 +111,74 @@ impl Emitter<'_> {
         if codes.is_empty() { Code::atom("&fail") } else { Code::any(codes) }
     }
 
-    /// The name of a matching procedure for the argument of ARBNO or FENCE.
-    fn body(&mut self, role: &str, body: &Pattern) -> Code {
-        if let Pattern::Procedure(id) = body {
-            return Code::atom(&self.names.procedures[id.0]);
-        }
+    /// A matching procedure for the argument of ARBNO or FENCE, and what it is to be given.
+    fn body(&mut self, role: &str, body: &Pattern) -> Vec<Code> {
         let wanted = format!("{role}_{}", self.subject_of(Node::Pattern(body)));
-        Code::atom(self.lift(&wanted, "", |this| this.suspension(body)))
+        match (body, &self.scope.parameters) {
+            (Pattern::Procedure(id), _) => vec![Code::atom(&self.names.procedures[id.0])],
+            (_, None) => vec![Code::atom(self.lift(&wanted, "", |this| this.suspension(body)))],
+            (_, Some(_)) => match self.closure(&wanted, body) {
+                only if only.len() == 1 => only,
+                parts => vec![Code::atom("§match_bound"), Code::call("§bound_pattern", parts)],
+            },
+        }
+    }
+
+    /// A pattern as a value: a procedure of its own, with the operands that it is to be called with.
+    pub fn pattern_value(&mut self, pattern: &Pattern) -> Code {
+        if let Pattern::Procedure(id) = pattern {
+            return Code::call("§procedure_pattern", [Code::atom(&self.names.procedures[id.0])]);
+        }
+        let named = self.scope.receiver.take().map(|id| snake_case(self.program[id].name.bytes()));
+        let wanted =
+            format!("{}_pattern", named.unwrap_or_else(|| self.subject_of(Node::Pattern(pattern))));
+        let outer = (self.scope.abortable, self.scope.in_place);
+        (self.scope.abortable, self.scope.in_place) =
+            (self.survey.values_are_abortable, self.survey.values_are_in_place);
+        let parts = self.closure(&wanted, pattern);
+        (self.scope.abortable, self.scope.in_place) = outer;
+        Code::call(if parts.len() == 1 { "§procedure_pattern" } else { "§bound_pattern" }, parts)
+    }
+
+    /// The name of a new matching procedure, and then its arguments.
+    fn closure(&mut self, wanted: &str, pattern: &Pattern) -> Vec<Code> {
+        let mut operands = pattern.bound_operands();
+        operands.retain(|operand| constant(self.program, operand).is_none());
+        let targets = Node::Pattern(pattern).descendants().filter_map(|node| match node {
+            Node::Pattern(
+                Pattern::Capture(_, Capture { place: Place::Indirect(name), .. })
+                | Pattern::Cursor(Place::Indirect(name)),
+            ) => Some(&**name),
+            _ => None,
+        });
+        let is_temporary = |name: &&Expr| {
+            read_variable(Node::Expr(name))
+                .is_some_and(|id| self.program[id].storage == Storage::Temporary)
+        };
+        operands.extend(targets.filter(is_temporary));
+        let arguments =
+            self.operands_by(operands.iter().copied(), |this, _, operand| this.value(operand));
+        let mut namesakes: HashMap<String, usize> = HashMap::new();
+        let mut name = |operand: &Expr| {
+            let wanted = format!("its_{}", self.subject_of(Node::Expr(operand)));
+            let earlier = namesakes.entry(wanted.clone()).or_default();
+            *earlier += 1;
+            (std::ptr::from_ref(operand), self.names.temporary(&wanted, *earlier - 1))
+        };
+        let parameters: Vec<_> = operands.into_iter().map(&mut name).collect();
+        let heading: Vec<&str> = parameters.iter().map(|(_, name)| name.as_str()).collect();
+        let procedure = self.lift(wanted, &heading.join(",¦"), |this| {
+            this.scope.parameters = Some(parameters.clone());
+            this.suspension(pattern)
+        });
+        [Code::atom(procedure)].into_iter().chain(arguments).collect()
+    }
+
+    /// The parameter that holds an operand of the pattern value being written.
+    pub fn parameter(&self, operand: &Expr) -> Option<Code> {
+        let (_, name) =
+            self.scope.parameters.as_ref()?.iter().find(|(it, _)| std::ptr::eq(*it, operand))?;
+        Some(Code::identifier(name))
     }
 
     /// The one statement of a matching procedure.
@@ -186,16 +250,18 @@ impl Emitter<'_> {
         let matched = self.pattern(body, Want::Value);
         self.scope.marked = false;
         let variable = match capture.place {
-            Place::Variable(id) if self.program[id].storage != Storage::Watched => Some(id),
+            Place::Variable(id) if !self.program[id].is_watched() => Some(id),
             _ => None,
         };
         let bound_name = match &capture.place {
-            Place::Indirect(name) => read_variable(Node::Expr(name)).filter(|id| {
-                name.repr == Repr::Name && self.program[*id].storage == Storage::Temporary
-            }),
+            Place::Indirect(name) => read_variable(Node::Expr(name))
+                .filter(|id| {
+                    name.repr == Repr::Name && self.program[*id].storage == Storage::Temporary
+                })
+                .map(|_| self.value(name)),
             _ => None,
         };
-        if let Some(name) = bound_name.map(|id| self.variable(id)) {
+        if let Some(name) = bound_name {
             return match capture.timing {
                 Timing::Immediate => self.raising("§store", vec![name, matched]),
                 _ => Code::call("§later", [Code::atom("§store_into"), matched, name]),

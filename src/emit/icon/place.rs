@@ -22,9 +22,10 @@ impl Emitter<'_> {
 
     pub fn read(&mut self, place: &Place) -> Code {
         match place {
-            Place::Variable(id) if self.program[*id].storage == Storage::Watched => {
+            Place::Variable(id) if self.program[*id].is_watched() => {
                 let name = self.variable(*id);
-                self.raising("§fetch", vec![name])
+                let is_file = self.program[*id].storage == Storage::File;
+                self.raising(if is_file { "§read_from" } else { "§fetch" }, vec![name])
             }
             Place::Variable(id) if self.program[*id].repr == Repr::Null => Code::null(),
             Place::Variable(id) => self.variable(*id),
@@ -32,13 +33,18 @@ impl Emitter<'_> {
             Place::Output | Place::Terminal => Code::null(),
             Place::Element(aggregate, subscripts) => self.element(aggregate, subscripts, true),
             Place::Field(field, record) => self.field(*field, record),
-            Place::Indirect(name) if name.repr == Repr::Name => {
-                let name = self.value(name).limited();
-                self.raising("§fetch", vec![name])
+            Place::Indirect(name) if matches!(name.repr, Repr::Name | Repr::Reply) => {
+                self.followed(name)
             }
             Place::Indirect(name) => self.applied("§indirect", [&**name]),
             Place::CallByName(callee, arguments) => self.call_by_name("§call", callee, arguments),
         }
+    }
+
+    /// The value that a name, or a function's reply, leads to.
+    pub fn followed(&mut self, reply: &Expr) -> Code {
+        let operand = self.value(reply).limited();
+        self.raising(if reply.repr == Repr::Name { "§fetch" } else { "§follow" }, vec![operand])
     }
 
     fn element(&mut self, aggregate: &Expr, subscripts: &[Expr], is_read: bool) -> Code {
@@ -102,7 +108,13 @@ impl Emitter<'_> {
                 let entry = self.operand(table).subscript(self.operand(&keys[0]));
                 entry.assign(":=", self.operand(value))
             }
-            _ => self.store_with(place, value.types, |this| this.widened(value, repr)),
+            _ => self.store_with(place, value.types, |this| {
+                this.scope.receiver =
+                    if let Place::Variable(id) = place { Some(*id) } else { None };
+                let value = this.widened(value, repr);
+                this.scope.receiver = None;
+                value
+            }),
         }
     }
 
@@ -136,9 +148,7 @@ impl Emitter<'_> {
         value: impl FnOnce(&mut Self) -> Code,
     ) -> Code {
         let variable = match place {
-            Place::Variable(id) if self.program[*id].storage != Storage::Watched => {
-                self.variable(*id)
-            }
+            Place::Variable(id) if !self.program[*id].is_watched() => self.variable(*id),
             Place::Element(aggregate, subscripts) => self.element(aggregate, subscripts, false),
             Place::Field(field, record) => self.field(*field, record),
             Place::Output | Place::Terminal => {
@@ -152,6 +162,10 @@ impl Emitter<'_> {
             Place::Keyword(keyword) => {
                 let value = value(self).limited();
                 return write_keyword(*keyword, value, |id, operands| self.raising(id, operands));
+            }
+            Place::Variable(id) if self.program[*id].storage == Storage::File => {
+                let operands = vec![self.variable(*id), value(self).limited()];
+                return self.raising("§write_to", operands);
             }
             Place::Variable(_) | Place::Indirect(_) | Place::CallByName(..) => {
                 let name = self.name_of(place, Repr::Name).limited();
@@ -177,7 +191,7 @@ impl Emitter<'_> {
             name => Code::call("§named", [name]),
         };
         let name = match place {
-            Place::Variable(id) if self.program[*id].storage == Storage::Watched && !is_string => {
+            Place::Variable(id) if self.program[*id].is_watched() && !is_string => {
                 return self.variable(*id);
             }
             Place::Variable(id) => return variable(self.program[*id].name.bytes()),
@@ -203,6 +217,9 @@ impl Emitter<'_> {
                 return self.raising("§field_name", operands);
             }
             Place::Indirect(name) if name.repr == Repr::Name => self.value(name),
+            Place::Indirect(reply) if reply.repr == Repr::Reply => {
+                self.applied("§replied_name", [&**reply])
+            }
             Place::Indirect(name) => self.applied("§name_of", [&**name]),
             Place::CallByName(callee, arguments) => {
                 self.call_by_name("§call_for_name", callee, arguments)
@@ -227,11 +244,7 @@ fn augmented(variable: &Code, value: &Code) -> Option<Code> {
 
 /// A callee's key in the function table.
 pub fn function_key(callee: &Callee) -> Code {
-    match callee {
-        Callee::Function(name) => Code::string(name.bytes()),
-        Callee::Unary(operator) => Code::string(&[b"unary ", &[*operator][..]].concat()),
-        Callee::Binary(operator) => Code::string(&[b"binary ", &[*operator][..]].concat()),
-    }
+    Code::string(callee.key().bytes())
 }
 
 fn keyword_symbol(keyword: Keyword) -> String {

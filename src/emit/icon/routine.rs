@@ -23,7 +23,7 @@ impl Emitter<'_> {
         let name = self.names.routines[id.0].clone();
         let mut lines = match &routine.kind {
             RoutineKind::Function(function) => self.function(id, function, statements),
-            RoutineKind::Segment { .. } => {
+            RoutineKind::Part | RoutineKind::Segment { .. } => {
                 let body = self.statements(statements, 1);
                 procedure(&format!("{name}()"), &self.scope.locals, body, None)
             }
@@ -31,7 +31,7 @@ impl Emitter<'_> {
                 let mut body = self.first_values();
                 body.extend(self.native_definitions());
                 body.extend(self.statements(statements, 1));
-                if !super::walk::leaves(statements) {
+                if !crate::ir::leaves(statements) {
                     body.push(Line::code(1, "§halt()", None));
                 }
                 procedure("main()", &self.scope.locals, body, None)
@@ -52,10 +52,10 @@ impl Emitter<'_> {
         let all = all.into_iter();
         let needed = all.clone().filter(|id| {
             let is_seen = unset.contains(id) || self.survey.read_elsewhere.contains(id);
-            program[*id].storage == Storage::Global && (is_seen || program[*id].named)
+            program[*id].storage == Storage::Global && (is_seen || program[*id].is_named())
         });
         let mut lines = self.initialisations(&needed.collect::<Vec<_>>());
-        for id in all.filter(|id| program[*id].storage == Storage::Watched) {
+        for id in all.filter(|id| program[*id].is_watched()) {
             let name = Code::call("§named", [Code::string(program[id].name.bytes())]);
             lines.push(Line::code(1, self.variable(id).assign(":=", name).text, None));
         }
@@ -157,7 +157,9 @@ impl Emitter<'_> {
                 parameters.push(value.text.clone());
             }
             match about.storage {
-                Storage::Watched => steps.push(Code::call("§cell", [variable]).assign("<-", value)),
+                Storage::File | Storage::Watched => {
+                    steps.push(Code::call("§cell", [variable]).assign("<-", value))
+                }
                 Storage::Global if about.repr != Repr::Null => {
                     steps.push(variable.assign("<-", value))
                 }
@@ -195,8 +197,12 @@ impl Emitter<'_> {
             names(&function.locals),
             Code::atom(&self.names.routines[id.0]),
         ];
-        let by_name = function.returns == Repr::Name;
-        Code::call(if by_name { "§define_naming" } else { "§define_plain" }, operands)
+        let define = match function.returns {
+            Repr::Name => "§define_naming",
+            Repr::Reply => "§define_replying",
+            _ => "§define_plain",
+        };
+        Code::call(define, operands)
     }
 
     pub fn matching_procedure(&mut self, id: ProcedureId) -> Vec<Line> {

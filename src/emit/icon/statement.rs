@@ -4,11 +4,11 @@ use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::fault;
 use super::layout::Line;
-use super::walk::{leaves, nodes};
+use super::walk::nodes;
 use crate::emit::names::{Namespace, snake_case};
 use crate::ir::{
-    Exit, Expr, ExprKind, Misuse, Node, OriginId, Place, Region, Repr, RoutineKind, Statement,
-    StatementKind, Storage, Transfer,
+    Expr, ExprKind, Misuse, Node, OriginId, Place, Region, Repr, RoutineKind, Statement,
+    StatementKind, Storage, Transfer, leaves,
 };
 use crate::syntax::ast::Name;
 
@@ -39,6 +39,14 @@ impl Emitter<'_> {
             Kind::Remark => Vec::new(),
             Kind::CountFailure => line(Code::call("§count_failure", []).text),
             Kind::Step => origin.map_or_else(Vec::new, |origin| line(self.step(origin))),
+            Kind::Count(run) => line(self.count(run).text),
+            Kind::Resume(routine) => {
+                let name = &self.names.routines[routine.0];
+                line(match self.program[*routine].kind {
+                    RoutineKind::Part => format!("{name}()"),
+                    _ => format!("§finish_at({name})"),
+                })
+            }
             Kind::Evaluate(expr) if self.is_inert(expr) => Vec::new(),
             Kind::Evaluate(expr) => self.evaluation(expr, depth, origin),
             Kind::If { test, then, otherwise } => {
@@ -89,6 +97,17 @@ impl Emitter<'_> {
         });
         self.forget_assigned(Node::Statement(statement));
         lines
+    }
+
+    fn count(&self, run: &[OriginId]) -> Code {
+        let places = run.iter().map(|&origin| self.site(origin));
+        if !self.program.features.notes_lines {
+            return Code::call("§count_run", places);
+        }
+        Code::call(
+            "§count_from",
+            [Code::integer(self.program[run[0]].number.into())].into_iter().chain(places),
+        )
     }
 
     fn step(&mut self, origin: OriginId) -> String {
@@ -261,14 +280,7 @@ impl Emitter<'_> {
                 let is_direct = matches!(transfer, Transfer::Direct(_));
                 self.raising(if is_direct { "§direct_goto" } else { "§computed_goto" }, vec![value])
             }
-            Transfer::Exit(exit) => Code::string(match exit {
-                Exit::Return => b"RETURN",
-                Exit::Freturn => b"FRETURN",
-                Exit::Nreturn => b"NRETURN",
-                Exit::Continue => b"CONTINUE",
-                Exit::Scontinue => b"SCONTINUE",
-                Exit::Abort => b"ABORT",
-            }),
+            Transfer::Exit(exit) => Code::string(exit.label().as_bytes()),
         }
     }
 }

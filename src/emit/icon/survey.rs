@@ -23,6 +23,9 @@ pub struct Survey {
     pub abortable: HashSet<ProcedureId>,
     /// Matching procedures whose text may be joined to many long ones.
     pub in_place: HashSet<ProcedureId>,
+    /// Likewise for the procedures of pattern values.
+    pub values_are_abortable: bool,
+    pub values_are_in_place: bool,
     stretching: HashSet<ProcedureId>,
     /// Functions on a cycle of direct calls. The support checks the depth of any other cycle.
     pub recursive: HashSet<RoutineId>,
@@ -55,6 +58,11 @@ impl Survey {
         let others = routines.chain(patterns.flat_map(Node::descendants));
         for (node, in_main) in main.chain(others.map(|node| (node, false))) {
             survey.read_elsewhere.extend(read_variable(node).filter(|_| !in_main));
+            if let Node::Expr(Expr { kind: ExprKind::Pattern(pattern), .. }) = node {
+                survey
+                    .read_elsewhere
+                    .extend(Node::Pattern(pattern).descendants().filter_map(read_variable));
+            }
             match node {
                 Node::Place(Place::Variable(id)) => drop(survey.mentioned.insert(*id)),
                 Node::Place(Place::Keyword(keyword)) => drop(survey.keywords.insert(*keyword)),
@@ -69,7 +77,7 @@ impl Survey {
                     ExprKind::NameOf(place) => {
                         survey.names_elements |= !matches!(place, Place::Variable(_));
                     }
-                    ExprKind::Procedure(procedure) => procedure_values.push(*procedure),
+                    ExprKind::Pattern(pattern) => procedure_values.push(&**pattern),
                     ExprKind::Match(it) => matches.push(it),
                     _ => {}
                 },
@@ -78,7 +86,7 @@ impl Survey {
             survey.makes_patterns |= matches!(
                 node,
                 Node::Expr(Expr {
-                    kind: ExprKind::Procedure(_)
+                    kind: ExprKind::Pattern(_)
                         | ExprKind::Alternate(_)
                         | ExprKind::Capture { .. }
                         | ExprKind::Cursor(_)
@@ -96,7 +104,7 @@ impl Survey {
         survey.orders_tables =
             survey.names_elements || enumerating.iter().any(|it| survey.builtins.contains(it));
         survey.tracks_calls = anything
-            || features.counts_statements
+            || features.notes_lines
             || [Keyword::Fnclevel, Keyword::Rtntype].iter().any(|it| survey.keywords.contains(it));
         survey.makes_patterns |= features.name_table
             || survey.calls_operators()
@@ -114,7 +122,7 @@ impl Survey {
             }
         }
         for (index, variable) in program.variables.iter().enumerate() {
-            if variable.named && variable.storage == Storage::Global {
+            if variable.is_named() && variable.storage == Storage::Global {
                 survey.mentioned.insert(VariableId(index));
             }
             if let Storage::Local(routine) = variable.storage
@@ -127,11 +135,17 @@ impl Survey {
         survey.recursive = recursive_functions(program);
         survey.find_stretching(program);
         let aborting = matches.iter().filter(|it| it.may_abort).map(|it| &it.pattern);
-        survey.abortable = reached(program, aborting.collect(), &procedure_values);
+        (survey.abortable, survey.values_are_abortable) =
+            reached(program, aborting.collect(), &procedure_values);
         let named = program.procedures.iter().map(|it| &it.pattern);
-        let all = matches.iter().map(|it| &it.pattern).chain(named);
+        let all = matches
+            .iter()
+            .map(|it| &it.pattern)
+            .chain(named)
+            .chain(procedure_values.iter().copied());
         let stretching = all.filter(|pattern| survey.stretches(pattern)).collect();
-        survey.in_place = reached(program, stretching, &procedure_values);
+        (survey.in_place, survey.values_are_in_place) =
+            reached(program, stretching, &procedure_values);
         survey.in_place.extend(&survey.stretching);
         survey
     }
@@ -185,25 +199,29 @@ impl Survey {
     }
 }
 
-/// The procedures that some patterns may run. `values` are those that pattern values hold.
+/// The procedures that some patterns may run, and whether they may run those of pattern values.
 fn reached<'p>(
     program: &'p Program,
     mut waiting: Vec<&'p Pattern>,
-    mut values: &[ProcedureId],
-) -> HashSet<ProcedureId> {
-    let mut found = HashSet::new();
+    values: &[&'p Pattern],
+) -> (HashSet<ProcedureId>, bool) {
+    let (mut found, mut reaches_values) = (HashSet::new(), false);
     while let Some(pattern) = waiting.pop() {
         for node in Node::Pattern(pattern).descendants() {
-            let reached = match node {
-                Node::Pattern(Pattern::Procedure(procedure)) => std::slice::from_ref(procedure),
-                Node::Pattern(Pattern::Value(_)) => std::mem::take(&mut values),
-                _ => continue,
-            };
-            let new = reached.iter().filter(|procedure| found.insert(**procedure));
-            waiting.extend(new.map(|procedure| &program[*procedure].pattern));
+            match node {
+                Node::Pattern(Pattern::Procedure(id)) if found.insert(*id) => {
+                    waiting.push(&program[*id].pattern)
+                }
+                Node::Pattern(Pattern::Value(_))
+                    if !std::mem::replace(&mut reaches_values, true) =>
+                {
+                    waiting.extend(values)
+                }
+                _ => {}
+            }
         }
     }
-    found
+    (found, reaches_values)
 }
 
 fn recursive_functions(program: &Program) -> HashSet<RoutineId> {

@@ -129,7 +129,7 @@ impl Emitter<'_> {
         let (program, names) = (self.program, &self.names);
         let string = |text: &str| Code::string(text.as_bytes());
         let variables = (program.variables.iter().zip(&names.variables))
-            .filter(|(variable, _)| variable.named && variable.storage == Storage::Global)
+            .filter(|(variable, _)| variable.is_named() && variable.storage == Storage::Global)
             .map(|(variable, id)| Code::list([Code::string(variable.name.bytes()), string(id)]));
         let records = program.records.iter().zip(&names.records).map(|(record, id)| {
             let fields =

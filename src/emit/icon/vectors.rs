@@ -36,7 +36,7 @@ pub fn vectors(program: &Program) -> HashSet<VariableId> {
     }
     let all = (0..program.variables.len()).map(VariableId);
     let mut vectors: HashSet<VariableId> = all.clone().collect();
-    flows.others.extend(all.filter(|id| program[*id].named));
+    flows.others.extend(all.filter(|id| program[*id].is_named()));
     while let Some(other) = flows.others.pop() {
         if vectors.remove(&other) {
             flows.others.extend(flows.copies.remove(&other).unwrap_or_default());

@@ -2,24 +2,12 @@
 
 use std::collections::HashSet;
 
-use crate::ir::{Expr, ExprKind, Node, Pattern, Place, Statement, StatementKind, VariableId};
+use crate::ir::{
+    Expr, ExprKind, Node, Pattern, Place, Statement, StatementKind, VariableId, leaves,
+};
 
 pub fn nodes(statements: &[Statement]) -> impl Iterator<Item = Node<'_>> {
     statements.iter().flat_map(|statement| Node::Statement(statement).descendants())
-}
-
-/// Whether control plainly never runs off the end of these statements.
-pub fn leaves(statements: &[Statement]) -> bool {
-    use StatementKind::{Break, Continue, Fail, Halt, If, Raise, Return, Transfer};
-    statements.last().is_some_and(|last| match &last.kind {
-        If { then, otherwise, .. } => leaves(then) && leaves(otherwise),
-        kind => {
-            matches!(
-                kind,
-                Break(_) | Continue(_) | Return(_) | Fail | Halt | Raise(_) | Transfer(_)
-            )
-        }
-    })
 }
 
 /// The place that a node itself assigns, leaving aside what its parts do.

@@ -207,8 +207,12 @@ impl<'a> Lowering<'a> {
                 return Code::from(&operands, repr, "replaced", replaced).tried();
             }
             _ if is_primitive => {
-                let (builtin, argument) = (variant(builtin), operands[0].operand());
-                let pattern = quote!(patterns::primitive(#builtin, #argument));
+                let (variant, argument) = (variant(builtin), operands[0].operand());
+                let function = ident(super::pattern::primitive_name(builtin));
+                let pattern = match builtin {
+                    Arbno | Fence => quote!(patterns::primitive(#variant, #argument)),
+                    _ => quote!(patterns::#function(#argument)),
+                };
                 return Code::from(&operands, repr, "pattern", pattern).tried();
             }
             Dupl if expr.repr == Repr::Text => {

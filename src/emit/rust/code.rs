@@ -127,6 +127,11 @@ impl Code {
     fn converted(&self, to: Repr, widen: impl Fn(&TokenStream) -> TokenStream) -> TokenStream {
         let (place, value) = (&self.tokens, self.clone().detached().tokens);
         match (self.repr, to) {
+            (Repr::Name, Repr::Reply) => quote!(Reply::Name(#value)),
+            (from, Repr::Reply) if from != to => {
+                let value = self.owned(Repr::Value);
+                quote!(Reply::Value(#value))
+            }
             (Repr::Null, _) => initial(to),
             (Repr::Text, Repr::Text) if self.form == Form::Constant => widen(&value),
             (from, to) if from == to => value,
@@ -149,6 +154,7 @@ pub fn kind(repr: Repr) -> TokenStream {
         Repr::Text => quote!(Str),
         Repr::Set => quote!(Cset),
         Repr::Name => quote!(Name),
+        Repr::Reply => quote!(Reply),
         Repr::Value => quote!(Value),
     }
 }
@@ -161,6 +167,7 @@ pub fn initial(repr: Repr) -> TokenStream {
         Repr::Integer => quote!(0),
         Repr::Real => quote!(0.0),
         Repr::Text | Repr::Value => quote!(#kind::NULL),
+        Repr::Reply => quote!(Reply::Value(Value::NULL)),
         Repr::Set | Repr::Name => quote!(#kind::default()),
     }
 }

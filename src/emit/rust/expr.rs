@@ -8,9 +8,11 @@ use super::lowering::{Borrows, Lowering, parameter};
 use super::naming::{self, ident, variables};
 use super::steps::{self, Step};
 use crate::ir::{
-    Expr, ExprKind, Function, Misuse, Node, Place, Repr, RoutineId, RoutineKind, Target, VariableId,
+    Expr, ExprKind, Function, Joint, Misuse, Node, Place, Repr, RoutineId, RoutineKind, Target,
+    VariableId,
 };
 use crate::runtime::Builtin;
+use crate::syntax::ast::Name;
 
 impl Lowering<'_> {
     /// Adds the steps of an expression whose value is not wanted.
@@ -22,7 +24,7 @@ impl Lowering<'_> {
             ExprKind::Concatenate(parts) if expr.repr != Repr::Value => {
                 parts.iter().for_each(|part| self.perform(part));
             }
-            ExprKind::Narrow(operand) => self.perform(operand),
+            ExprKind::Narrow(operand) | ExprKind::Follow(operand) => self.perform(operand),
             ExprKind::First(options) => self.any_of(options),
             ExprKind::Let(variable, value, body) => {
                 self.bind(*variable, value, body);
@@ -44,7 +46,7 @@ impl Lowering<'_> {
         let me = self.me.clone();
         match &expr.kind {
             ExprKind::Literal(literal) => self.literal(literal),
-            ExprKind::Read(place) => self.read(place, expr.can_fail),
+            ExprKind::Read(place) => self.read(place, expr),
             ExprKind::Input { trim } => {
                 let method = match trim {
                     None => quote!(input),
@@ -67,6 +69,13 @@ impl Lowering<'_> {
                 self.checked("characters", scan.builtin(), operand, expr.repr)
             }
             ExprKind::WithinMaxLength(operand) => {
+                if let ExprKind::Concatenate(parts) = &operand.kind {
+                    let parts = self.parts(parts, expr.repr, Borrows::Program);
+                    let method = ident(if expr.repr == Repr::Value { "concat" } else { "join" });
+                    let tuple = code::tuple(&parts);
+                    return Code::from(&parts, expr.repr, "text", quote!(#me.rt.#method(#tuple)))
+                        .tried();
+                }
                 let operand = self.operand(operand, Borrows::Program);
                 let (repr, value) = (operand.repr, operand.explicit(operand.repr));
                 operand.map(repr, |_| quote!(#me.rt.within_max_length(#value))).tried()
@@ -117,10 +126,29 @@ impl Lowering<'_> {
                 self.narrow(name, expr.repr)
             }
             ExprKind::Match(search) => self.search(search, Some(expr.repr)),
-            ExprKind::Procedure(procedure) => {
-                let name = &self.names.procedures[procedure.0];
-                let function = self.library("pattern_value");
-                Code::from(&[], Repr::Value, "pattern", quote!(#function(#name())))
+            ExprKind::Pattern(pattern) => self.pattern_value(pattern),
+            ExprKind::Matchable(joint, operand) => {
+                let fault = ident(joint.fault());
+                let check = match joint {
+                    Joint::FirstPart => quote!(first_part()),
+                    Joint::Part => quote!(next_part()),
+                    Joint::FirstChoice => quote!(first_choice()),
+                    Joint::Choice => quote!(next_choice()),
+                    _ => quote!(part_or(Fault::#fault)),
+                };
+                let operand = self.value(operand);
+                let receiver = operand.receiver(Repr::Value);
+                operand.map(Repr::Value, |_| quote!(#receiver.#check)).tried()
+            }
+            ExprKind::Cases(selector, arms) => self.cases(selector, arms, expr.repr),
+            ExprKind::Follow(reply) => {
+                let reply = self.operand(reply, Borrows::Program).detached().tokens;
+                Code::from(&[], Repr::Value, "value", quote!(#me.follow(#reply))).tried().mutating()
+            }
+            ExprKind::Defined(flag) => {
+                let flag = self.value(flag);
+                let check = self.apply("require_defined", &[flag], Repr::Null).tried();
+                self.discard(check)
             }
             ExprKind::Alternate(options) => {
                 let options = self.operands(options, Borrows::Nothing);
@@ -184,13 +212,20 @@ impl Lowering<'_> {
 
     pub fn coerce(&mut self, operand: &Expr, repr: Repr) -> Code {
         let me = self.me.clone();
-        let borrows = if repr == Repr::Name { Borrows::Program } else { Borrows::Nothing };
+        let borrows = if repr == Repr::Name && operand.repr != Repr::Reply {
+            Borrows::Program
+        } else {
+            Borrows::Nothing
+        };
         if operand.repr == repr {
             return self.value(operand);
         }
         let code = self.operand(operand, borrows);
         let operand = code.operand();
         match repr {
+            Repr::Name if code.repr == Repr::Reply => {
+                code.map(repr, |reply| quote!(#reply.name())).tried()
+            }
             Repr::Name => {
                 Code::from(&[code], repr, "name", quote!(#me.rt.name(#operand))).tried().mutating()
             }
@@ -200,7 +235,7 @@ impl Lowering<'_> {
                 let sum = self.apply("number", &[code], Repr::Value).tried();
                 self.narrow(sum, repr)
             }
-            Repr::Null | Repr::Set | Repr::Value => code,
+            Repr::Null | Repr::Set | Repr::Reply | Repr::Value => code,
         }
     }
 
@@ -290,6 +325,41 @@ impl Lowering<'_> {
         if can_fail { self.require(chosen) } else { self.pin(chosen) }
     }
 
+    fn cases(&mut self, selector: &Expr, arms: &[(Name, Expr)], repr: Repr) -> Code {
+        let selector = self.value(selector).receiver(Repr::Text);
+        let lower = |(_, arm): &(Name, Expr)| self.aside(|this| this.value(arm));
+        let lowered: Vec<_> = arms.iter().map(lower).collect();
+        let can_fail = lowered.iter().flat_map(|(steps, _)| steps).any(Step::can_fail);
+        let bodies = lowered.iter().map(|(steps, value)| {
+            let (statements, value) = (steps::statements(steps), value.explicit(repr));
+            match (repr, can_fail) {
+                (Repr::Null, true) => steps::as_test(steps).holds(),
+                (Repr::Null, false) => quote!({ #statements }),
+                _ if steps.iter().any(Step::can_fail) => {
+                    steps::choice(steps, &quote!(Some(#value)), &quote!(None))
+                }
+                (_, true) => quote!({ #statements Some(#value) }),
+                (_, false) => quote!({ #statements #value }),
+            }
+        });
+        let texts = arms.iter().rev().skip(1).rev().map(|(text, _)| code::bytes(text.bytes()));
+        let texts = texts.map(|text| quote!(#text)).chain([quote!(_)]);
+        let chosen = Code::from(
+            &[],
+            repr,
+            "choice",
+            quote!(match &#selector[..] { #(#texts => #bodies,)* }),
+        );
+        match (can_fail, repr) {
+            (true, _) => self.require(chosen),
+            (false, Repr::Null) => {
+                self.run(chosen.tokens);
+                Code::null()
+            }
+            (false, _) => self.pin(chosen),
+        }
+    }
+
     fn guard(&mut self, operand: &Expr, is_statement: bool) {
         let (steps, ()) = self.in_closure(|this| this.perform(operand));
         let (me, body) = (self.me.clone(), truth(&steps));
@@ -318,8 +388,11 @@ impl Lowering<'_> {
             }
         }
         let (me, name) = (&self.me, &self.names.routines[routine.0]);
-        let hint =
-            if function.returns == Repr::Name { "name".to_owned() } else { name.to_string() };
+        let hint = if matches!(function.returns, Repr::Name | Repr::Reply) {
+            "name".to_owned()
+        } else {
+            name.to_string()
+        };
         let call = Code::from(&[], function.returns, hint, quote!(#me.#name(#(#passed),*)));
         match call.tried().mutating() {
             call if function.can_fail => self.require(call),
@@ -439,16 +512,6 @@ pub fn variant(builtin: Builtin) -> TokenStream {
 }
 
 pub fn fault(misuse: Misuse) -> TokenStream {
-    let name = ident(match misuse {
-        Misuse::UndefinedFunction => "UNDEFINED_FUNCTION",
-        Misuse::UndefinedOperator => "UNDEFINED_OPERATOR",
-        Misuse::NotANameResult => "NOT_A_NAME_RESULT",
-        Misuse::UndefinedLabel => "UNDEFINED_LABEL",
-        Misuse::ReturnFromMain => "RETURN_FROM_MAIN",
-        Misuse::NotAVariable => "NOT_A_VARIABLE",
-        Misuse::UnknownKeyword => "UNKNOWN_KEYWORD",
-        Misuse::ProtectedVariable => "PROTECTED_VARIABLE",
-        Misuse::UnexpectedFailure => "UNEXPECTED_FAILURE",
-    });
-    quote!(Fault::#name)
+    let name = ident(misuse.fault());
+    if misuse.is_explained() { quote!(Fault::#name()) } else { quote!(Fault::#name) }
 }

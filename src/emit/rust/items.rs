@@ -32,7 +32,7 @@ pub fn file(context: &Context) -> File {
     let program = context.program;
     let mut declarations = constants(context);
     declarations.extend(records(context));
-    declarations.extend(references(context));
+    declarations.push(pattern_maker());
     declarations.extend(program.procedures.iter().zip(0..).map(|(procedure, id)| {
         let item = routine::procedure(context, ProcedureId(id));
         Declaration::new(
@@ -49,6 +49,8 @@ pub fn file(context: &Context) -> File {
             |it: syn::ItemEnum| Declaration::new(&it.ident.clone(), [Note::Blank], Item::Enum(it));
         declarations.extend(types.into_iter().map(declare));
     }
+    let first_reference = declarations.len();
+    declarations.extend(references(context));
     let mut support = support::items(context);
     let usage = trace(&mut support, &mut declarations, &mut methods);
 
@@ -56,7 +58,9 @@ pub fn file(context: &Context) -> File {
     let is_matching = ["search", "search_anchored", "search_by_keyword"]
         .into_iter()
         .map(|method| Mention::Method(ident(method)))
-        .chain(context.names.procedures.iter().cloned().map(Mention::Item))
+        .chain(
+            context.names.procedures.iter().cloned().chain([ident("pattern")]).map(Mention::Item),
+        )
         .any(|mention| usage.has(&mention));
     items.extend(is_matching.then(|| {
         parse_quote!(
@@ -66,17 +70,19 @@ pub fn file(context: &Context) -> File {
     items.push(parse_quote!(
         use snobol::*;
     ));
-    for Declaration { notes, item, .. } in
-        declarations.into_iter().filter(|it| usage.has(&it.mention))
-    {
-        items.extend(notes.iter().map(|note| parse_quote!(#note)));
-        items.push(item);
-    }
+    let written = |declarations: Vec<Declaration>| {
+        let used = declarations.into_iter().filter(|it| usage.has(&it.mention));
+        used.flat_map(|it| it.notes.into_iter().map(|note| parse_quote!(#note)).chain([it.item]))
+    };
     let blank = Note::Blank;
-    for item in [state(context, &usage), implementation(methods, &usage)].into_iter().chain(support)
-    {
-        items.extend([parse_quote!(#blank), item]);
-    }
+    let set_off = |item: Item| [parse_quote!(#blank), item];
+    let references = declarations.split_off(first_reference);
+    items.extend(written(declarations));
+    items.extend(
+        [state(context, &usage), implementation(methods, &usage)].into_iter().flat_map(set_off),
+    );
+    items.extend(written(references));
+    items.extend(support.into_iter().flat_map(set_off));
     let mut file: File = parse_quote!();
     file.items = items;
     RenameFields(&usage).visit_file_mut(&mut file);
@@ -154,15 +160,29 @@ fn records(context: &Context) -> Vec<Declaration> {
     declarations
 }
 
-/// The constants that refer to the variables in the name table.
+/// The constants that refer to the name table.
 fn references(context: &Context) -> Vec<Declaration> {
-    let (fields, watched) = support::named_variables(context);
-    let declare = |(at, variable): (usize, crate::ir::VariableId)| {
-        let (name, at) = (context.names.references[variable.0].as_ref()?, code::number(at));
-        let item = parse_quote!(const #name: Name = Name::variable(#at););
-        Some(Declaration::new(name, [Note::Reference], item))
+    let mut symbols: Vec<_> = context.names.symbols.values().collect();
+    symbols.sort_by_key(|(at, _)| *at);
+    let declare = |(at, name): &(usize, proc_macro2::Ident)| {
+        let at = code::number(*at);
+        Declaration::new(
+            name,
+            [Note::Reference],
+            parse_quote!(const #name: Name = Name::variable(#at);),
+        )
     };
-    fields.into_iter().chain(watched).enumerate().filter_map(declare).collect()
+    symbols.into_iter().map(declare).collect()
+}
+
+/// It says which program a pattern is for, where the pattern's parts do not.
+fn pattern_maker() -> Declaration {
+    let item = parse_quote! {
+        fn pattern(p: impl Pattern<Program> + 'static) -> Value {
+            matching::pattern_value(p)
+        }
+    };
+    Declaration::new(&ident("pattern"), [Note::Blank], item)
 }
 
 fn state(context: &Context, usage: &Usage) -> Item {

@@ -13,7 +13,7 @@ use crate::ir::{Origin, OriginId, Program};
 #[derive(Clone, Copy, Debug)]
 pub enum Note {
     Blank,
-    /// Comes before each of a run of one-line items: a blank line, for the first only.
+    /// Comes before each of a run of one-line items: a heading, for the first only.
     Reference,
     /// The author's comments on a statement, unless they have been printed.
     Comments(OriginId),
@@ -75,9 +75,12 @@ pub fn print(file: &syn::File, program: &Program) -> (String, Vec<Option<OriginI
         match Note::parse(text) {
             None => page.push(line.clone()),
             Some(Note::Reference) if std::mem::replace(&mut has_references, true) => {}
-            Some(Note::Blank | Note::Reference) => {
+            Some(note @ (Note::Blank | Note::Reference)) => {
                 page.open.clear();
                 page.blank();
+                if matches!(note, Note::Reference) {
+                    page.push("// What is looked up by name: places in the settings' lists, taken as one.".into());
+                }
             }
             Some(Note::Comments(origin)) => page.comments(origin, indent),
             Some(Note::Statement(origin)) => page.statement(origin, indent, false),

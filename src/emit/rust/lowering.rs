@@ -47,6 +47,8 @@ pub struct Lowering<'a> {
     pub found_place: Option<(Place, Ident)>,
     /// The operand of a primitive pattern is being lowered, to be evaluated during the match.
     pub is_deferring: bool,
+    /// While a pattern value is lowered: its operands that are still to be placed, the last first.
+    pub bound: Option<Vec<Code>>,
     pub scope: Namespace,
     /// The names bound in the present statement.
     temporaries: HashSet<String>,
@@ -81,6 +83,7 @@ impl<'a> Lowering<'a> {
             bindings: HashMap::new(),
             found_place: None,
             is_deferring: false,
+            bound: None,
             scope: naming::scope("p"),
             temporaries: HashSet::new(),
             hidden: HashSet::new(),
@@ -128,7 +131,9 @@ impl<'a> Lowering<'a> {
     /// A name for the present statement.
     pub fn temporary(&mut self, hint: &str) -> Ident {
         let mut hint = snake_case(hint.as_bytes());
-        if naming::is_library_function(&hint) || naming::is_keyword(&hint) {
+        if hint == "pattern" {
+            hint = "part".to_owned();
+        } else if naming::is_library_function(&hint) || naming::is_keyword(&hint) {
             hint = "value".to_owned();
         }
         let words =
@@ -163,9 +168,10 @@ impl<'a> Lowering<'a> {
     pub fn in_closure<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> (Vec<Step>, T) {
         let me = std::mem::replace(&mut self.me, ident("p"));
         let temporaries = self.temporaries.clone();
-        let found_place = self.found_place.take();
+        let (found_place, bound) = (self.found_place.take(), self.bound.take());
         let result = self.aside(lower);
-        (self.me, self.temporaries, self.found_place) = (me, temporaries, found_place);
+        (self.me, self.temporaries, self.found_place, self.bound) =
+            (me, temporaries, found_place, bound);
         result
     }
 
@@ -294,12 +300,22 @@ struct Later {
     mutates: bool,
 }
 
-/// Whether these tokens mention an identifier.
+/// Whether these tokens mention an identifier, other than in a closure that has it as a parameter.
 pub fn mentions(tokens: &TokenStream, name: &str) -> bool {
-    tokens.clone().into_iter().any(|token| match token {
-        proc_macro2::TokenTree::Ident(ident) => ident == name,
-        proc_macro2::TokenTree::Group(group) => mentions(&group.stream(), name),
-        _ => false,
+    use proc_macro2::TokenTree::{Group, Ident, Punct};
+    let tokens: Vec<_> = tokens.clone().into_iter().collect();
+    let is_mark = |at: usize, marks: &str| matches!(tokens.get(at), Some(Punct(it)) if marks.contains(it.as_char()));
+    let mut is_hidden = false;
+    tokens.iter().enumerate().any(|(at, token)| {
+        is_hidden &= !is_mark(at, ",;");
+        match token {
+            Ident(ident) if ident == name => {
+                is_hidden |= at > 0 && is_mark(at - 1, "|") && is_mark(at + 1, ":|");
+                !is_hidden
+            }
+            Group(group) => !is_hidden && mentions(&group.stream(), name),
+            _ => false,
+        }
     })
 }
 

@@ -19,6 +19,7 @@ mod rules;
 mod statement;
 mod steps;
 mod support;
+mod symbols;
 mod tidy;
 mod usage;
 

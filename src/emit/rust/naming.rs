@@ -1,6 +1,6 @@
 //! Gives each of the program's variables, functions, patterns and types a place and an identifier.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use proc_macro2::{Ident, Span};
 
@@ -20,13 +20,13 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 const METHODS: &str = "main runtime variable fetch store swap builtin call call_for_name step \
     step_in count_failure define labels drive search search_anchored search_by_keyword \
     guard handled default into try_into downcast then or capture capture_now capture_later \
-     boxed type_id borrow borrow_mut";
+     boxed readable follow fetch_reply invoke invoke_for_name leave_for leave_for_segment type_id borrow borrow_mut";
 
 /// The runtime's functions that a translation calls.
 const FUNCTIONS: &str = "add array atan char characters check_stack chop concat copy cos count \
     datatype deferred_characters deferred_count differ divide dupl dupl_text eq exp ge gt ident \
     is_integer join le leq lge lgt lle llt ln lne log lpad lt multiply ne negate number ord power \
-    prototype remdr replace reverse rpad rsort sin size sort sqrt subject substr subtract table tan \
+    prototype remdr replace require_defined reverse rpad rsort sin size sort sqrt subject substr subtract table tan \
     to_integer trim vdiffer";
 
 /// Those that are in its module `matching`.
@@ -52,7 +52,7 @@ pub enum Home {
 pub struct Names {
     pub homes: Vec<Home>,
     /// For each named variable, the constant that refers to it.
-    pub references: Vec<Option<Ident>>,
+    pub symbols: HashMap<Name, (usize, Ident)>,
     pub procedures: Vec<Ident>,
     pub routines: Vec<Ident>,
     /// For a function that saves variables, the method that runs in between.
@@ -92,12 +92,22 @@ fn upper(scope: &mut Namespace, name: &Name, suffix: &str) -> Ident {
     ident(&scope.claim(&snake_case(name.bytes()).to_ascii_uppercase(), suffix))
 }
 
+/// An operator's key has a blank that is not worth a word.
+fn spoken(key: &Name) -> Name {
+    match crate::ir::Callee::of_key(key) {
+        crate::ir::Callee::Unary(sign) => Name::new([b"unary", &[sign][..]].concat()),
+        crate::ir::Callee::Binary(sign) => Name::new([b"binary", &[sign][..]].concat()),
+        crate::ir::Callee::Function(name) => name,
+    }
+}
+
 impl Names {
     pub fn new(program: &Program) -> Self {
-        let (mut items, mut members, mut methods) = (scope("main p"), scope("rt"), scope(METHODS));
+        let (mut items, mut members, mut methods) =
+            (scope("main p pattern"), scope("rt"), scope(METHODS));
         let private = private_to_main(program);
         let home = |(variable, id): (&crate::ir::Variable, _)| match variable.storage {
-            Storage::Watched => Home::Watched,
+            Storage::File | Storage::Watched => Home::Watched,
             _ if variable.repr == Repr::Null => Home::Nowhere,
             Storage::Constant(..) => Home::Constant(upper(&mut items, &variable.name, "_VALUE")),
             Storage::Global if private.contains(&VariableId(id)) => Home::Local,
@@ -109,9 +119,12 @@ impl Names {
         let routine = |routine: &crate::ir::Routine| match routine.kind {
             RoutineKind::Main => ident("main"),
             RoutineKind::Function(_) => lower(&mut methods, &routine.name, "_function"),
-            RoutineKind::Segment { .. } => lower(&mut methods, &routine.name, "_label"),
+            RoutineKind::Part | RoutineKind::Segment { .. } => {
+                lower(&mut methods, &routine.name, "_label")
+            }
         };
         let routines: Vec<_> = program.routines.iter().map(routine).collect();
+        let symbols = super::symbols::Symbols::of(program).all();
         let body = |routine| ident(&methods.claim(&format!("{routine}_body"), ""));
         Self {
             homes,
@@ -126,8 +139,10 @@ impl Names {
                 .map(|it| upper(&mut items, &it.name, "_TYPE"))
                 .collect(),
             fields: program.fields.iter().map(|it| upper(&mut items, &it.name, "_FIELD")).collect(),
-            references: (program.variables.iter())
-                .map(|it| it.named.then(|| upper(&mut items, &it.name, "_NAME")))
+            symbols: symbols
+                .iter()
+                .zip(0..)
+                .map(|(name, at)| (name.clone(), (at, upper(&mut items, &spoken(name), "_NAME"))))
                 .collect(),
             items,
         }
@@ -182,7 +197,7 @@ fn private_to_main(program: &Program) -> HashSet<VariableId> {
                 .extend(function.parameters.iter().chain(&function.locals).chain(&function.result));
         }
     }
-    let is_private = |id: &VariableId| !program[*id].named && !shared.contains(id);
+    let is_private = |id: &VariableId| !program[*id].is_named() && !shared.contains(id);
     main().flat_map(variables).filter(is_private).collect()
 }
 
@@ -190,6 +205,16 @@ fn private_to_main(program: &Program) -> HashSet<VariableId> {
 fn seen_later(node: Node, shared: &mut HashSet<VariableId>) {
     let later = match node {
         Node::Expr(expr) => match &expr.kind {
+            ExprKind::Pattern(pattern) => {
+                let captures = Node::Pattern(pattern).descendants().filter_map(|node| match node {
+                    Node::Pattern(Pattern::Capture(_, capture)) => {
+                        Some(Node::Place(&capture.place))
+                    }
+                    _ => None,
+                });
+                shared.extend(captures.flat_map(variables));
+                None
+            }
             ExprKind::Defer(_) | ExprKind::Cursor(Target::Deferred(_)) => Some(node),
             ExprKind::Capture { target: Target::Deferred(place), .. } => Some(Node::Place(place)),
             _ => None,

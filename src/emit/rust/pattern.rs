@@ -12,9 +12,10 @@ use super::naming::{Home, ident, variables};
 use super::rules;
 use super::steps::{self, Step};
 use crate::ir::{
-    Anchor, Capture, Expr, ExprKind, Literal, Match, Node, Operand, Pattern, Place, Position, Repr,
-    Scan, Timing, VariableId,
+    Anchor, Capture, Expr, ExprKind, Literal, Match, Node, Operand, Pattern, Place, Repr, Scan,
+    Timing, VariableId,
 };
+use crate::runtime::Builtin;
 
 /// How deep one pattern's type may be, well within rustc's limit on recursion.
 const DEEPEST: usize = 64;
@@ -164,6 +165,17 @@ impl Lowering<'_> {
         captures.into_iter().map(prepare).collect()
     }
 
+    /// A pattern as a value, which owns its operands.
+    pub fn pattern_value(&mut self, pattern: &Pattern) -> Code {
+        let bound: Vec<_> =
+            pattern.bound_operands().into_iter().filter(|it| self.constant(it).is_none()).collect();
+        let operands = self.operands(bound, Borrows::Nothing);
+        let outer = self.bound.replace(operands.iter().rev().cloned().collect());
+        let tokens = self.procedure(pattern);
+        self.bound = outer;
+        Code::from(&operands, Repr::Value, "pattern", quote!(pattern(#tokens)))
+    }
+
     /// The body of a matching procedure.
     pub fn procedure(&mut self, pattern: &Pattern) -> TokenStream {
         self.part(pattern, &Captured::new()).tokens
@@ -179,13 +191,7 @@ impl Lowering<'_> {
                 self.primitive(None, operand, captured)
             }
             Pattern::Position(position, operand) => {
-                let name = match position {
-                    Position::Len => "len",
-                    Position::Pos => "pos",
-                    Position::Rpos => "rpos",
-                    Position::Tab => "tab",
-                    Position::Rtab => "rtab",
-                };
+                let name = primitive_name(position.builtin());
                 self.primitive(Some(name), operand, captured)
             }
             Pattern::Scan(scan, operand) => self.scan(*scan, operand, captured),
@@ -284,13 +290,7 @@ impl Lowering<'_> {
     }
 
     fn scan(&mut self, scan: Scan, operand: &Operand, captured: &Captured) -> Part {
-        let name = match scan {
-            Scan::Any => "any",
-            Scan::NotAny => "not_any",
-            Scan::Span => "span",
-            Scan::Break => "upto",
-            Scan::BreakX => "upto_each",
-        };
+        let name = primitive_name(scan.builtin());
         let expr = operand.expr();
         let Some(Literal::Text(bytes)) = self.constant(expr) else {
             return self.primitive(Some(name), operand, captured);
@@ -309,6 +309,13 @@ impl Lowering<'_> {
             None => argument,
         };
         let expr = operand.expr();
+        let is_held = matches!(operand, Operand::Bound(_)) && self.constant(expr).is_none();
+        if let Some(held) = self.bound.as_mut().filter(|_| is_held).and_then(Vec::pop) {
+            let repr =
+                if name.is_none() && held.repr != Repr::Value { Repr::Text } else { expr.repr };
+            let held = held.explicit(repr);
+            return Part { has_locals: true, ..Part::leaf(apply(quote!((#held)))) };
+        }
         let has_locals = self.has_locals(Node::Expr(expr));
         let argument = match &expr.kind {
             ExprKind::Literal(Literal::Text(bytes)) if name.is_none() => {
@@ -446,4 +453,20 @@ fn character(bytes: &[u8]) -> Option<TokenStream> {
     let &[byte @ ..0x80] = bytes else { return None };
     let character = char::from(byte);
     Some(quote!(#character))
+}
+
+/// What the runtime calls a primitive pattern that takes a count or a set.
+pub fn primitive_name(builtin: Builtin) -> &'static str {
+    match builtin {
+        Builtin::Len => "len",
+        Builtin::Pos => "pos",
+        Builtin::Rpos => "rpos",
+        Builtin::Tab => "tab",
+        Builtin::Rtab => "rtab",
+        Builtin::Any => "any",
+        Builtin::Notany => "not_any",
+        Builtin::Span => "span",
+        Builtin::Break => "upto",
+        _ => "upto_each",
+    }
 }

@@ -8,8 +8,9 @@ use super::code::{self, Code, Form};
 use super::lowering::{Borrows, Lowering};
 use super::naming::{Home, ident};
 use super::steps::Step;
-use crate::ir::{Callee, Expr, ExprKind, Node, Place, Repr, Types, VariableId};
+use crate::ir::{Callee, Expr, ExprKind, Node, Place, Repr, Storage, Types, VariableId};
 use crate::runtime::Keyword;
+use crate::syntax::ast::Name;
 
 /// A place that has been found, and waits for its value.
 enum Found<'a> {
@@ -22,15 +23,6 @@ enum Found<'a> {
 fn keyword(keyword: Keyword) -> TokenStream {
     let variant = ident(&format!("{keyword:?}"));
     quote!(Keyword::#variant)
-}
-
-/// The name that the function table knows it by.
-pub fn callee(callee: &Callee) -> Vec<u8> {
-    match callee {
-        Callee::Function(name) => name.bytes().to_vec(),
-        Callee::Unary(symbol) => [b"unary ", &[*symbol][..]].concat(),
-        Callee::Binary(symbol) => [b"binary ", &[*symbol][..]].concat(),
-    }
 }
 
 fn has_effects(node: Node) -> bool {
@@ -54,16 +46,20 @@ impl Lowering<'_> {
     }
 
     pub fn reference(&self, variable: VariableId) -> Code {
-        let constant = &self.names.references[variable.0];
-        Code::new(Form::Constant, Repr::Name, &self.program[variable].name, quote!(#constant))
+        self.symbol(&self.program[variable].name)
+    }
+
+    pub fn symbol(&self, name: &Name) -> Code {
+        let (_, constant) = &self.names.symbols[name];
+        Code::new(Form::Constant, Repr::Name, name, quote!(#constant))
     }
 
     fn is_watched(&self, variable: VariableId) -> bool {
         matches!(self.names.home(variable), Home::Watched)
     }
 
-    pub fn read(&mut self, place: &Place, can_fail: bool) -> Code {
-        let me = self.me.clone();
+    pub fn read(&mut self, place: &Place, read: &Expr) -> Code {
+        let (me, can_fail) = (self.me.clone(), read.can_fail);
         let found = self
             .found_place
             .as_ref()
@@ -74,6 +70,18 @@ impl Lowering<'_> {
         }
         match place {
             Place::Variable(variable) if !self.is_watched(*variable) => self.variable(*variable),
+            Place::Variable(file) if self.program[*file].storage == Storage::File => {
+                let method =
+                    if read.repr == Repr::Text { quote!(read_line) } else { quote!(read_value) };
+                let file = self.reference(*file).tokens;
+                let line = Code::from(&[], read.repr, "line", quote!(#me.rt.#method(&#file)));
+                self.require_if(can_fail, line.tried().mutating())
+            }
+            Place::Indirect(reply) if reply.repr == Repr::Reply => {
+                let reply = self.operand(reply, Borrows::Program).tokens;
+                let value = Code::from(&[], Repr::Value, "value", quote!(#me.fetch_reply(#reply)));
+                self.require(value.tried().mutating())
+            }
             Place::Output | Place::Terminal => Code::null(),
             Place::Keyword(which) => {
                 let repr = repr_of(which.kind());
@@ -97,7 +105,7 @@ impl Lowering<'_> {
                 Code::from(&[record], Repr::Value, field, quote!(#field.get(#borrowed))).tried()
             }
             Place::CallByName(function, arguments) => {
-                self.call_by_name(function, arguments, quote!(call), Repr::Value)
+                self.call_by_name(function, arguments, quote!(invoke), Repr::Value)
             }
             Place::Variable(_) | Place::Indirect(_) => {
                 let name = match found {
@@ -140,7 +148,7 @@ impl Lowering<'_> {
         repr: Repr,
     ) -> Code {
         let arguments = code::values(&self.operands(arguments, Borrows::Program));
-        let (me, name) = (&self.me, code::text(&callee(function)));
+        let (me, name) = (&self.me, self.symbol(&function.key()).operand());
         let hint = match function {
             Callee::Function(name) if repr == Repr::Value => name.to_string(),
             _ => "result".to_owned(),
@@ -180,7 +188,7 @@ impl Lowering<'_> {
             }
             Place::Indirect(name) => self.coerce(name, Repr::Name),
             Place::CallByName(function, arguments) => {
-                self.call_by_name(function, arguments, quote!(call_for_name), Repr::Name)
+                self.call_by_name(function, arguments, quote!(invoke_for_name), Repr::Name)
             }
             _ => {
                 let name = if *place == Place::Output { "OUTPUT" } else { "TERMINAL" };
@@ -199,7 +207,7 @@ impl Lowering<'_> {
             return Found::Element(name);
         }
         match place {
-            Place::Variable(variable) if self.is_watched(*variable) => {
+            Place::Variable(variable) if self.program[*variable].storage == Storage::Watched => {
                 Found::Name(self.reference(*variable))
             }
             Place::Indirect(_) | Place::CallByName(..) => {
@@ -218,7 +226,11 @@ impl Lowering<'_> {
 
     fn fill(&mut self, found: Found, value: Code) {
         let me = self.me.clone();
-        let borrows = !matches!(found, Found::Element(_) | Found::Fixed(Place::Variable(_)));
+        let borrows = match found {
+            Found::Fixed(Place::Variable(variable)) => self.is_watched(*variable),
+            Found::Element(_) => false,
+            _ => true,
+        };
         let value = if borrows && value.mutates { self.pin(value) } else { value };
         let operand = value.operand();
         let statement = match found {
@@ -226,6 +238,10 @@ impl Lowering<'_> {
             Found::Name(name) => {
                 let (name, value) = (name.borrowed(Repr::Name), value.detached().tokens);
                 quote!(#me.store(#name, #value)?;)
+            }
+            Found::Fixed(Place::Variable(file)) if self.is_watched(*file) => {
+                let file = self.reference(*file).tokens;
+                quote!(#me.rt.write_line(&#file, #operand)?;)
             }
             Found::Fixed(Place::Variable(variable)) => {
                 let Code { tokens: target, repr, .. } = self.variable(*variable);
@@ -303,6 +319,13 @@ impl Lowering<'_> {
                 let method =
                     if *place == Place::Output { quote!(output) } else { quote!(terminal) };
                 quote!(#me.rt.#method(#parts)?;)
+            }
+            (Place::Variable(file), ExprKind::Concatenate(parts))
+                if self.program[*file].storage == Storage::File =>
+            {
+                let parts = code::tuple(&self.parts(parts, value.repr, Borrows::Program));
+                let file = self.reference(*file).tokens;
+                quote!(#me.rt.write_line(&#file, #parts)?;)
             }
             (Place::Variable(variable), ExprKind::Arithmetic(_, left, right))
                 if matches!(&left.kind, ExprKind::Read(read) if read == place)

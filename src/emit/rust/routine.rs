@@ -52,17 +52,19 @@ pub fn methods(context: &Context, id: RoutineId) -> (Vec<Method>, Vec<ItemEnum>)
             for parameter in function.parameters.iter().filter(is_local) {
                 lowering.add_local(*parameter, true);
             }
-            if own_variables(function)
-                .all(|it| is_local(&it) || context.program[*it].repr == Repr::Null)
+            let notes_lines = context.program.features.notes_lines && routine.counts();
+            if !notes_lines
+                && own_variables(function)
+                    .all(|it| is_local(&it) || context.program[*it].repr == Repr::Null)
             {
                 lowering.methods(id, name, &result(function))
             } else {
                 let inner = &context.names.bodies[id.0];
-                let outer = saving(context, function, name, inner);
+                let outer = saving(context, function, [name, inner], notes_lines);
                 [outer].into_iter().chain(lowering.methods(id, inner, &result(function))).collect()
             }
         }
-        RoutineKind::Main if !context.program.features.segments => {
+        RoutineKind::Main | RoutineKind::Part if !context.program.features.segments => {
             lowering.methods(id, name, &quote!(()))
         }
         _ => lowering.methods(id, name, &quote!(Goto<Self>)),
@@ -85,7 +87,12 @@ fn result(function: &Function) -> TokenStream {
 }
 
 /// A method that gives a function's shared variables new values while its body runs.
-fn saving(context: &Context, function: &Function, name: &Ident, inner: &Ident) -> ImplItemFn {
+fn saving(
+    context: &Context,
+    function: &Function,
+    [name, inner]: [&Ident; 2],
+    notes_lines: bool,
+) -> ImplItemFn {
     let mut lowering = Lowering::new(context, None);
     let (mut parameters, mut passed) = (Vec::new(), Vec::new());
     let (mut saves, mut restores) = (Vec::new(), Vec::new());
@@ -114,6 +121,11 @@ fn saving(context: &Context, function: &Function, name: &Ident, inner: &Ident) -
             saves.push(quote!(let #outer = self.swap(&#reference, #value);));
             restores.push(quote!(self.swap(&#reference, #outer);));
         }
+    }
+    if notes_lines {
+        let caller = lowering.claim("caller");
+        saves.push(quote!(let #caller = self.rt.caller();));
+        restores.push(quote!(self.rt.return_to_caller(#caller);));
     }
     let (kind, call) = (result(function), quote!(self.#inner(#(#passed),*)?));
     let (call, outcome) = if function.returns == Repr::Null && !function.can_fail {

@@ -12,25 +12,24 @@ use super::steps::{self, Chain, Step};
 use super::tidy::Local;
 use crate::emit::names::{Namespace, camel_case};
 use crate::ir::{
-    Expr, ExprKind, Misuse, OriginId, Region, Repr, RoutineKind, Statement, StatementKind, Transfer,
+    Expr, ExprKind, Misuse, OriginId, Region, Repr, RoutineKind, Statement, StatementKind,
+    Transfer, leaves,
 };
 use crate::syntax::ast::Name;
-
-/// Whether control never passes the end of these statements.
-fn leaves(statements: &[Statement]) -> bool {
-    use StatementKind::*;
-    statements.last().is_some_and(|last| match &last.kind {
-        Break(_) | Continue(_) | Return(_) | Fail | Halt | Raise(_) | Transfer(_) => true,
-        If { then, otherwise, .. } => leaves(then) && leaves(otherwise),
-        _ => false,
-    })
-}
 
 /// Whether it is a lone jump, which is short enough to repeat.
 fn is_jump(statements: &[Statement]) -> bool {
     use StatementKind::*;
     matches!(statements, [Statement { kind, .. }]
-        if matches!(kind, Break(_) | Continue(_) | Fail | Halt | Transfer(self::Transfer::Segment(_) | self::Transfer::Exit(_))))
+        if matches!(kind, Break(_) | Continue(_) | Fail | Halt | Resume(_) | Transfer(self::Transfer::Segment(_) | self::Transfer::Exit(_))))
+}
+
+/// The `E` of `E?`.
+fn untried(value: &TokenStream) -> Option<Box<syn::Expr>> {
+    match syn::parse2(value.clone()) {
+        Ok(syn::Expr::Try(tried)) => Some(tried.expr),
+        _ => None,
+    }
 }
 
 fn raise(misuse: Misuse) -> TokenStream {
@@ -58,6 +57,18 @@ impl Lowering<'_> {
             StatementKind::Remark => TokenStream::new(),
             StatementKind::CountFailure => quote!(self.count_failure()?;),
             StatementKind::Step => origin.map(|origin| self.step(origin)).unwrap_or_default(),
+            StatementKind::Count(run) => self.count(run),
+            StatementKind::Resume(routine) => {
+                let name = &self.names.routines[routine.0];
+                let is_call = self
+                    .routine
+                    .is_some_and(|it| matches!(self.program[it].kind, RoutineKind::Function(_)));
+                match self.program[*routine].kind {
+                    RoutineKind::Part if !is_call => quote!(return self.#name();),
+                    RoutineKind::Part => quote!(return Err(self.leave_for(Self::#name));),
+                    _ => quote!(return Err(self.leave_for_segment(Self::#name));),
+                }
+            }
             StatementKind::Evaluate(expr) => self.conditional(expr, &[], &[]),
             StatementKind::If { test, then, otherwise } => self.conditional(test, then, otherwise),
             StatementKind::While { region, test, body } => self.repeat(region, test, body, origin),
@@ -110,6 +121,17 @@ impl Lowering<'_> {
         }
     }
 
+    fn count(&self, run: &[OriginId]) -> TokenStream {
+        let lines = run.iter().map(|&origin| code::number(self.program[origin].line as usize));
+        let first = &self.program[run[0]];
+        let file = self.files.iter().position(|file| *file == first.file).unwrap_or(0);
+        let [file, number] = [file, first.number as usize].map(code::number);
+        match self.program.features.notes_lines {
+            true => quote!(self.rt.count_from(#file, #number, [#(#lines),*])?;),
+            false => quote!(self.rt.count([#(#lines),*])?;),
+        }
+    }
+
     fn step(&self, origin: OriginId) -> TokenStream {
         let origin = &self.program[origin];
         let [number, line] = [origin.number, origin.line].map(|it| code::number(it as usize));
@@ -137,7 +159,7 @@ impl Lowering<'_> {
             if Chain::of(&steps).failure().is_none() || !Chain::of(&steps).after.is_empty() {
                 return self.choose(&steps, otherwise, then);
             }
-            return self.choose(&[steps::as_test(&steps).opposite()], then, otherwise);
+            return self.choose(&steps::negation(&steps), then, otherwise);
         }
         let steps = self.test(test);
         self.choose(&steps, then, otherwise)
@@ -251,10 +273,13 @@ impl Lowering<'_> {
                 quote!(#steps return Ok(());)
             };
         }
+        let is_tail_call = matches!(result.kind, ExprKind::Call(..)) && result.repr == repr;
         let (steps, result) = self.certain(result, Borrows::Nothing, Misuse::NotAVariable);
         let result = result.owned(repr);
         if can_fail {
             quote!(#steps return Ok(Some(#result));)
+        } else if is_tail_call && let Some(call) = untried(&result) {
+            quote!(#steps return #call;)
         } else {
             quote!(#steps return Ok(#result);)
         }
@@ -267,8 +292,8 @@ impl Lowering<'_> {
                 return quote!(return Ok(Goto::To(Self::#segment)););
             }
             Transfer::Label(label) => {
-                let label = code::text(label.bytes());
-                return quote!(return Ok(self.rt.label(#label)););
+                let label = self.symbol(label).tokens;
+                return quote!(return Ok(self.rt.goto(&#label)););
             }
             Transfer::Exit(exit) => {
                 let exit = ident(&format!("{exit:?}"));

@@ -152,10 +152,20 @@ pub fn choice(steps: &[Step], then: &TokenStream, otherwise: &TokenStream) -> To
 /// The steps as one test.
 pub fn as_test(steps: &[Step]) -> Step {
     let chain = Chain::of(steps);
-    match chain.failure().filter(|_| chain.tests.len() == steps.len()) {
-        Some(fails) => Step::Test { holds: chain.condition(), fails },
+    match chain.failure().filter(|_| chain.after.is_empty()) {
+        Some(fails) if chain.before.is_empty() => Step::Test { holds: chain.condition(), fails },
+        Some(fails) => {
+            let (before, holds) = (statements(chain.before), chain.condition());
+            Step::Test { holds: quote!({ #before #holds }), fails: quote!({ #before #fails }) }
+        }
         None => Step::test(choice(steps, &quote!(true), &quote!(false))),
     }
+}
+
+/// The steps that succeed just when these fail.
+pub fn negation(steps: &[Step]) -> Vec<Step> {
+    let (before, rest) = steps.split_at(Chain::of(steps).before.len());
+    before.iter().cloned().chain([as_test(rest).opposite()]).collect()
 }
 
 /// The steps as statements, which stop at the first that fails.

@@ -7,23 +7,16 @@ use syn::{Item, parse_quote};
 use super::code;
 use super::lowering::Context;
 use super::naming::{Home, ident};
-use super::place::callee;
-use crate::ir::{Node, Place, Program, RoutineKind, VariableId};
+use super::symbols::Symbols;
+use crate::ir::{Node, Place, Program, Repr, RoutineKind, VariableId};
 use crate::runtime::Keyword;
 
 pub fn items(context: &Context) -> Vec<Item> {
     vec![host(context), main(context)]
 }
 
-/// The variables in the name table: those that are fields, and those that the runtime keeps.
-pub fn named_variables(context: &Context) -> (Vec<VariableId>, Vec<VariableId>) {
-    let all = (0..context.program.variables.len()).map(VariableId);
-    let named = all.filter(|variable| context.program[*variable].named);
-    named.partition(|variable| matches!(context.names.home(*variable), Home::Field(_)))
-}
-
 fn host(context: &Context) -> Item {
-    let (fields, _) = named_variables(context);
+    let Symbols { fields, readable, .. } = Symbols::of(context.program);
     let arm = |(slot, variable): (usize, &VariableId)| {
         let Home::Field(field) = context.names.home(*variable) else { return None };
         let slot = code::number(slot);
@@ -42,12 +35,39 @@ fn host(context: &Context) -> Item {
             }
         }
     });
-    parse_quote! {
+    let read = |(index, variable): (usize, &VariableId)| {
+        let (field, index) = (context.names.field(*variable)?, code::number(index));
+        let value = code::Code::new(
+            code::Form::Field,
+            context.program[*variable].repr,
+            "",
+            quote!(self.#field),
+        )
+        .owned(Repr::Value);
+        Some(quote!(#index => #value,))
+    };
+    let arms = readable.iter().enumerate().filter_map(read);
+    let readable = (!readable.is_empty()).then(|| {
+        let blank = super::layout::Note::Blank;
+        quote! {
+            #blank
+            fn readable(&self, index: usize) -> Value {
+                match index {
+                    #(#arms)*
+                    _ => unreachable!("the settings list no more readable variables"),
+                }
+            }
+        }
+    });
+    let mut host = parse_quote! {
         impl Host for Program {
             fn runtime(&mut self) -> &mut Runtime { &mut self.rt }
             #variable
+            #readable
         }
-    }
+    };
+    syn::visit_mut::VisitMut::visit_item_mut(&mut super::tidy::Parentheses, &mut host);
+    host
 }
 
 fn main(context: &Context) -> Item {
@@ -114,21 +134,16 @@ fn settings(context: &Context) -> Vec<TokenStream> {
     ];
     let switches = switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| ident(name));
     settings.extend(switches.map(|name| quote!(#name: true)));
-    let (fields, watched) = named_variables(context);
-    let names = |variables: Vec<VariableId>| -> Vec<_> {
-        variables.into_iter().map(|variable| program[variable].name.bytes().to_vec()).collect()
-    };
+    let symbols = Symbols::of(program);
     let lists = [
-        ("fields", names(fields)),
-        ("watched", names(watched)),
-        (
-            "sealed_labels",
-            program.sealed_labels.iter().map(|label| label.bytes().to_vec()).collect(),
-        ),
-        ("sealed_functions", program.sealed_functions.iter().map(callee).collect()),
+        ("fields", symbols.names(&symbols.fields)),
+        ("readable", symbols.names(&symbols.readable)),
+        ("watched", symbols.others),
+        ("sealed_labels", program.sealed_labels.clone()),
+        ("sealed_functions", program.sealed_functions.iter().map(crate::ir::Callee::key).collect()),
     ];
     for (name, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
-        let (name, list) = (ident(name), list.iter().map(|name| code::bytes(name)));
+        let (name, list) = (ident(name), list.iter().map(|name| code::bytes(name.bytes())));
         settings.push(quote!(#name: &[#(#list),*]));
     }
     if let Some(data) = &program.inline_data {
@@ -139,7 +154,5 @@ fn settings(context: &Context) -> Vec<TokenStream> {
 }
 
 fn reads_compno(program: &Program) -> bool {
-    let statements = program.routines.iter().flat_map(|it| &it.body).map(Node::Statement);
-    let mut nodes = statements.flat_map(Node::descendants);
-    nodes.any(|node| matches!(node, Node::Place(Place::Keyword(Keyword::Compno))))
+    program.nodes().any(|node| matches!(node, Node::Place(Place::Keyword(Keyword::Compno))))
 }

@@ -2,9 +2,9 @@
 
 use super::causes::{CALL_DIRECTLY, DEFINE_CONSTANTLY, forced};
 use super::note;
-use crate::analysis::jumps::{Jump, callee};
-use crate::analysis::text::Meaning;
-use crate::analysis::units::{OPEN, Obstacle};
+use crate::analysis::control::jumps::Jump;
+use crate::analysis::control::subprograms::{OPEN, Obstacle};
+use crate::analysis::source::{Declared, Given, callee};
 use crate::diagnostic::Diagnostic;
 use crate::explain::Study;
 use crate::ir::Callee;
@@ -13,8 +13,8 @@ use crate::syntax::source::Span;
 
 /// Why a function has no plain form, if it has none.
 fn general_function(study: &Study, definition: usize) -> Option<Diagnostic> {
-    let function = &study.analysis.text.functions[definition];
-    let (reason, remedy) = match study.analysis.units.of_definition[definition].err()? {
+    let function = &study.analysis.source.functions[definition];
+    let (reason, remedy) = match study.analysis.subprograms.of_declaration[definition].err()? {
         Obstacle::Feature(Some(cause)) => {
             let message = "because of this, functions are entered by name, and their bodies run from a driver loop";
             return Some(forced(study, "general-function", cause, message));
@@ -37,9 +37,6 @@ fn general_function(study: &Study, definition: usize) -> Option<Diagnostic> {
             "its body has a goto that could lead to any label",
             "start the goto's labels with a constant of their own, as in :($('CASE.' X))",
         ),
-        Obstacle::MixedReturns => {
-            ("it leaves by both RETURN and NRETURN", "return a name every time, or never")
-        }
         Obstacle::SharedBody => (
             "other code can jump or fall into its body",
             "jump around the body, and make what it shares into a function of its own",
@@ -52,78 +49,55 @@ fn general_function(study: &Study, definition: usize) -> Option<Diagnostic> {
 
 /// Why a call goes through the function table.
 pub fn by_name(study: &Study, statement: usize, span: Span) -> Diagnostic {
-    let (text, survey) = (&study.analysis.text, &study.analysis.survey);
-    let call = study.expr_at(statement, span);
+    let (source, solution) = (&study.analysis.source, study.analysis.solution);
+    let mut calls =
+        source.occurrences[statement].iter().map(|it| it.expr).filter(|it| it.span == span);
+    let call = calls.find(|it| callee(&it.kind).is_some());
     let at_call = |message: String, remedy| note("call-by-name", span, message, remedy);
-    let redefinable = |cause| {
-        forced(
-            study,
-            "call-by-name",
-            cause,
-            "this can define functions or operators, so calls of them are looked up by name",
-        )
+    let name =
+        call.and_then(|call| callee(&call.kind)).map_or_else(|| Name::new(""), |it| it.key());
+    let general = |declared| match declared {
+        Declared::Function(definition) => general_function(study, definition),
+        Declared::Record(record) => general_record(study, record),
+        Declared::Foreign(_) => None,
     };
-    let name = match call.and_then(|call| callee(&call.kind)) {
-        Some(Callee::Function(name)) => name,
-        operator => {
-            let (reach, symbol) = match operator {
-                Some(Callee::Unary(symbol)) => (&survey.rebound_unary, symbol),
-                Some(Callee::Binary(symbol)) => (&survey.rebound_binary, symbol),
-                _ => (&survey.rebound, 0),
-            };
-            let cause = reach
-                .cause_for(&Name::new([symbol]))
-                .or(reach.first_cause())
-                .or(survey.compiles_text);
-            return redefinable(cause.unwrap_or(span));
-        }
-    };
-    let general = |meaning: &Meaning| match *meaning {
-        Meaning::Function(definition) => general_function(study, definition),
-        Meaning::Constructor(record) | Meaning::Field(record) => general_record(study, record),
-    };
-    let defined_here = call.and_then(|call| text.definition_at(call));
-    if let Some(note) = defined_here.iter().chain(text.meanings(&name)).find_map(general) {
+    let declared = || source.given(&name).iter().copied().map(Given::declared);
+    if let Some(note) = call
+        .and_then(|call| source.declared_at(call.id))
+        .into_iter()
+        .chain(declared())
+        .find_map(general)
+    {
         return note;
     }
-    if survey.rebinds(text, &Callee::Function(name.clone())) {
-        return redefinable(
-            survey.rebound.cause_for(&name).or(survey.rebound.first_cause()).unwrap_or(span),
-        );
+    let is_undefined = source.given(&name).is_empty() && !Callee::of_key(&name).is_built_in();
+    if let Some(cause) =
+        solution.of(&name).rebound.or(solution.unknown_text.filter(|_| is_undefined))
+    {
+        let message =
+            "this can define functions or operators, so calls of them are looked up by name";
+        return forced(study, "call-by-name", cause, message);
     }
-    let definition = |meaning: &Meaning| match *meaning {
-        Meaning::Function(index) => text.functions[index].calls[0].1.span,
-        Meaning::Constructor(index) | Meaning::Field(index) => text.records[index].calls[0].1.span,
-    };
-    let meanings = text.meanings(&name);
-    let is_field = meanings.iter().all(|meaning| matches!(meaning, Meaning::Field(_)));
-    match (name.bytes(), meanings) {
-        (b"DEFINE" | b"DATA", []) => at_call(
+    let place = |declared| source.declaration(declared).calls[0].1.span;
+    match (name.bytes(), declared().next(), declared().nth(1)) {
+        (b"DEFINE" | b"DATA" | b"LOAD", None, _) => at_call(
             format!("what this {name} defines is known only at run time"),
             DEFINE_CONSTANTLY,
         ),
-        (b"APPLY" | b"OPSYN", []) => {
-            at_call(format!("{name} finds a function by its name"), CALL_DIRECTLY)
-        }
-        (_, []) => redefinable(survey.compiles_text.unwrap_or(span)),
-        (_, [_, .., last]) if !is_field => {
+        (_, None, _) => at_call(format!("{name} finds a function by its name"), CALL_DIRECTLY),
+        (_, Some(_), Some(second)) => {
             let message = format!(
                 "{name} has more than one definition, so calls of it are looked up by name"
             );
-            note(
-                "call-by-name",
-                definition(last),
-                message,
-                "give each definition a name of its own",
-            )
+            note("call-by-name", place(second), message, "give each definition a name of its own")
         }
-        (_, [first, ..]) => {
+        (_, Some(first), None) => {
             let message = format!(
-                "{name} may be called before this defines it, so such calls are looked up by name"
+                "{name} may be called with another meaning before this defines it, so such calls are looked up by name"
             );
             note(
                 "call-by-name",
-                definition(first),
+                place(first),
                 message,
                 "make the definition a statement of its own, at the start of the program",
             )
@@ -132,7 +106,7 @@ pub fn by_name(study: &Study, statement: usize, span: Span) -> Diagnostic {
 }
 
 fn general_record(study: &Study, index: usize) -> Option<Diagnostic> {
-    let record = &study.analysis.text.records[index];
+    let record = &study.analysis.source.records[index];
     (!study.analysis.calls.is_plain_record[index]).then(|| {
         let message = format!(
             "the type {} is made at run time, since one of its names has another meaning",
@@ -158,14 +132,15 @@ impl Segments {
     pub fn new(study: &Study) -> Self {
         let analysis = study.analysis;
         let mut segments = Self { notes: Vec::new(), of_statement: vec![None; study.nodes.len()] };
-        let bodies = analysis.text.functions.iter().enumerate().filter_map(|(index, function)| {
-            Some((
-                general_function(study, index)?,
-                *analysis.text.labels.get(&function.prototype.entry)?,
-            ))
-        });
+        let bodies =
+            analysis.source.functions.iter().enumerate().filter_map(|(index, function)| {
+                Some((
+                    general_function(study, index)?,
+                    *analysis.source.labels.get(&function.prototype.entry)?,
+                ))
+            });
         let is_bounded =
-            |jump: &Jump| analysis.jumps.choices(*jump).count() < analysis.text.labels.len();
+            |jump: &Jump| analysis.jumps.choices(*jump).count() < analysis.source.labels.len();
         for (note, entry) in bodies {
             let mut pending = vec![entry];
             while let Some(statement) = pending.pop() {
@@ -186,20 +161,23 @@ impl Segments {
 
     fn for_the_rest(study: &Study) -> Diagnostic {
         let analysis = study.analysis;
-        if let Some(cause) = analysis.survey.entries.first_cause().or(analysis.survey.compiles_code)
+        if let Some(cause) =
+            analysis.solution.compiles_code.or(analysis.solution.first(|it| it.entered))
         {
             let message =
                 "this can enter labels by name, so the code after them runs from a driver loop";
             return forced(study, "driver-loop", cause, message);
         }
-        let statements =
-            analysis.units.list[OPEN].statements.iter().map(|&index| &study.tree.statements[index]);
+        let statements = analysis.subprograms.list[OPEN]
+            .statements
+            .iter()
+            .map(|&index| &study.tree.statements[index]);
         let mut gotos = statements.flat_map(|it| it.on_success.iter().chain(&it.on_failure));
         let message = "this goto is looked up in a table of labels, so the code that it can reach runs from a driver loop";
         let remedy = "start its labels with a constant of their own, as in :($('CASE.' X)), and keep every function plain";
         match gotos.find(|goto| !matches!(goto.target, GotoTarget::Label(_))) {
             Some(goto) => note("driver-loop", goto.span, message, remedy),
-            None => (0..analysis.text.functions.len())
+            None => (0..analysis.source.functions.len())
                 .find_map(|index| general_function(study, index))
                 .unwrap_or_else(|| {
                     note("driver-loop", study.tree.statements[0].span, message, remedy)

@@ -30,7 +30,7 @@ fn removal(study: &Study, cause: Span) -> &'static str {
         Some(call @ Expr { kind: ExprKind::Call(name, _), .. }) => {
             match Builtin::named(name.bytes()) {
                 _ if is_general_function(study, cause) => "give this function its plain form",
-                _ if study.analysis.text.definition_at(call).is_some() => {
+                _ if study.analysis.source.declared_at(call.id).is_some() => {
                     "return the name of an element or a field, not of a variable"
                 }
                 Some(builtin) => without_function(builtin),
@@ -50,8 +50,8 @@ fn removal(study: &Study, cause: Span) -> &'static str {
 /// Whether a cause is the DEFINE of a function that has no plain form.
 pub fn is_general_function(study: &Study, cause: Span) -> bool {
     let mut functions =
-        study.analysis.text.functions.iter().zip(&study.analysis.units.of_definition);
-    functions.any(|(function, unit)| unit.is_err() && function.calls[0].1.span == cause)
+        study.analysis.source.functions.iter().zip(&study.analysis.subprograms.of_declaration);
+    functions.any(|(function, subprogram)| subprogram.is_err() && function.calls[0].1.span == cause)
 }
 
 fn without_function(builtin: Builtin) -> &'static str {
@@ -66,10 +66,10 @@ fn without_function(builtin: Builtin) -> &'static str {
         Dump => "print the variables that matter, and remove DUMP",
         Value => USE_A_TABLE,
         Input | Output | Detach => {
-            "only standard input and output have a plain form; a name that is written out, as in INPUT(.F, 1), spares the other variables"
+            "spell the variable out, here or where this is called, as in INPUT(.F, 1)"
         }
         Endfile | Rewind | Backspace | Set | Eject => {
-            "give the unit as a constant other than 5 or 6"
+            "give the subprogram as a constant other than 5 or 6"
         }
         _ => "remove this call",
     }

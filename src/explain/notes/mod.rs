@@ -13,7 +13,7 @@ use std::collections::{BTreeMap, BTreeSet};
 pub use variables::on_variables;
 
 use super::{Study, counted, lines_of, place_from};
-use crate::analysis::scope::Nature;
+use crate::analysis::names::scope::Nature;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::emit::icon;
 use crate::ir::{ExprKind, Node, OriginId, StatementKind};
@@ -46,7 +46,7 @@ pub fn on_statements(
     is_wanted: &dyn Fn(Span) -> bool,
 ) -> Vec<(Diagnostic, Vec<usize>)> {
     let mut notes = Notes::default();
-    if study.analysis.survey.general.is_some() {
+    if study.analysis.needs.general.is_some() {
         let (first, message) =
             (study.tree.statements[0].span, "--general gives every construct its general form");
         let general = note(
@@ -116,6 +116,12 @@ fn add_fallbacks(study: &Study, notes: &mut Notes) {
                 "text is compiled at run time, so the translation carries a parser and an evaluator",
                 causes::WRITE_IT_OUT,
             ),
+            Fallback::Dormant => note(
+                "dormant-code",
+                span,
+                "this can never run, so what it does by name is not translated",
+                "remove it; to switch it on, do that in the SNOBOL4 and translate again",
+            ),
             Fallback::DispatchLoop => note(
                 "dispatch-loop",
                 span,
@@ -129,11 +135,14 @@ fn add_fallbacks(study: &Study, notes: &mut Notes) {
 
 /// What the translated statements hold that no fall-back records.
 fn add_machinery(study: &Study, notes: &mut Notes) {
-    let (analysis, survey) = (study.analysis, &study.analysis.survey);
-    let bodies = study.translated.program.routines.iter().flat_map(|routine| &routine.body);
-    let patterns =
-        study.translated.fallbacks.iter().filter(|it| it.kind == Fallback::RuntimePattern);
-    let builds_pattern: BTreeSet<usize> = patterns.map(|step| step.origin.0).collect();
+    let (analysis, needs) = (study.analysis, &study.analysis.needs);
+    let bodies = study
+        .translated
+        .program
+        .routines
+        .iter()
+        .flat_map(|routine| &routine.body)
+        .chain(&study.translated.left_out);
     let mut origin = None;
     for node in bodies.flat_map(|statement| Node::Statement(statement).descendants()) {
         if let Node::Statement(statement) = node {
@@ -146,27 +155,21 @@ fn add_machinery(study: &Study, notes: &mut Notes) {
         let found = match node {
             Node::Statement(it) if it.kind == StatementKind::Step => forced(
                 "statement-counting",
-                survey.counts_statements,
+                needs.steps_singly,
                 "because of this, each statement is counted as it starts",
             ),
             Node::Expr(it) if matches!(it.kind, ExprKind::Guard { .. }) => forced(
                 "error-trapping",
-                survey.traps_errors,
+                needs.traps_errors,
                 "because of this, each statement that can raise an error is guarded",
             ),
-            Node::Expr(it)
-                if matches!(it.kind, ExprKind::Defer(_))
-                    && !builds_pattern.contains(&statement) =>
-            {
-                patterns::stored_expression(study, statement)
-            }
             _ => None,
         };
         found.into_iter().for_each(|note| notes.add(statement, note));
     }
     let mut first_uses = BTreeMap::new();
     for (statement, _) in study.statements().filter(|(index, _)| !study.nodes[*index].is_empty()) {
-        for occurrence in &analysis.text.occurrences[statement] {
+        for occurrence in &analysis.source.occurrences[statement] {
             let ast::ExprKind::Variable(name) = &occurrence.expr.kind else { continue };
             let variable = &analysis.scope.variables[analysis.scope.global(name)];
             if variable.nature == Nature::Watched {

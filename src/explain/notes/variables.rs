@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::causes::{forced, is_general_function};
 use super::note;
-use crate::analysis::flow::Site;
-use crate::analysis::scope::{Nature, Variable};
+use crate::analysis::control::flow::Site;
+use crate::analysis::control::subprograms::SubprogramId;
+use crate::analysis::names::scope::{Nature, Variable, VariableIndex};
 use crate::diagnostic::Diagnostic;
 use crate::explain::types::kinds;
 use crate::explain::{Study, some_of};
@@ -15,7 +16,7 @@ use crate::syntax::source::Span;
 use crate::transform::Rule;
 
 pub fn on_variables(study: &Study) -> Vec<Diagnostic> {
-    if study.analysis.survey.general.is_some() {
+    if study.analysis.needs.general.is_some() {
         return Vec::new();
     }
     [named(study), saved(study), mixed(study), pending(study)].concat()
@@ -23,39 +24,17 @@ pub fn on_variables(study: &Study) -> Vec<Diagnostic> {
 
 /// Why reading or assigning a variable goes through the runtime.
 pub fn watched(study: &Study, variable: &Variable, first_use: Span) -> Diagnostic {
-    let name = &variable.name;
-    match (study.analysis.survey.watched.cause_for(name), variable.found_by_name) {
-        (Some(cause), _) => forced(
-            study,
-            "watched-variable",
-            cause,
-            "this associates or traces variables, so each use of them goes through the runtime",
-        ),
-        (_, Some(cause)) => forced(
-            study,
-            "watched-variable",
-            cause,
-            "this can find INPUT or OUTPUT by name, so reading and writing go through the runtime",
-        ),
-        _ => {
-            let message = format!(
-                "{name} is also used as an ordinary variable, so each use goes through the runtime"
-            );
-            note(
-                "watched-variable",
-                first_use,
-                message,
-                "only read INPUT, and only assign to OUTPUT and TERMINAL",
-            )
-        }
-    }
+    let analysis = study.analysis;
+    let cause = analysis.needs.traces_everything.or(analysis.solution.of(&variable.name).watched);
+    let message = "this traces variables, or associates one that is not spelled out, so each use of them goes through the runtime";
+    forced(study, "watched-variable", cause.unwrap_or(first_use), message)
 }
 
 fn named(study: &Study) -> Vec<Diagnostic> {
     let mut by_cause: BTreeMap<Span, Vec<String>> = BTreeMap::new();
     for variable in study.analysis.scope.variables.iter().filter(|it| it.nature == Nature::Ordinary)
     {
-        if let Some(cause) = variable.found_by_name {
+        if let Some(cause) = variable.assigned_by_name {
             by_cause.entry(cause).or_default().push(variable.name.to_string());
         }
     }
@@ -66,7 +45,7 @@ fn named(study: &Study) -> Vec<Diagnostic> {
             study,
             "named-variable",
             cause,
-            format!("this can find {} by name, so {outcome}", some_of(names.clone())),
+            format!("this can assign to {} by name, so {outcome}", some_of(names.clone())),
         )
     };
     // A general function has a note of its own.
@@ -76,11 +55,13 @@ fn named(study: &Study) -> Vec<Diagnostic> {
 
 fn saved(study: &Study) -> Vec<Diagnostic> {
     let (analysis, scope) = (study.analysis, &study.analysis.scope);
-    let note = |(unit, definition): (usize, usize)| {
-        let function = &analysis.text.functions[definition];
-        let variables =
-            function.prototype.variables().map(|name| &scope.variables[scope.in_unit(name, unit)]);
-        let saved = variables.filter(|it| it.is_saved && it.found_by_name.is_none());
+    let note = |(subprogram, definition): (SubprogramId, usize)| {
+        let function = &analysis.source.functions[definition];
+        let variables = function
+            .prototype
+            .variables()
+            .map(|name| &scope.variables[scope.in_subprogram(name, subprogram)]);
+        let saved = variables.filter(|it| it.is_saved && it.assigned_by_name.is_none());
         let names: Vec<_> = saved.map(|variable| variable.name.to_string()).collect();
         let message = format!(
             "{} saves and restores {}, which a function that it calls or a pattern can see",
@@ -92,14 +73,17 @@ fn saved(study: &Study) -> Vec<Diagnostic> {
         (!names.is_empty())
             .then(|| note("saved-variable", function.calls[0].1.span, message, remedy))
     };
-    let units = analysis.units.list.iter().enumerate();
-    units.filter_map(|(unit, body)| Some((unit, body.definition?))).filter_map(note).collect()
+    let subprograms = analysis.subprograms.list.iter_enumerated();
+    subprograms
+        .filter_map(|(subprogram, body)| Some((subprogram, body.declaration?)))
+        .filter_map(note)
+        .collect()
 }
 
 /// Each variable that is given values of two known types, at the assignment that brings the second.
 fn mixed(study: &Study) -> Vec<Diagnostic> {
     let analysis = study.analysis;
-    let note = |(index, variable): (usize, &Variable)| {
+    let note = |(index, variable): (VariableIndex, &Variable)| {
         let nodes = analysis.reaching.assigning_nodes(index, &analysis.flow).into_iter();
         let mut values = nodes.filter_map(|node| {
             let value = analysis.reaching.assignment(node)?.1;
@@ -122,9 +106,9 @@ fn mixed(study: &Study) -> Vec<Diagnostic> {
             "use a variable for each type; for a numeral, unary + gives the number",
         ))
     };
-    let variables = analysis.scope.variables.iter().enumerate();
+    let variables = analysis.scope.variables.iter_enumerated();
     variables
-        .filter(|(_, it)| it.nature == Nature::Ordinary && it.found_by_name.is_none())
+        .filter(|(_, it)| it.nature == Nature::Ordinary && it.assigned_by_name.is_none())
         .filter_map(note)
         .collect()
 }
@@ -144,7 +128,7 @@ fn pending(study: &Study) -> Vec<Diagnostic> {
         let variable = &scope.variables[scope.global(name)];
         let is_cause = variable.is_seen_in_matches
             && variable.nature == Nature::Ordinary
-            && variable.found_by_name.is_none();
+            && variable.assigned_by_name.is_none();
         (is_cause && seen.insert(name)).then(|| {
             let message = format!("a match may use {name} before it ends, so `.` keeps the assignment in a list");
             note("pending-capture", target.span, message, "capture into a variable that no `$`, `@` or `*` mentions, nor any function under a `*`")

@@ -4,7 +4,8 @@
 use std::collections::BTreeSet;
 
 use super::{escaped, link};
-use crate::analysis::flow::Site;
+use crate::analysis::control::flow::Site;
+use crate::analysis::names::scope::VariableIndex;
 use crate::explain::{Study, shortened, spelled};
 use crate::ir::Types;
 use crate::runtime::{Keyword, Kind};
@@ -32,7 +33,7 @@ struct Drawing {
 }
 
 /// The variable and the pattern, if a statement gives a pattern a name.
-fn named_pattern<'a>(study: &Study<'a>, statement: usize) -> Option<(usize, &'a Expr)> {
+fn named_pattern<'a>(study: &Study<'a>, statement: usize) -> Option<(VariableIndex, &'a Expr)> {
     let node = *study.nodes[statement].first()?;
     let (variable, value) = study.analysis.reaching.assignment(node)?;
     (study.analysis.fact(value, Site::body(node)).types - Types::EXPRESSION == Types::PATTERN)

@@ -40,6 +40,7 @@ pub fn entry(rule: Rule, expr: &Expr) -> Entry {
         Rule::RhoString => rho("4.4.3", "={σ}"),
         Rule::RhoProcedure => rho("4.4.3", "{p}()"),
         Rule::RhoValue => Entry::beyond("matches({σ})", "the paper takes every type as given; this value is examined when it is matched"),
+        Rule::RhoClosure => Entry::beyond("bound_pattern({…})", "the auxiliary identifiers of §4.3 are held by the value, so each pattern that is built keeps its own"),
         Rule::RhoPredicate => rho("4.4.3", "({σ0} & move(0))"),
         Rule::RhoDeferred => rho("4.3", "{ρ0}"),
         Rule::RhoPosition(position) => positional(position),

@@ -45,7 +45,7 @@ pub fn derivations(study: &Study) -> Vec<Vec<Line>> {
     let procedures = &study.procedures;
     let lines = |(statement, mut steps): (usize, Vec<(Span, Rule)>)| {
         steps.sort_by_key(|(span, _)| (span.start, std::cmp::Reverse(span.end)));
-        let occurrences = study.analysis.text.occurrences[statement].iter().rev();
+        let occurrences = study.analysis.source.occurrences[statement].iter().rev();
         let exprs: HashMap<Span, &Expr> = occurrences.map(|it| (it.expr.span, it.expr)).collect();
         let sources = study.sources(statement);
         // The parts of a constant EVAL all have the call's span, so only the whole can be shown.

@@ -163,7 +163,7 @@ fn call_on_machine(
         B::Dump => value(dump::now(host)),
         B::Eject => value(rt.eject(a)),
         B::Endfile => value(rt.end_file(a)),
-        B::Exit => Err(rt.exit(a)),
+        B::Exit => value(rt.exit(a)),
         B::Field => rt.name_in_list(
             [a, b],
             [Fault::FIELD_FIRST, Fault::FIELD_SECOND],
@@ -183,8 +183,7 @@ fn call_on_machine(
             Err(fault) if fault == Fault::UNFORESEEN => Err(fault),
             _ => Err(Fault::FAILURE),
         },
-        B::Load => Err(Fault::LOAD_UNAVAILABLE
-            .because("foreign code cannot be loaded; DEFINE the function instead")),
+        B::Load => value(rt.load(a)),
         B::Local => rt.name_in_list(
             [a, b],
             [Fault::LOCAL_FIRST, Fault::LOCAL_SECOND],

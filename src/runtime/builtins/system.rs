@@ -62,19 +62,16 @@ impl Runtime {
         Ok(status.code().unwrap_or(-1).into())
     }
 
-    /// EXIT runs a command in the program's place. It gives the signal or error to end with.
-    pub(crate) fn exit(&mut self, command: &Value) -> Fault {
-        let Some(command) =
-            command.as_bytes().filter(|_| command.integer_or(Fault::FAILURE).is_err())
-        else {
-            return Fault::EXIT_UNAVAILABLE
-                .because("a save file cannot be written; build the program instead");
-        };
+    /// EXIT. A number asks for a save file, and the program goes on as that would when resumed.
+    pub(crate) fn exit(&mut self, command: &Value) -> Result<(), Fault> {
+        match (command.integer_or(Fault::FAILURE), command.as_bytes()) {
+            (Ok(0), _) => {}
+            (Ok(_), _) => return self.files.flush_all(),
+            (_, Some(command)) => self[Keyword::Code] = self.run_command(command)?,
+            _ => return Err(Fault::EXIT_UNAVAILABLE),
+        }
         self.handler = None;
-        self.run_command(command)
-            .map(|status| self[Keyword::Code] = status)
-            .err()
-            .unwrap_or(Fault::END)
+        Err(Fault::END)
     }
 
     /// The time since the program started.

@@ -215,6 +215,12 @@ impl Runtime {
         Goto::Label(Label(Name::variable(self.symbol(&name.as_ref().into()).index).into()))
     }
 
+    /// Likewise to the label that this name has.
+    #[inline]
+    pub fn goto<P>(&self, label: &Name) -> Goto<P> {
+        Goto::Label(Label(label.clone().into()))
+    }
+
     /// `:($X)`, given the value of X unless it failed.
     pub fn computed<P>(&mut self, name: Option<Value>) -> Result<Goto<P>, Fault> {
         let name = self.label_name(name.ok_or(Fault::GOTO_FAILED)?)?;

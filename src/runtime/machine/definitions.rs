@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
 use super::super::values::Convert;
-use super::super::{Fault, RecordType, Runtime, Str, Value, join};
+use super::super::{Fault, Host, RecordType, Runtime, Str, Value, join};
 use super::functions::{Function, Prototype};
 use super::symbols::Symbol;
 
@@ -62,6 +62,13 @@ impl Runtime {
         let entry =
             if entry.is_null() { &name } else { self.symbol_for(entry, Fault::DEFINE_SECOND)? };
         name.redefine(Some(Rc::new(Function::Defined(prototype, entry.clone()))))
+    }
+
+    /// LOAD. No foreign code is linked, so calling the function is an error.
+    pub(crate) fn load(&mut self, prototype: &Value) -> Result<(), Fault> {
+        let prototype = self.parse_prototype(&prototype.text_or(Fault::LOAD_UNAVAILABLE)?)?;
+        let body = Box::new(|_: &mut dyn Host, _: &[Value]| Err(Fault::unwritten()));
+        prototype.name.clone().redefine(Some(Rc::new(Function::Translated(prototype, body))))
     }
 
     pub(crate) fn define_data(&mut self, prototype: &Value) -> Result<(), Fault> {
@@ -133,15 +140,7 @@ impl Runtime {
         arity: i64,
         fault: Fault,
     ) -> Result<(Rc<Symbol>, bool), Fault> {
-        let operator = match (arity, name.as_bytes()) {
-            (2, Some(b"**")) => Some(b'^'),
-            (2, Some(b"!")) => Some(if rules().spitbol_operators { b'^' } else { b'|' }),
-            (1 | 2, Some(b"\\")) => Some(b'~'),
-            (1 | 2, Some(&[operator])) if b"~?$.*+-@!%/#&|=^ ".contains(&operator) => {
-                Some(operator)
-            }
-            _ => None,
-        };
+        let operator = name.as_bytes().and_then(|text| rules().operator(text, arity));
         Ok(match operator {
             Some(operator) => (self.operator(arity, operator).clone(), true),
             None => (self.symbol_for(name, fault)?.clone(), false),

@@ -5,7 +5,9 @@ use std::rc::Rc;
 use super::super::fault::{optional, required};
 use super::super::glue::Returned;
 use super::super::values::Referent;
-use super::super::{Builtin, Fault, Host, Keyword, Name, Result, Runtime, Value, builtins};
+use super::super::{
+    Builtin, Error, Fault, Host, Keyword, Name, Reply, Result, Runtime, Value, builtins,
+};
 use super::control::{self, Code, Destination, Exit, Jump, Segments};
 use super::functions::{Body, Function, Want};
 use super::trapping::{self, Resumption};
@@ -22,6 +24,21 @@ pub trait Dynamic: Host + Sized {
             }
             _ => optional(symbols::fetch(self, name)),
         }
+    }
+
+    /// The value that a function has given, or that its name leads to. Input may fail.
+    #[inline]
+    fn fetch_reply(&mut self, reply: impl Into<Reply>) -> Result<Option<Value>, Fault> {
+        match reply.into() {
+            Reply::Value(value) => Ok(Some(value)),
+            Reply::Name(name) => self.fetch(&name),
+        }
+    }
+
+    /// Likewise, where it is known not to be input.
+    #[inline]
+    fn follow(&mut self, reply: impl Into<Reply>) -> Result<Value, Fault> {
+        Ok(self.fetch_reply(reply)?.unwrap_or_default())
     }
 
     #[inline]
@@ -73,6 +90,42 @@ pub trait Dynamic: Host + Sized {
         Ok(call_named(self, function.as_ref(), arguments.as_mut(), Want::Name)?.map(Name))
     }
 
+    /// Calls whatever function the name has now.
+    #[inline]
+    fn invoke(
+        &mut self,
+        function: &Name,
+        mut arguments: impl AsMut<[Value]>,
+    ) -> Result<Option<Value>, Fault> {
+        call_symbol(self, function, arguments.as_mut(), Want::Value)
+    }
+
+    /// Likewise for the place that it gives.
+    #[inline]
+    fn invoke_for_name(
+        &mut self,
+        function: &Name,
+        mut arguments: impl AsMut<[Value]>,
+    ) -> Result<Option<Name>, Fault> {
+        Ok(call_symbol(self, function, arguments.as_mut(), Want::Name)?.map(Name))
+    }
+
+    /// The error that unwinds every call, after which the main program goes on with this part.
+    #[cold]
+    fn leave_for(&mut self, part: fn(&mut Self) -> Result<()>) -> Error {
+        self.runtime().sequel = Some(Box::new(move |host| part(host.downcast())));
+        Fault::LEFT.into()
+    }
+
+    /// Likewise with a segment.
+    #[cold]
+    fn leave_for_segment(&mut self, segment: Segment<Self>) -> Error {
+        let drive =
+            move |host: &mut dyn Host| Ok(host.downcast::<Self>().drive(Goto::To(segment))?);
+        self.runtime().sequel = Some(Box::new(drive));
+        Fault::LEFT.into()
+    }
+
     /// Begins a statement of the program's own file.
     #[inline]
     fn step(&mut self, number: u32, line: u32) -> Result<(), Fault> {
@@ -114,10 +167,9 @@ pub trait Dynamic: Host + Sized {
     ) {
         let body = move |host: &mut dyn Host, arguments: &[Value]| {
             let arguments = std::array::from_fn(|index| arguments[index].clone());
-            required(body(host.downcast(), arguments).map(R::into_value))
+            required(body(host.downcast(), arguments).map(R::into_reply))
         };
-        let gives = if R::IS_NAME { Want::Name } else { Want::Value };
-        self.runtime().enter_translated(prototype.as_ref(), gives, Box::new(body));
+        self.runtime().enter_translated(prototype.as_ref(), Box::new(body));
     }
 
     /// Fills the label table.
@@ -147,6 +199,16 @@ fn call_named(
     optional(host.runtime().symbol(&name.into()).clone().call(host, arguments, want))
 }
 
+fn call_symbol(
+    host: &mut dyn Host,
+    name: &Name,
+    arguments: &mut [Value],
+    want: Want,
+) -> Result<Option<Value>, Fault> {
+    let Referent::Variable(index) = name.referent() else { return Err(Fault::UNDEFINED_FUNCTION) };
+    optional(host.runtime().symbol_at(index).clone().call(host, arguments, want))
+}
+
 /// Whether a statement that raised an error counts as a success.
 fn handle(host: &mut dyn Host, fault: Fault) -> Result<bool, Fault> {
     match run_handler(host, fault)? {
@@ -170,12 +232,9 @@ fn run_handler(host: &mut dyn Host, fault: Fault) -> Result<Exit, Fault> {
 }
 
 impl Runtime {
-    fn enter_translated(&mut self, prototype: &[u8], gives: Want, body: Box<Body>) {
+    fn enter_translated(&mut self, prototype: &[u8], body: Box<Body>) {
         if let Ok(prototype) = self.parse_prototype(prototype) {
-            prototype
-                .name
-                .clone()
-                .enter(Some(Rc::new(Function::Translated(prototype, gives, body))));
+            prototype.name.clone().enter(Some(Rc::new(Function::Translated(prototype, body))));
         }
     }
 }

@@ -8,7 +8,7 @@ use super::super::dialect::rules;
 use super::super::fault::required;
 use super::super::values::Record;
 use super::super::{
-    Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, RecordType, Value, builtins,
+    Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, RecordType, Reply, Value, builtins,
     check_stack,
 };
 use super::control::{Exit, Jump, drive};
@@ -24,14 +24,14 @@ pub(crate) enum Function {
     /// Made by DEFINE at run time: it runs from its entry label.
     Defined(Prototype, Rc<Symbol>),
     /// A plain function of the translation's. It is given exactly its arguments.
-    Translated(Prototype, Want, Box<Body>),
+    Translated(Prototype, Box<Body>),
     Constructor(&'static RecordType, usize),
     Field(Vec<(&'static RecordType, usize)>),
     /// A field called VALUE, which in CSNOBOL4 is still the built-in for anything but a record.
     ValueField(Vec<(&'static RecordType, usize)>),
 }
 
-pub(crate) type Body = dyn Fn(&mut dyn Host, &[Value]) -> Result<Value, Fault>;
+pub(crate) type Body = dyn Fn(&mut dyn Host, &[Value]) -> Result<Reply, Fault>;
 
 pub(crate) struct Prototype {
     pub name: Rc<Symbol>,
@@ -182,7 +182,7 @@ impl Function {
                 only_value(builtins::operators::binary(operator, take(0), take(1)), want)
             }
             Self::Constructor(kind, fields) => only_value(Ok(kind.fill(fields, take)), want),
-            Self::Translated(ref prototype, gives, ref body) => {
+            Self::Translated(ref prototype, ref body) => {
                 check_stack()?;
                 let result = with_values(prototype.parameters.len(), |exact| {
                     exact
@@ -191,10 +191,9 @@ impl Function {
                         .for_each(|(index, argument)| *argument = take(index));
                     body(host, exact)
                 });
-                if gives == Want::Name {
-                    deliver(host, Name(result?), want)
-                } else {
-                    only_value(result, want)
+                match result? {
+                    Reply::Name(name) => deliver(host, name, want),
+                    Reply::Value(value) => only_value(Ok(value), want),
                 }
             }
             Self::Defined(..) | Self::Field(_) | Self::ValueField(_) => {

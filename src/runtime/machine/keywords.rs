@@ -5,8 +5,8 @@ use std::ops::{Index, IndexMut};
 use super::super::dialect::{rules, shown_word};
 use super::super::values::Convert;
 use super::super::{
-    ALPHABET, DIGITS, ERRORS, Fault, Keyword, Kind, LCASE, Operand, Runtime, Str, UCASE, Value,
-    patterns,
+    ALPHABET, DIGITS, ERRORS, Fault, Keyword, Kind, LCASE, Operand, Parts, Runtime, Str, UCASE,
+    Value, concat, join, patterns,
 };
 
 /// The least `&MAXLNGTH` that SPITBOL takes.
@@ -131,6 +131,18 @@ impl Runtime {
     pub fn within_max_length<T: Operand>(&self, value: T) -> Result<T, Fault> {
         self.check_length(value.bytes().map_or(0, <[u8]>::len))?;
         Ok(value)
+    }
+
+    /// [`join`](super::super::join), within `&MAXLNGTH`.
+    #[inline]
+    pub fn join(&self, parts: impl Parts) -> Result<Str, Fault> {
+        self.within_max_length(join(parts))
+    }
+
+    /// [`concat`](super::super::concat()), within `&MAXLNGTH`.
+    #[inline]
+    pub fn concat(&self, parts: impl Parts) -> Result<Value, Fault> {
+        self.within_max_length(concat(parts)?)
     }
 
     #[inline(always)]

@@ -32,13 +32,15 @@ pub struct Settings {
     pub inline_data: Option<&'static [u8]>,
     /// The variables that [`Host::variable`] gives, by slot.
     pub fields: &'static [&'static [u8]],
-    /// The variables that the runtime holds, and the program refers to by number.
+    /// The variables that [`Host::readable`] gives. They are numbered after the fields.
+    pub readable: &'static [&'static [u8]],
+    /// The other names that the program refers to by number, which go on from those.
     pub watched: &'static [&'static [u8]],
     /// Labels that cannot be reached by name.
     pub sealed_labels: &'static [&'static [u8]],
     /// Functions that the program calls directly, and so must not be redefined.
     pub sealed_functions: &'static [&'static [u8]],
-    /// The program begins each statement with a step.
+    /// The program counts its statements, and notes where they are.
     pub counts_statements: bool,
     /// The program allows for TRACE and `&FTRACE`.
     pub traces: bool,
@@ -58,6 +60,7 @@ impl Settings {
         statements: 0,
         inline_data: None,
         fields: &[],
+        readable: &[],
         watched: &[],
         sealed_labels: &[],
         sealed_functions: &[],
@@ -125,7 +128,11 @@ fn launch(
         let host = Box::leak(make());
         start(host, settings, environment);
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-            let fault = main(host).err().map_or(Fault::END, Fault::from);
+            let mut outcome = main(host);
+            while let Some(sequel) = host.runtime().sequel.take() {
+                outcome = sequel(host);
+            }
+            let fault = outcome.err().map_or(Fault::END, Fault::from);
             let handler =
                 (fault == Fault::END).then(|| trapping::handler_at_end(host.runtime())).flatten();
             handler.and_then(|handler| drive_main(host, handler).err()).unwrap_or(fault)
@@ -159,7 +166,7 @@ fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
     rt.start_keywords();
 
     let mut symbol = |name: &&[u8]| rt.symbol(&Str::from(*name)).clone();
-    settings.fields.iter().for_each(|name| symbol(name).raise(FIELD));
+    settings.fields.iter().chain(settings.readable).for_each(|name| symbol(name).raise(FIELD));
     settings.watched.iter().for_each(|name| drop(symbol(name)));
     settings.sealed_functions.iter().for_each(|name| symbol(name).raise(SEALED_FUNCTION));
     settings
@@ -187,6 +194,10 @@ fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
 }
 
 fn finish(host: &mut dyn Host, mut fault: Fault) -> Ending {
+    let overrun = host.runtime().overrun_place(fault);
+    if overrun.is_some() {
+        fault = Fault::STATEMENT_LIMIT;
+    }
     let wants_dump = host.runtime()[Keyword::Dump] != 0 && fault != Fault::CLOSED_PIPE;
     let dumped = if wants_dump { dump::at_end(host) } else { Ok(()) };
     let rt = host.runtime();
@@ -196,7 +207,7 @@ fn finish(host: &mut dyn Host, mut fault: Fault) -> Ending {
     let failed = fault != Fault::END && fault != Fault::CLOSED_PIPE;
     if failed {
         // If standard error is gone too, the status is all that is left to report with.
-        let _ = rt.terminal(rt.report(fault).as_str());
+        let _ = rt.terminal(rt.report(fault, overrun).as_str());
     }
     Ending {
         status: if failed { 1 } else { rt[Keyword::Code] as u8 },
@@ -206,12 +217,25 @@ fn finish(host: &mut dyn Host, mut fault: Fault) -> Ending {
 }
 
 impl Runtime {
-    fn report(&self, fault: Fault) -> String {
-        let place = match fault.place().and_then(|place| statement_at(place, &self.settings)) {
-            Some((file, line)) => format!("{file}:{line}"),
-            None if self.site.line > 0 => format!("{}:{}", self.source(self.site), self.site.line),
-            None => self.source(self.site).to_string(),
-        };
+    /// A runtime with no program and no files, for working out values on this thread.
+    #[doc(hidden)]
+    pub fn detached(settings: Settings) -> Self {
+        dialect::adopt(settings.dialect, settings.folds_case);
+        let mut rt = Self { settings, ..Self::default() };
+        rt.start_keywords();
+        rt
+    }
+
+    fn report(&self, fault: Fault, place: Option<String>) -> String {
+        let place = place.unwrap_or_else(|| {
+            match fault.place().and_then(|place| statement_at(place, &self.settings)) {
+                Some((file, line)) => format!("{file}:{line}"),
+                None if self.site.line > 0 => {
+                    format!("{}:{}", self.source(self.site), self.site.line)
+                }
+                None => self.source(self.site).to_string(),
+            }
+        });
         let explanation = fault.explanation().map(|text| format!(": {text}")).unwrap_or_default();
         format!("{place}: error {}: {}{explanation}", fault.number(), fault.text())
     }

@@ -3,10 +3,12 @@
 //! This is compiled once for all programs, and reaches each one through [`Host`].
 
 pub(crate) mod control;
+mod counting;
 pub(crate) mod definitions;
 pub(crate) mod dump;
 mod dynamic;
 pub(crate) mod expression;
+mod file_variables;
 pub(crate) mod files;
 pub(crate) mod functions;
 mod keywords;
@@ -20,6 +22,7 @@ pub(crate) mod trapping;
 
 pub(crate) use control::Code;
 pub use control::{Goto, Label, Segment};
+pub use counting::Caller;
 pub use dynamic::Dynamic;
 pub(crate) use expression::{Expression, assign_target};
 pub use expression::{defer, deferred_name};

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::super::values::Index;
 use super::super::{Fault, Keyword, RecordType, Str, Value};
 use super::Settings;
+use super::counting::Overrun;
 use super::files::Files;
 use super::symbols::Symbol;
 use super::trace::Trace;
@@ -20,6 +21,11 @@ pub trait Host: Any {
     /// The variable at this index among the settings' `fields`.
     fn variable(&mut self, slot: usize) -> &mut Value {
         unreachable!("the settings list a field {slot} that the program does not give")
+    }
+
+    /// The value of the variable at this index among the settings' `readable`.
+    fn readable(&self, index: usize) -> Value {
+        unreachable!("the settings list a readable variable {index} that the program does not give")
     }
 }
 
@@ -50,6 +56,8 @@ pub(crate) struct Compiler {
     pub code: fn(&mut Runtime, &[u8]) -> Result<Value, Fault>,
 }
 
+pub(crate) type Sequel = dyn FnOnce(&mut dyn Host) -> Result<(), super::super::Error>;
+
 /// Everything that a program has besides its own variables.
 pub struct Runtime {
     pub(crate) settings: Settings,
@@ -63,6 +71,9 @@ pub struct Runtime {
     pub(crate) fill: Str,
     pub(crate) site: Site,
     pub(crate) last_site: Site,
+    pub(crate) overrun: Option<Overrun>,
+    /// What a function has left the main program to go on with.
+    pub(crate) sequel: Option<Box<Sequel>>,
     pub(crate) sources: Vec<Str>,
     pub(crate) files: Files,
     pub(crate) record_types: Vec<&'static RecordType>,
@@ -94,6 +105,8 @@ impl Default for Runtime {
             fill: " ".into(),
             site: Site::default(),
             last_site: Site::default(),
+            overrun: None,
+            sequel: None,
             sources: Vec::new(),
             files: Files::default(),
             record_types: Vec::new(),

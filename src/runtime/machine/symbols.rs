@@ -64,7 +64,14 @@ impl Symbol {
     /// The value, with no input or trace.
     #[inline(always)]
     pub(crate) fn peek(&self, host: &mut dyn Host) -> Value {
-        if self.has(FIELD) { host.variable(self.index).clone() } else { self.value.get() }
+        if self.has(FIELD) { self.peek_field(host) } else { self.value.get() }
+    }
+
+    fn peek_field(&self, host: &mut dyn Host) -> Value {
+        match self.index.checked_sub(host.runtime().settings.fields.len()) {
+            Some(index) => host.readable(index),
+            None => host.variable(self.index).clone(),
+        }
     }
 
     /// Exchanges the value, with no output or trace.
@@ -97,6 +104,9 @@ impl Symbol {
     #[inline(never)]
     pub(crate) fn write_watched(&self, host: &mut dyn Host, value: Value) -> Result<(), Fault> {
         if self.has(FIELD) {
+            if self.index >= host.runtime().settings.fields.len() {
+                return Err(unforeseen(format_args!("{} is assigned by name", self.name)));
+            }
             *host.variable(self.index) = value;
             return Ok(());
         }

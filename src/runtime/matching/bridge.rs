@@ -8,7 +8,9 @@ use super::{Continuation, Matcher, Outcome, Pattern, Var};
 
 /// A matching procedure as a value of type PATTERN.
 pub fn pattern_value<P: Host>(pattern: impl Pattern<P> + 'static) -> Value {
-    patterns::procedure(Box::new(move |host, scanner, at, next| {
+    let (first, mut objects) = (pattern.starts(), Vec::new());
+    pattern.holds(&mut objects);
+    let procedure: patterns::Procedure = Box::new(move |host, scanner, at, next| {
         let next = RefCell::new(next);
         let next = |matcher: &mut Matcher<P>, end| {
             next.borrow_mut()(matcher.program, matcher.scanner, end)
@@ -18,7 +20,8 @@ pub fn pattern_value<P: Host>(pattern: impl Pattern<P> + 'static) -> Value {
             at,
             &(&next as &dyn Continuation<P>),
         )
-    }))
+    });
+    patterns::compiled(procedure, first, objects)
 }
 
 /// Takes any continuation alike, so that a program has one copy of this.
@@ -37,12 +40,20 @@ fn attempt_value<P: Host>(
 }
 
 macro_rules! values {
-    ($([$($generics:tt)*] $type:ty, |$this:ident, $program:pat_param| $value:expr;)*) => {$(
+    ($([$($generics:tt)*] $type:ty, |$this:ident, $program:pat_param| $value:expr, $starts:expr, $owned:expr;)*) => {$(
         impl<P: Host, $($generics)*> Pattern<P> for $type {
             #[inline]
             fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
                 let ($this, $program) = (self, &mut *matcher.program);
                 attempt_value($value, matcher, at, next)
+            }
+
+            fn starts(&self) -> Option<patterns::Bits> {
+                ($starts)(self)
+            }
+
+            fn holds(&self, objects: &mut Vec<Value>) {
+                objects.extend(($owned)(self));
             }
 
             #[inline]
@@ -56,7 +67,7 @@ macro_rules! values {
 }
 
 values! {
-    [] Value, |value, _| value;
-    [] &Value, |value, _| value;
-    [F: Fn(&mut P) -> &mut Value] Var<F, Value>, |variable, program| &variable.of(program).clone();
+    [] Value, |value, _| value, patterns::starts, |value: &Value| value.header().map(|_| value.clone());
+    [] &Value, |value, _| value, |value: &&Value| patterns::starts(value), |_| None::<Value>;
+    [F: Fn(&mut P) -> &mut Value] Var<F, Value>, |variable, program| &variable.of(program).clone(), |_| None, |_| None::<Value>;
 }

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::mem;
 
+use super::super::patterns::Bits;
 use super::super::{Dynamic, Error, Fault, Host, Name, Operand, Scanner, Setter, Str, Value};
 use super::compose::Call;
 use super::{Continuation, Matcher, Outcome, Pattern, Var};
@@ -10,6 +11,10 @@ use super::{Continuation, Matcher, Outcome, Pattern, Var};
 /// What a pattern can assign a `T` to. It gives `false` if the assignment fails.
 pub trait Target<P: Host, T>: Clone + 'static {
     fn assign(&self, program: &mut P, value: T) -> Outcome;
+
+    /// As [`Pattern::holds`].
+    #[doc(hidden)]
+    fn holds(&self, _objects: &mut Vec<Value>) {}
 
     /// Leaves the assignment of a part of the subject until the match has succeeded.
     #[inline(always)]
@@ -46,6 +51,10 @@ impl<P: Host, T: Into<Value>> Target<P, T> for Name {
     #[inline]
     fn pend(&self, scanner: &mut Scanner, start: usize, end: usize) {
         scanner.pend_value(&self.0, start, end);
+    }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        objects.extend(self.0.whole());
     }
 }
 
@@ -112,6 +121,10 @@ pub trait Receiver<P> {
         end: usize,
         next: &impl Continuation<P>,
     ) -> Outcome;
+
+    /// As [`Pattern::holds`].
+    #[doc(hidden)]
+    fn holds(&self, _objects: &mut Vec<Value>) {}
 }
 
 /// A variable is assigned at once, and has its value back unless the match succeeds.
@@ -240,6 +253,10 @@ impl<P: Host, T: Target<P, Str>> Receiver<P> for Later<T> {
         }
         Ok(has_matched)
     }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
+    }
 }
 
 pub struct Now<T>(pub(super) T);
@@ -259,6 +276,10 @@ impl<P: Host, T: Target<P, Str>> Receiver<P> for Now<T> {
         let text = matcher.text(start..end);
         if self.0.assign(matcher.program, text)? { next(matcher, end) } else { Ok(false) }
     }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
+    }
 }
 
 pub struct Capture<A, R>(pub(super) A, pub(super) R);
@@ -275,6 +296,10 @@ impl<P: Host, A: Pattern<P>, R: Receiver<P>> Pattern<P> for Capture<A, R> {
         })
     }
 
+    fn starts(&self) -> Option<Bits> {
+        self.0.starts()
+    }
+
     #[inline]
     fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
         self.0.seek(matcher, from)
@@ -283,6 +308,11 @@ impl<P: Host, A: Pattern<P>, R: Receiver<P>> Pattern<P> for Capture<A, R> {
     #[inline]
     fn same_until(&self, matcher: &mut Matcher<P>, at: usize) -> usize {
         self.0.same_until(matcher, at)
+    }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
+        self.1.holds(objects);
     }
 }
 
@@ -300,5 +330,9 @@ impl<P: Host, T: Target<P, i64>> Pattern<P> for Cursor<T> {
     #[inline]
     fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
         if self.0.assign(matcher.program, at as i64)? { next(matcher, at) } else { Ok(false) }
+    }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
     }
 }

@@ -2,7 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::super::{Fault, Host, Result};
+use super::super::patterns::Bits;
+use super::super::{Fault, Host, Result, Value};
 use super::capture::{Capture, IntoReceiver, Later, Now};
 use super::rule::Boxed;
 use super::{Continuation, Matcher, Outcome, Pattern};
@@ -69,6 +70,10 @@ impl<P: Host, A: Pattern<P>, B: Pattern<P>> Pattern<P> for Then<A, B> {
         })
     }
 
+    fn starts(&self) -> Option<Bits> {
+        self.0.starts()
+    }
+
     #[inline]
     fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
         self.0.seek(matcher, from)
@@ -77,6 +82,11 @@ impl<P: Host, A: Pattern<P>, B: Pattern<P>> Pattern<P> for Then<A, B> {
     #[inline]
     fn same_until(&self, matcher: &mut Matcher<P>, at: usize) -> usize {
         self.0.same_until(matcher, at)
+    }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
+        self.1.holds(objects);
     }
 }
 
@@ -91,6 +101,15 @@ impl<P: Host, A: Pattern<P>, B: Pattern<P>> Pattern<P> for Or<A, B> {
             Ok(false) => self.1.attempt(matcher, at, next),
             outcome => outcome,
         }
+    }
+
+    fn starts(&self) -> Option<Bits> {
+        Some(self.0.starts()?.union(self.1.starts()?))
+    }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
+        self.1.holds(objects);
     }
 }
 

@@ -25,7 +25,8 @@ pub use variable::{Var, var};
 
 use std::ops::Range;
 
-use super::{Fault, Host, Str};
+use super::patterns::Bits;
+use super::{Fault, Host, Str, Value};
 
 /// `Ok(true)`: the whole match has succeeded. `Ok(false)`: backtrack.
 pub type Outcome = Result<bool, Fault>;
@@ -57,6 +58,16 @@ pub trait Pattern<P: Host> {
     fn same_until(&self, _matcher: &mut Matcher<P>, at: usize) -> usize {
         at
     }
+
+    /// The bytes that it must start with, if it fails without a trace on any other.
+    #[doc(hidden)]
+    fn starts(&self) -> Option<Bits> {
+        None
+    }
+
+    /// Adds each object that it owns, once for each time, so that cycles through it can be freed.
+    #[doc(hidden)]
+    fn holds(&self, _objects: &mut Vec<Value>) {}
 
     /// A whole match, with its conditional assignments.
     #[doc(hidden)]

@@ -1,5 +1,6 @@
 //! Strings as patterns, the primitives that count characters, and those that steer the match.
 
+use super::super::patterns::Bits;
 use super::super::{Fault, Host, Str};
 use super::scans::position_of;
 use super::{Continuation, Matcher, Outcome, Pattern, Var};
@@ -47,6 +48,11 @@ macro_rules! texts {
                 go_on(matcher, after($bytes, matcher.subject(), at), next)
             }
 
+            fn starts(&self) -> Option<Bits> {
+                let $text = self;
+                Some(Bits::of(<[u8]>::get($bytes, ..1)?))
+            }
+
             #[inline]
             fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
                 let $text = self;
@@ -69,6 +75,10 @@ texts! {
 impl<P: Host> Pattern<P> for char {
     const SINGLE: bool = true;
     const PURE: bool = true;
+
+    fn starts(&self) -> Option<Bits> {
+        Some(Bits::of(&[u8::try_from(*self).ok().filter(u8::is_ascii)?]))
+    }
 
     #[inline]
     fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 
+use super::super::Value;
 use super::super::{Fault, Host, check_pattern_stack};
 use super::{Continuation, Matcher, Outcome, Pattern};
 
@@ -88,6 +89,10 @@ impl<P: Host, A: Pattern<P>> Pattern<P> for Once<A> {
     fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
         self.0.seek(matcher, from)
     }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
+    }
 }
 
 pub struct Arbno<A>(A);
@@ -148,5 +153,9 @@ impl<P: Host, A: Pattern<P>> Pattern<P> for Arbno<A> {
     #[inline]
     fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
         if A::SINGLE { self.iterate(matcher, at, next) } else { self.recurse(matcher, at, next) }
+    }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
     }
 }

@@ -1,11 +1,14 @@
 //! Patterns that are compiled once, whatever follows them.
 
+use super::super::Value;
 use super::super::{Host, check_pattern_stack};
 use super::{Continuation, Matcher, Outcome, Pattern};
 
 /// [`Pattern::attempt`] with no type parameter.
 trait Compiled<P> {
     fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Continuation<P>) -> Outcome;
+
+    fn holds(&self, _objects: &mut Vec<Value>) {}
 }
 
 impl<P: Host, A: Pattern<P>, F: Fn() -> A> Compiled<P> for F {
@@ -41,6 +44,10 @@ impl<P: Host, A: Pattern<P>> Compiled<P> for Held<A> {
     fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Continuation<P>) -> Outcome {
         self.0.attempt(matcher, at, &next)
     }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
+    }
 }
 
 pub struct Boxed<'a, P>(Box<dyn Compiled<P> + 'a>);
@@ -55,5 +62,9 @@ impl<P: Host> Pattern<P> for Boxed<'_, P> {
     #[inline]
     fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
         self.0.run(matcher, at, next)
+    }
+
+    fn holds(&self, objects: &mut Vec<Value>) {
+        self.0.holds(objects);
     }
 }

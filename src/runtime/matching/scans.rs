@@ -1,5 +1,6 @@
 //! The primitives that look at characters: ANY, NOTANY, SPAN, BREAK and BREAKX.
 
+use super::super::patterns::Bits;
 use super::super::{Cset, Host};
 use super::primitives::go_on;
 use super::{Continuation, Matcher, Outcome, Pattern, Var};
@@ -22,6 +23,12 @@ pub(super) fn position_of(wanted: u8, bytes: &[u8]) -> Option<usize> {
 /// A set of characters: a `char`, a `Cset` or a variable that holds one.
 pub trait Characters<P> {
     fn members<'a>(&'a self, program: &'a mut P) -> Members<'a>;
+
+    /// The members, if they cannot change.
+    #[doc(hidden)]
+    fn fixed(&self) -> Option<Bits> {
+        None
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -62,6 +69,10 @@ impl Members<'_> {
 }
 
 impl<P> Characters<P> for char {
+    fn fixed(&self) -> Option<Bits> {
+        Some(Bits::of(&[u8::try_from(*self).ok()?]))
+    }
+
     #[inline(always)]
     fn members<'a>(&'a self, _: &'a mut P) -> Members<'a> {
         u8::try_from(*self).map_or(Members::Many(const { &Cset::of(&[]) }), Members::One)
@@ -69,6 +80,10 @@ impl<P> Characters<P> for char {
 }
 
 impl<P> Characters<P> for Cset {
+    fn fixed(&self) -> Option<Bits> {
+        Some(Bits::those(|byte| self.contains(byte)))
+    }
+
     #[inline(always)]
     fn members<'a>(&'a self, _: &'a mut P) -> Members<'a> {
         Members::Many(self)
@@ -76,6 +91,10 @@ impl<P> Characters<P> for Cset {
 }
 
 impl<P> Characters<P> for &Cset {
+    fn fixed(&self) -> Option<Bits> {
+        Some(Bits::those(|byte| self.contains(byte)))
+    }
+
     #[inline(always)]
     fn members<'a>(&'a self, _: &'a mut P) -> Members<'a> {
         Members::Many(self)
@@ -118,6 +137,10 @@ impl<P: Host, S: Characters<P>> Pattern<P> for Any<S> {
     const SINGLE: bool = true;
     const PURE: bool = true;
 
+    fn starts(&self) -> Option<Bits> {
+        self.0.fixed()
+    }
+
     #[inline]
     fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
         match matcher.subject().get(at) {
@@ -149,6 +172,10 @@ impl<P: Host, S: Characters<P>> Pattern<P> for NotAny<S> {
 impl<P: Host, S: Characters<P>> Pattern<P> for Span<S> {
     const SINGLE: bool = true;
     const PURE: bool = true;
+
+    fn starts(&self) -> Option<Bits> {
+        self.0.fixed()
+    }
 
     #[inline]
     fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {

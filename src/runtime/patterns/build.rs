@@ -3,8 +3,8 @@
 use super::super::machine::Expression;
 use super::super::values::Convert;
 use super::super::{Builtin, Fault, Host, Keyword, Next, Operand, Piece, Scanner, Value};
-use super::node::{Kind, Node};
-use super::primitives::Primitive;
+use super::node::{Facts, Kind, Node};
+use super::primitives::{Bits, Primitive};
 
 /// A matching procedure: it calls the continuation with each place where it can end.
 pub type Procedure = Box<dyn Fn(&mut dyn Host, &mut Scanner, usize, Next) -> Result<bool, Fault>>;
@@ -80,7 +80,60 @@ pub fn cursor(target: impl Into<Value>) -> Value {
 }
 
 pub fn procedure(procedure: Procedure) -> Value {
-    Kind::Procedure(procedure).into_value()
+    Kind::Procedure(procedure, Box::default()).into_value()
+}
+
+/// Likewise for one that fails at once unless the next byte is one of these, and owns these objects.
+pub(crate) fn compiled(procedure: Procedure, first: Option<Bits>, objects: Vec<Value>) -> Value {
+    Kind::Procedure(procedure, objects.into()).starting(first)
+}
+
+/// The bytes that a value's matches must start with, if there are such.
+pub(crate) fn starts(pattern: &Value) -> Option<Bits> {
+    Facts::of(pattern).first
+}
+
+macro_rules! checks {
+    ($($(#[$doc:meta])* $name:ident $fault:ident;)*) => {
+        /// Each gives the value if a pattern can have it there, and else SNOBOL4's error.
+        impl Value {
+            #[inline]
+            pub fn part_or(&self, fault: Fault) -> Result<Self, Fault> {
+                part(self, fault)
+            }
+            $(
+                $(#[$doc])*
+                #[inline]
+                pub fn $name(&self) -> Result<Self, Fault> {
+                    part(self, Fault::$fault)
+                }
+            )*
+        }
+    };
+}
+
+checks! {
+    /// At the start of a concatenation.
+    first_part CONCATENATE_LEFT;
+    next_part CONCATENATE_RIGHT;
+    /// At the start of an alternation.
+    first_choice ALTERNATE_LEFT;
+    next_choice ALTERNATE_RIGHT;
+}
+
+macro_rules! primitives {
+    ($($name:ident $builtin:ident;)*) => {$(
+        /// The primitive pattern of this name in [`matching`](super::super::matching), as a value.
+        #[inline]
+        pub fn $name(argument: impl Operand) -> Result<Value, Fault> {
+            primitive(Builtin::$builtin, argument)
+        }
+    )*};
+}
+
+primitives! {
+    any Any; not_any Notany; span Span; upto Break; upto_each Breakx;
+    len Len; pos Pos; rpos Rpos; tab Tab; rtab Rtab;
 }
 
 /// The same pattern, but calling the observer whenever it has matched.

@@ -243,7 +243,7 @@ impl Matcher<'_, '_> {
             Kind::Fence | Kind::Abort => {
                 self.trace("abort", &String::new, at..at).and(Err(Fault::ABORT))
             }
-            Kind::Procedure(procedure) => {
+            Kind::Procedure(procedure, _) => {
                 let (mode, mut last) = (self.mode, self.end);
                 let matched = procedure(self.host, self.scanner, at, &mut |host, scanner, end| {
                     let mut matcher = Matcher { host, scanner, mode, end };

@@ -102,6 +102,19 @@ pub fn match_value(
     if let Some(text) = pattern.as_bytes() {
         return literal(scanner.bytes, at, text).map_or(Ok(false), |end| next(host, scanner, end));
     }
+    match pattern.body::<Node>().map(|node| &node.kind) {
+        Some(_) if !may_start(pattern, scanner.bytes.get(at)) => return Ok(false),
+        Some(Kind::Procedure(procedure, _)) => {
+            check_pattern_stack()?;
+            return procedure(host, scanner, at, next);
+        }
+        Some(Kind::Primitive(primitive)) if !matches!(primitive, Primitive::BreakX(_)) => {
+            return primitive
+                .advance(scanner.bytes, at)
+                .map_or(Ok(false), |end| next(host, scanner, end));
+        }
+        _ => {}
+    }
     let pattern = part(pattern, Fault::DEFERRED_NOT_PATTERN)?;
     Matcher { host, scanner, next }.attempt(|matcher| matcher.run(&pattern, at, &Rest::Next))
 }
@@ -283,7 +296,7 @@ impl Matcher<'_, '_, '_> {
             Kind::Cursor(target) => {
                 Ok(assign(self.host, target, (at as i64).into())? && self.proceed(at, rest)?)
             }
-            Kind::Procedure(procedure) => {
+            Kind::Procedure(procedure, _) => {
                 let next = &mut *self.next;
                 procedure(self.host, self.scanner, at, &mut |host, scanner, end| {
                     Matcher { host, scanner, next }.attempt(|matcher| matcher.proceed(end, rest))

@@ -1,6 +1,7 @@
-//! Pattern values: patterns that are built at run time, and their matchers.
+//! Pattern values, and the matchers that interpret them.
 //!
-//! A pattern is an immutable tree. Its parts are values: strings, expressions and other patterns.
+//! A translation's patterns are matching procedures or lone primitives. Any other is an immutable
+//! tree, whose parts are values: strings, expressions and other patterns.
 
 mod arguments;
 mod build;
@@ -14,7 +15,8 @@ pub use arguments::{characters, count, deferred_characters, deferred_count};
 pub use build::{
     Observer, Procedure, alternate, capture, capture_now, cursor, primitive, procedure, watched,
 };
-pub(crate) use build::{of_keyword, sequence};
+pub use build::{any, len, not_any, pos, rpos, rtab, span, tab, upto, upto_each};
+pub(crate) use build::{compiled, of_keyword, sequence, starts};
 pub use matcher::{match_value, search};
 pub(crate) use node::Node;
-pub(crate) use primitives::find_byte;
+pub(crate) use primitives::{Bits, find_byte};

@@ -25,7 +25,8 @@ pub(super) enum Kind {
     /// `$`, with its pattern and its target.
     CaptureNow(Value, Value),
     Cursor(Value),
-    Procedure(Procedure),
+    /// With a second reference to each object that the procedure owns.
+    Procedure(Procedure, Box<[Value]>),
     /// Tells an observer whenever the pattern has matched.
     Watched(Value, Box<Observer>),
     Arb,
@@ -55,7 +56,7 @@ impl Facts {
     const UNKNOWN: Self = Self { first: None, least: 0, simple_depth: None, is_anchored: false };
 
     /// The facts of a string, an expression or a pattern.
-    fn of(part: &Value) -> Self {
+    pub(super) fn of(part: &Value) -> Self {
         if let Some(node) = part.body::<Node>() {
             node.facts
         } else if let Some(bytes) = part.as_bytes() {
@@ -136,6 +137,12 @@ impl Kind {
         }
     }
 
+    pub(super) fn starting(self, first: Option<Bits>) -> Value {
+        Value::object(Node { facts: Facts { first, ..Facts::UNKNOWN }, kind: self }, 0, |_| {
+            Value::NULL
+        })
+    }
+
     pub(super) fn into_value(self) -> Value {
         Value::object(Node { facts: self.facts(), kind: self }, 0, |_| Value::NULL)
     }
@@ -151,6 +158,7 @@ impl Contents for Node {
             Kind::Capture(pattern, target) | Kind::CaptureNow(pattern, target) => {
                 [pattern, target].into_iter().for_each(visitor)
             }
+            Kind::Procedure(_, objects) => objects.iter().chain(objects).for_each(visitor),
             _ => {}
         }
     }

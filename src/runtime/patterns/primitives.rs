@@ -5,26 +5,33 @@ use super::arguments::{checked_count, checked_text};
 
 /// A set of bytes that is cheap to make and to unite.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Bits([u64; 4]);
+pub struct Bits([u64; 4]);
 
 impl Bits {
     pub(super) const NONE: Self = Self([0; 4]);
     pub(super) const ALL: Self = Self([u64::MAX; 4]);
 
     #[inline]
-    pub(super) fn of(bytes: &[u8]) -> Self {
+    pub(crate) fn of(bytes: &[u8]) -> Self {
         let mut bits = Self::NONE;
         bytes.iter().for_each(|&byte| bits.0[usize::from(byte / 64)] |= 1 << (byte % 64));
         bits
     }
 
     #[inline(always)]
-    pub(super) fn contains(&self, byte: u8) -> bool {
+    pub(crate) fn contains(&self, byte: u8) -> bool {
         self.0[usize::from(byte / 64)] >> (byte % 64) & 1 != 0
     }
 
-    pub(super) fn union(self, other: Self) -> Self {
+    pub(crate) fn union(self, other: Self) -> Self {
         Self(std::array::from_fn(|index| self.0[index] | other.0[index]))
+    }
+
+    pub(crate) fn those(is_member: impl Fn(u8) -> bool) -> Self {
+        let word = |first: u8| {
+            (0..64).fold(0, |bits, bit| bits | u64::from(is_member(first + bit)) << bit)
+        };
+        Self([0, 64, 128, 192].map(word))
     }
 
     pub(super) fn meets(self, other: Self) -> bool {

@@ -185,6 +185,7 @@ impl<'a> Sampler<'a, '_> {
             ExprKind::Real(number) => self.push(number.to_string().as_bytes()),
             ExprKind::Variable(name) | ExprKind::Keyword(name) => self.named(name),
             ExprKind::Call(name, arguments) => self.call(name, arguments),
+            ExprKind::Cases(cases) => self.expr(&cases.written),
             ExprKind::Concatenation(parts) => parts.iter().for_each(|part| self.expr(part)),
             ExprKind::Alternation(choices) | ExprKind::Selection(choices) => {
                 let mut choices: Vec<_> = choices.iter().collect();

@@ -19,8 +19,8 @@ use super::names::Names;
 use super::starts::constant;
 use super::walk::nodes;
 use crate::ir::{
-    Anchor, ExprKind, Literal, Match, Node, Operand, Pattern, Place, Position, ProcedureId,
-    Program, Repr, Scan, Storage, Timing, Types,
+    Anchor, Literal, Match, Node, Operand, Pattern, Place, Position, ProcedureId, Program, Repr,
+    Scan, Storage, Timing, Types,
 };
 
 const NEVER_NATIVE: &str = "this is an obstacle to a native match";
@@ -56,7 +56,6 @@ impl Natives {
             Node::Pattern(call @ Pattern::Procedure(id)) => {
                 (!native_calls.contains(&std::ptr::from_ref(call))).then_some(*id)
             }
-            Node::Expr(crate::ir::Expr { kind: ExprKind::Procedure(id), .. }) => Some(*id),
             _ => None,
         };
         let mentioned = program.routines.iter().flat_map(|it| nodes(&it.body)).filter_map(mention);

@@ -315,6 +315,7 @@ impl Pass {
             | Expr::Try(syn::ExprTry { expr, .. })
             | Expr::Cast(syn::ExprCast { expr, .. })
             | Expr::Let(syn::ExprLet { expr, .. })
+            | Expr::Index(syn::ExprIndex { expr, .. })
             | Expr::Field(syn::ExprField { base: expr, .. }) => self.expr(expr, future),
             _ => {}
         }

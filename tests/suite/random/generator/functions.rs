@@ -42,9 +42,10 @@ impl Generator {
         let (outer_scope, outer_features) = (self.scope.clone(), self.features.clone());
         let leaf = self.chance(35);
         if leaf {
-            use Feature::{Code, Loops, StoredExpressions, Tables, Tangles};
-            self.features
-                .retain(|it| ![Code, Loops, StoredExpressions, Tables, Tangles].contains(it));
+            use Feature::*;
+            let unfit =
+                [Code, Loops, StoredExpressions, Tables, Tangles, PatternMakers, ErrorRoutines];
+            self.features.retain(|it| !unfit.contains(it));
             self.scope.variables.retain(|variable| variable.kind != Kind::Pattern);
             self.scope.functions.retain(|function| function.leaf);
         }

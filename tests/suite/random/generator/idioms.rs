@@ -1,9 +1,11 @@
 //! The fixed pieces of each feature: what it needs first, its statements, and what it prints last.
 
-use super::{Feature, Generator, System};
+use super::{Feature, Generator, System, habits};
+
+pub(super) type Pieces = &'static [(Feature, &'static [&'static str])];
 
 /// Lines of source; one that starts with a blank has no label.
-const PREPARATIONS: &[(Feature, &[&str])] = &[
+const PREPARATIONS: Pieces = &[
     (Feature::Arrays, &[" AS = ARRAY(4,'a')", " AI = ARRAY('0:2,-1:1')", " AS2 = AS"]),
     (Feature::Tables, &[" TS = TABLE()", " TI = TABLE()", " TP = TABLE()"]),
     (
@@ -68,7 +70,7 @@ const PREPARATIONS: &[(Feature, &[&str])] = &[
 ];
 
 /// Templates of statements, which `; ` separates.
-const IDIOMS: &[(Feature, &[&str])] = &[
+const IDIOMS: Pieces = &[
     (Feature::Anchoring, &["&ANCHOR = 1", "&ANCHOR = 0", "&ANCHOR = REMDR({k},2)"]),
     (Feature::Input, &["&TRIM = 1", "&TRIM = 0", "{S} = INPUT", "OUTPUT = INPUT '|'"]),
     (Feature::Arrays, &["AS2 = COPY(AS)", "AS2 = AS", "AS = ARRAY(4,{s})"]),
@@ -125,7 +127,7 @@ const IDIOMS: &[(Feature, &[&str])] = &[
     ),
 ];
 
-const ENDINGS: &[(Feature, &[&str])] = &[
+const ENDINGS: Pieces = &[
     (Feature::Arrays, &[" OUTPUT = AS<1> '/' AS<2> '/' AS2<4> '/' AI<0,0> '/' AI<1,1>"]),
     (Feature::Records, &[" OUTPUT = WORD(HEAD) '/' TALLY(HEAD) '/' WORD(ITEM1) '/' TALLY(ITEM1)"]),
     (
@@ -147,14 +149,33 @@ impl Generator {
             let gap = if self.system == System::Spitbol { "" } else { "," };
             self.emit(&format!("OUTPUT(.LOG,10,{gap}'log.txt')"));
         }
+        if self.has(Feature::TightLimit) {
+            // SPITBOL overshoots a limit that is set any later.
+            self.lines.insert(0, " &STLIMIT = 150".into());
+        }
+        if self.has(Feature::FileWrappers) {
+            self.open_through_wrappers();
+        }
         self.emit_fixed(PREPARATIONS);
+        self.emit_fixed(habits::PREPARATIONS);
+    }
+
+    fn open_through_wrappers(&mut self) {
+        let gap = if self.system == System::Spitbol { "" } else { "," };
+        self.emit("DEFINE('OPEN(HOW,WHO,UNIT,FILE)') :(OPEN.END)");
+        self.place_label("OPEN");
+        self.emit(&format!("APPLY(HOW,WHO,UNIT,{gap}FILE) :S(RETURN)F(FRETURN)"));
+        self.place_label("OPEN.END");
+        self.emit("OPEN('OUTPUT',.JOURNAL,11,'records.txt'); JOURNAL = 'ab c'; JOURNAL = 12");
+        self.emit("ENDFILE(11); OPEN('INPUT',.RECORDS,12,'records.txt')");
+        self.emit("OPEN('OUTPUT','JOURNAL',13,'journal.txt')");
     }
 
     pub(super) fn finish_features(&mut self) {
         self.emit_fixed(ENDINGS);
     }
 
-    fn emit_fixed(&mut self, pieces: &[(Feature, &[&str])]) {
+    fn emit_fixed(&mut self, pieces: Pieces) {
         self.flush_label();
         let wanted = pieces.iter().filter(|(feature, _)| self.features.contains(feature));
         self.lines.extend(wanted.flat_map(|(_, lines)| lines.iter().map(ToString::to_string)));
@@ -164,7 +185,8 @@ impl Generator {
         if self.system != System::Spitbol && self.sometimes(Feature::Switches, 30) {
             return self.fill(&["&FULLSCAN = 0", "&FULLSCAN = 1", "REM = {+}"], 0);
         }
-        let usable: Vec<_> = IDIOMS.iter().filter(|(needs, _)| self.has(*needs)).collect();
+        let usable: Vec<_> =
+            IDIOMS.iter().chain(habits::IDIOMS).filter(|(needs, _)| self.has(*needs)).collect();
         let templates = self.rng.choice(usable).map_or(&["OUTPUT = {v}"][..], |(_, it)| it);
         self.fill(templates, 1)
     }

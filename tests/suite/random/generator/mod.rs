@@ -6,6 +6,7 @@
 
 mod expressions;
 mod functions;
+mod habits;
 mod idioms;
 mod patterns;
 mod statements;
@@ -100,6 +101,21 @@ features! {
     Handlers 4,
     Tracing 3,
     Switches 5,
+    DormantLibrary 12,
+    TightLimit 4,
+    LengthLimit 4,
+    Positions 8,
+    Setters 14,
+    GotoTables 10,
+    ErrorRoutines 12,
+    LateDefinitions 8,
+    MixedReturns 10,
+    Synonyms 10,
+    Templates 10,
+    MadeFunctions 8,
+    PatternMakers 18,
+    Actions 15,
+    FileWrappers 8,
 }
 
 /// What a variable holds, besides the null string that most start as.
@@ -193,7 +209,7 @@ impl Generator {
         self.initialise_variables();
         let size = self.rng.usize(6..22);
         self.block(size, 2);
-        if self.has(Feature::Escapes) {
+        if self.has(Feature::Escapes) || self.has(Feature::ErrorRoutines) {
             self.place_label("FINISH");
         }
         self.print_state();

@@ -5,14 +5,14 @@ use super::{Feature, Generator, Kind, Variable};
 impl Generator {
     pub(super) fn block(&mut self, size: usize, nesting: u32) {
         for _ in 0..size {
-            match self.rng.u32(..25) {
+            match self.rng.u32(..29) {
                 0..=2 if nesting > 0 && self.has(Feature::Loops) => self.counted_loop(nesting - 1),
                 3 if nesting > 0 && self.has(Feature::Loops) => self.eating_loop(nesting - 1),
                 4..=6 if nesting > 0 && self.has(Feature::Jumps) => self.conditional(nesting - 1),
                 7 | 8 if nesting > 1 && self.has(Feature::Tangles) => self.tangle(),
                 9 if nesting > 0 && self.has(Feature::ComputedGotos) => self.switch(nesting - 1),
                 10..=15 if self.has(Feature::Matching) => self.matching(),
-                16..=19 => self.feature_statement(),
+                16..=23 => self.feature_statement(),
                 _ => self.assignment(),
             }
         }

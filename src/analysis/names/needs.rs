@@ -1,0 +1,129 @@
+//! The machinery that a program needs throughout, each with the place that makes it so.
+
+use crate::analysis::solver::{Cause, Solution, Texts};
+use crate::analysis::source::SourceIndex;
+use crate::analysis::source::occurrence::{Occurrence, Role};
+use crate::runtime::{Builtin, Dialect, Keyword};
+use crate::syntax::ast::ExprId;
+use crate::syntax::source::Span;
+
+/// No program is meant to run into a statement limit as high as SPITBOL's default.
+const NO_REAL_LIMIT: i64 = i32::MAX as i64;
+/// Nor into a length limit as high as SPITBOL's.
+const NO_REAL_LENGTH: i64 = 1 << 24;
+
+/// The keywords that say where control is, and where it has just been.
+pub const PRESENT_PLACE: [Keyword; 3] = [Keyword::Stno, Keyword::Line, Keyword::File];
+pub const LAST_PLACE: [Keyword; 3] = [Keyword::Lastno, Keyword::Lastline, Keyword::Lastfile];
+
+pub struct Needs {
+    /// `--general` was asked for.
+    pub general: Cause,
+    pub counts_statements: Cause,
+    /// The count may reach a limit.
+    pub limits_statements: Cause,
+    /// Something that is not a plain read asks where control is, so every run must say.
+    pub notes_all_lines: Cause,
+    pub notes_lines: Cause,
+    /// Something can happen between any two statements, so each is counted by itself.
+    pub steps_singly: Cause,
+    pub counts_failures: Cause,
+    pub traps_errors: Cause,
+    pub handles_errors: Cause,
+    pub traces: Cause,
+    /// Any variable, label or function may be traced.
+    pub traces_everything: Cause,
+    /// Something looks at calls in progress, so every function takes the general form.
+    pub watches_calls: Cause,
+    pub limits_length: Cause,
+    /// No string of this length is ever too long.
+    pub safe_length: usize,
+    /// Every variable may be printed.
+    pub dumps: Cause,
+    /// `&INPUT` or `&OUTPUT` may be turned off.
+    pub switches_files: Cause,
+    pub quickscan: bool,
+}
+
+impl Needs {
+    pub fn new(source: &SourceIndex, solution: &Solution) -> Self {
+        let sets = |keyword, harmless: fn(i64) -> bool| {
+            let is_harmless = |texts: &Texts| {
+                let number = |text: String| if text.is_empty() { Ok(0) } else { text.parse() };
+                texts.finite().is_some_and(|all| {
+                    all.iter().all(|it| number(it.to_string()).is_ok_and(harmless))
+                })
+            };
+            let mut settings = solution.keywords_set.get(&keyword).into_iter().flatten();
+            settings.find(|(_, texts)| !is_harmless(texts)).map(|(span, _)| *span)
+        };
+        let reads = |keywords: &[Keyword]| {
+            keywords.iter().filter_map(|it| solution.keywords_read.get(it)).min().copied()
+        };
+        let reads_indirectly = |keyword: &Keyword| {
+            let is_indirect = |it: &&Occurrence| {
+                (it.deferred || !matches!(it.role, Role::Value)) && solution.reaches(it.expr.id)
+            };
+            let written = source.uses_of_keyword(*keyword).iter().find(is_indirect);
+            written.map(|it| it.expr.span).or(solution.keywords_named.get(keyword).copied())
+        };
+        let handles_errors = solution.handles_errors;
+        let traps_errors = sets(Keyword::Errlimit, |limit| limit == 0).or(handles_errors);
+        let traces_everything =
+            solution.traces_everything.or(sets(Keyword::Ftrace, |count| count == 0));
+        let traces = solution.use_of(Builtin::Trace).or(traces_everything);
+        let dumps = solution.dumps.or(sets(Keyword::Dump, |level| level == 0));
+        let limit = sets(Keyword::Stlimit, |limit| !(0..NO_REAL_LIMIT).contains(&limit));
+        let counts = limit.or(reads(&[Keyword::Stcount, Keyword::Stexec]));
+        let indirect_place = PRESENT_PLACE.iter().chain(&LAST_PLACE).find_map(reads_indirectly);
+        // Where statements are counted, unknown text may use any of their keywords.
+        let open_to_text = solution.unknown_text.filter(|_| {
+            counts.or(reads(&PRESENT_PLACE)).or(reads(&LAST_PLACE)).or(traces).is_some()
+        });
+        let counts_statements = counts.or(open_to_text);
+        let notes_all_lines = indirect_place.or(open_to_text).or(traces);
+        let steps_singly = traces_everything
+            .or(handles_errors)
+            .or(limit.filter(|_| traps_errors.or(dumps).is_some()));
+        let counts_failures = reads(&[Keyword::Stfcount])
+            .or(traces_everything.filter(|_| source.mentions.has_whole(b"STFCOUNT")));
+        let shows_depth = traces.filter(|_| source.options.dialect == Dialect::Spitbol);
+        Self {
+            general: source.options.general.then(Span::default),
+            counts_statements: counts_statements.or(steps_singly),
+            limits_statements: limit.or(open_to_text),
+            notes_lines: notes_all_lines.or(reads(&LAST_PLACE)).or(steps_singly),
+            notes_all_lines,
+            steps_singly,
+            counts_failures,
+            traps_errors,
+            handles_errors,
+            traces,
+            traces_everything,
+            watches_calls: reads(&[Keyword::Fnclevel, Keyword::Rtntype])
+                .or(traces_everything)
+                .or(handles_errors)
+                .or(shows_depth),
+            limits_length: sets(Keyword::Maxlngth, |length| length >= NO_REAL_LENGTH),
+            safe_length: least_setting(solution, Keyword::Maxlngth),
+            dumps,
+            switches_files: sets(Keyword::Input, |on| on != 0)
+                .or(sets(Keyword::Output, |on| on != 0)),
+            quickscan: solution.may_quickscan,
+        }
+    }
+
+    /// Whether a pattern, or a match, is left to the matcher that interprets patterns. Only that
+    /// one knows quickscan's heuristics, and checks the length of what it captures.
+    pub fn interprets(&self, solution: &Solution, id: ExprId) -> bool {
+        self.limits_length.and(self.traps_errors).is_some()
+            || solution.is_sensitive_to_quickscan(id)
+    }
+}
+
+fn least_setting(solution: &Solution, keyword: Keyword) -> usize {
+    let least =
+        |texts: &Texts| texts.finite()?.iter().map(|it| it.to_string().parse().unwrap_or(0)).min();
+    let settings = solution.keywords_set.get(&keyword).into_iter().flat_map(|all| all.values());
+    settings.map(|texts| least(texts).unwrap_or(0)).min().unwrap_or(usize::MAX)
+}
