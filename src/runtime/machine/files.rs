@@ -37,10 +37,14 @@ struct Unit {
     own: Stream,
 }
 
+/// Hears a file's name, whether it is for writing, and whether it could be opened.
+pub(super) type OnOpen = Box<dyn FnMut(&[u8], bool, bool) + Send>;
+
 #[derive(Default)]
 pub(crate) struct Files {
     standard: [Stream; 4],
     units: Vec<Unit>,
+    pub(super) on_open: Option<OnOpen>,
 }
 
 #[cold]
@@ -63,6 +67,14 @@ impl Files {
             Unit { standard: Some(standard), .. } => &mut self.standard[*standard],
             Unit { own, .. } => own,
         }
+    }
+
+    fn open(&mut self, name: &[u8], mode: &Mode, writes: bool) -> io::Result<Device> {
+        let device = mode.open(name, writes);
+        if let Some(on_open) = &mut self.on_open {
+            on_open(name, writes, device.is_ok());
+        }
+        device
     }
 
     fn find(&self, key: &Value) -> Option<usize> {
@@ -175,9 +187,8 @@ impl Runtime {
         let (unit, trim) = (unit as usize, self[Keyword::Trim] != 0);
         let standard = self.files.units[unit].standard;
         if standard == Some(KEYBOARD) && self.files.standard[KEYBOARD].is_closed() {
-            let terminal = std::fs::File::open("/dev/tty");
-            self.files.standard[KEYBOARD] =
-                Stream::new(terminal.map_or(Device::Closed, Device::File));
+            let terminal = self.files.open(b"/dev/tty", &Mode::default(), false);
+            self.files.standard[KEYBOARD] = Stream::new(terminal.unwrap_or_default());
         }
         let record = if standard == Some(INPUT) && !self.files.standard[INPUT].is_binary {
             self.standard_line(trim)?
@@ -281,7 +292,7 @@ impl Runtime {
         };
         let own = match standard {
             Some(_) => Stream::default(),
-            None => Stream::new(mode.open(name, writes).or(Err(Fault::FAILURE))?),
+            None => Stream::new(self.files.open(name, mode, writes).or(Err(Fault::FAILURE))?),
         };
         let unit = &mut self.files.units[unit];
         unit.standard = standard;

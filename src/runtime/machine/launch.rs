@@ -10,6 +10,7 @@ use super::super::glue::statement_at;
 use super::super::stack::with_large_stack;
 use super::super::{Dialect, Fault, Host, Keyword, Kind, Result, Runtime, Str, patterns};
 use super::control::{Destination, drive_main};
+use super::files::OnOpen;
 use super::stream::{Device, Stream};
 use super::symbols::{FIELD, PROTECTED, SEALED_FUNCTION, WATCH_WRITES};
 use super::{dump, trapping};
@@ -82,6 +83,8 @@ pub struct Environment {
     pub traces_matches: bool,
     /// Make TIME leap at each call and DATE give a day in 1987.
     pub false_clock: bool,
+    /// It is told of each attempt to open a file, a command or the terminal.
+    pub on_open: Option<OnOpen>,
 }
 
 /// How a program ended.
@@ -156,6 +159,7 @@ fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
     rt.arguments = environment.arguments.iter().map(|argument| argument[..].into()).collect();
     rt.traces_matches = environment.traces_matches;
     rt.false_time = environment.false_clock.then_some(Duration::ZERO);
+    rt.files.on_open = environment.on_open;
     rt.start_keywords();
 
     let mut symbol = |name: &&[u8]| rt.symbol(&Str::from(*name)).clone();
