@@ -5,7 +5,7 @@
 mod lower;
 mod observe;
 
-pub use observe::{Ending, Observation, observe};
+pub use observe::{Ending, Observation, Opening, observe};
 
 use crate::Options;
 use crate::runtime::{self, Environment, Runtime, Settings, evaluator};

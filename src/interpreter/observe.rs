@@ -5,6 +5,8 @@ use std::io::{self, ErrorKind, Write};
 use std::mem;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use serde::{Deserialize, Serialize};
+
 use crate::Options;
 use crate::runtime::evaluator::Expr;
 use crate::runtime::{Environment, Fault, Value, patterns};
@@ -34,6 +36,15 @@ pub struct Observed {
     /// The statement that ended each line of output.
     pub writers: Vec<usize>,
     pub used_clock: bool,
+    pub opened: BTreeSet<Opening>,
+}
+
+/// An attempt to open a file.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Opening {
+    pub name: String,
+    pub writes: bool,
+    pub succeeded: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -64,7 +75,12 @@ pub fn observe(program: &Program, options: &Options, observation: Observation) -
         steps_left: observation.max_steps,
         max_output: observation.max_output,
     })));
+    let listener = watcher.clone();
     let environment = Environment {
+        on_open: Some(Box::new(move |name, writes, succeeded| {
+            let name = String::from_utf8_lossy(name).into_owned();
+            listener.notes().observed.opened.insert(Opening { name, writes, succeeded });
+        })),
         input: Some(observation.input.to_vec()),
         output: Some(Box::new(Recorder { watcher: watcher.clone(), is_output: true })),
         errors: Some(Box::new(Recorder { watcher: watcher.clone(), is_output: false })),

@@ -3,6 +3,7 @@
 //! This happens in a child process, so that the program's files stay in a scratch folder and a
 //! run that does not end can be stopped.
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -10,7 +11,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::original::parse;
-use crate::interpreter::{self, Ending};
+use crate::interpreter::{self, Ending, Opening};
 use crate::syntax::source::Span;
 use crate::{Error, Options};
 
@@ -54,6 +55,7 @@ pub struct Observation {
     /// The statement that wrote each line of standard output.
     pub writers: Vec<usize>,
     pub used_clock: bool,
+    pub opened: BTreeSet<Opening>,
 }
 
 /// The child's side: acts as the program would, and replaces the request with an observation.
@@ -81,8 +83,13 @@ pub fn answer(exchange: &Path, options: &Options) -> Result<u8, Error> {
         events.extend(exits.succeeded.then_some(Event::Succeeded(index)));
         events.extend(exits.failed.then_some(Event::Failed(index)));
     }
-    let observation =
-        Observation { stop, events, writers: observed.writers, used_clock: observed.used_clock };
+    let observation = Observation {
+        stop,
+        events,
+        writers: observed.writers,
+        used_clock: observed.used_clock,
+        opened: observed.opened,
+    };
     let report = || {
         io::stdout().write_all(&observed.output)?;
         io::stdout().flush()?;

@@ -71,7 +71,9 @@ impl Expected {
             reference_failed: false,
         };
         match (source, &settings.reference) {
-            (Source::Given(Some(recording)), _) => expected.take_recording(recording)?,
+            (Source::Given(Some(recording)), _) if !expected.uses(&recording.out) => {
+                expected.take_recording(recording)?;
+            }
             (Source::Generated, _) if !expected.is_usable() => {}
             (_, Some(reference)) => expected.take_reference(reference, original, input, limits)?,
             (_, None) => {}
@@ -81,6 +83,14 @@ impl Expected {
 
     pub fn is_usable(&self) -> bool {
         matches!(self.behaviour.ending, Ending::Exited(_)) && !self.reference_failed
+    }
+
+    /// Whether the program reads or writes this file, which is beside it.
+    pub fn uses(&self, file: &std::path::Path) -> bool {
+        let opened = self.observation.iter().flat_map(|it| &it.opened);
+        let written = self.behaviour.files.keys().map(|it| it.as_path());
+        let mut used = opened.map(|it| it.name.as_ref()).chain(written);
+        used.any(|it| it.file_name() == file.file_name())
     }
 
     pub fn ends_in_error(&self) -> bool {

@@ -150,7 +150,9 @@ impl Trial<'_> {
             self.report.checks.push(Check { case: Some(name), ..check });
             return Ok(());
         }
-        if self.settings.record {
+        if self.settings.record && expected.uses(&recording.out) {
+            self.note(format!("not recorded: {} is the program's own", recording.out.display()));
+        } else if self.settings.record {
             recording.write(&expected.behaviour)?;
             self.note(format!("recorded {} from {}", recording.out.display(), expected.oracle));
         }

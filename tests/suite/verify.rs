@@ -214,3 +214,12 @@ fn junit_counts_failures_and_keeps_text_as_text() {
     assert!(xml.contains(r"&lt;/failure&gt;\u{1}\xff]]&gt;z"), "{xml}");
     assert_eq!(xml.matches("</failure>").count(), 1);
 }
+
+#[test]
+fn a_file_that_the_program_writes_is_not_its_recording() {
+    let scratch = Scratch::new();
+    scratch.write("p.sno", " OUTPUT(.OUT,11,,'p.out'); OUT = 'new'\nEND\n").write("p.out", "old\n");
+    candidate(&scratch, "sh -c 'echo new > p.out'", &["--record"]).exits(0);
+    assert_eq!(scratch.read("p.out"), "old\n");
+    candidate(&scratch, "sh -c 'echo new > p.out'", &[]).exits(0);
+}
