@@ -2,7 +2,7 @@
 //!
 //! Some damage leaves a program that parses and means something else, so this runs on every file.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::Parsed;
 use super::ast::{Expr, ExprKind, GotoTarget, Name, Program, Statement};
@@ -37,12 +37,35 @@ pub fn diagnose(parsed: &mut Parsed, options: &Options) {
         }
         diagnostics.extend(cause);
     }
+    blame_folding(program, diagnostics);
     if !diagnostics.iter().any(Diagnostic::is_error) {
         diagnostics.extend(indented_labels(program));
         diagnostics.extend(program.statements.iter().filter_map(statement_as_label));
         diagnostics.extend(unread_data(program).filter(|_| !options.inline_data));
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+}
+
+/// Labels that clash only once they are folded are two, in a program that tells cases apart.
+fn blame_folding(program: &Program, diagnostics: &mut [Diagnostic]) {
+    let mut clashes = diagnostics.iter_mut().filter(|it| it.code == "duplicate-label").peekable();
+    if clashes.peek().is_none() {
+        return;
+    }
+    let mut first_places = HashMap::new();
+    for statement in &program.statements {
+        let Some(label) = &statement.label else { continue };
+        if let Some(written) = program.sources.text(statement.span).get(..label.bytes().len()) {
+            first_places.entry(written).or_insert((statement.span.file, statement.span.start));
+        }
+    }
+    for clash in clashes {
+        let first = first_places.get(program.sources.text(clash.span));
+        if first == Some(&(clash.span.file, clash.span.start)) {
+            clash.message += ", in another letter case";
+            clash.remedy = "give --case-sensitive, or let `snomelt init` keep that setting".into();
+        }
+    }
 }
 
 struct File<'a> {
