@@ -30,7 +30,7 @@ pub struct Checked {
 
 pub fn check(
     paths: &[PathBuf],
-    options: &Options,
+    options_for: &(dyn Fn(&Path) -> Result<Options, Error> + Sync),
     target: Option<Target>,
 ) -> Result<Vec<Checked>, Error> {
     let mut seen = BTreeSet::new();
@@ -45,12 +45,15 @@ pub fn check(
         }
         files.extend(found.into_iter().filter(|file| seen.insert(identity(file))));
     }
-    let parsed = in_parallel(&files, |file| load::load(file, options));
+    let parsed = in_parallel(&files, |file| {
+        let options = options_for(file)?;
+        Ok::<_, Error>((load::load(file, &options)?, options))
+    });
     let parsed = parsed.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let included = parsed.iter().flat_map(|it| &it.program.sources.files()[1..]);
+    let included = parsed.iter().flat_map(|(it, _)| &it.program.sources.files()[1..]);
     let included: BTreeSet<_> = included.map(|file| identity(Path::new(&file.name))).collect();
     let files: Vec<_> = files.iter().zip(parsed).collect();
-    Ok(in_parallel(&files, |(path, parsed)| {
+    Ok(in_parallel(&files, |(path, (parsed, options))| {
         let is_named_so = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("inc"));
         let is_included = is_named_so || included.contains(&identity(path));
         stack::deep(|| checked(parsed, options, target, is_included))
