@@ -40,9 +40,11 @@ mod ir;
 mod load;
 mod options;
 mod output;
+mod paths;
 mod pipeline;
 #[doc(hidden)]
 pub mod runtime;
+mod settings;
 mod stack;
 mod syntax;
 mod toolchain;

@@ -1,5 +1,6 @@
 //! Finds and reads a program's files for the parser.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, Read};
@@ -7,8 +8,12 @@ use std::path::{Component, Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
+use crate::analysis::hazards::dialect;
+use crate::analysis::text::Text;
 use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Report};
+use crate::syntax::ast::Program;
+use crate::syntax::source::Sources;
 use crate::syntax::{self, Included, Includes, Parsed, limits};
 use crate::{Options, stack};
 
@@ -21,29 +26,73 @@ pub fn is_source(path: &Path) -> bool {
     path.extension().is_some_and(|given| EXTENSIONS.iter().any(|e| given.eq_ignore_ascii_case(e)))
 }
 
-/// The source files at any depth in a folder, in order of name. Hidden entries are passed over.
+/// Whether a file is named as a program is, and not as an include file.
+pub fn is_program(path: &Path) -> bool {
+    is_source(path) && !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("inc"))
+}
+
+/// The source files at any depth in a folder.
 pub fn sources_under(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    entries_under(folder, |file| is_source(file) && file.is_file())
+}
+
+/// A folder, and those at any depth in it.
+pub fn folders_under(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    entries_under(folder, Path::is_dir)
+}
+
+/// In order of name. Hidden entries are passed over.
+fn entries_under(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<PathBuf>, Error> {
     let is_visible = |entry: &DirEntry| {
         entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".")
     };
-    let mut files = Vec::new();
+    let mut paths = Vec::new();
     for entry in WalkDir::new(folder).sort_by_file_name().into_iter().filter_entry(is_visible) {
-        let file = entry.map_err(|cause| Error::reading(folder, &cause.into()))?.into_path();
-        files.extend(Some(file).filter(|file| is_source(file) && file.is_file()));
+        let path = entry.map_err(|cause| Error::reading(folder, &cause.into()))?.into_path();
+        paths.extend(Some(path).filter(|path| is_wanted(path)));
     }
-    Ok(files)
+    Ok(paths)
 }
 
 /// Parses a file, or standard input for `-`. It is an error only if the file cannot be read.
 pub fn load(path: &Path, options: &Options) -> Result<Parsed, Error> {
+    parse(path, options).map(|(parsed, _)| parsed)
+}
+
+/// The names of the include files that cannot be found.
+pub fn missing_includes(path: &Path, options: &Options) -> Result<BTreeSet<String>, Error> {
+    parse(path, options).map(|(_, missing)| missing)
+}
+
+/// Whether `-I` with this folder would find an include file.
+pub fn holds(folder: &Path, name: &str) -> bool {
+    find(name, &[folder]).is_ok()
+}
+
+/// The real paths of the files that a program includes, other than itself.
+pub fn included_files(sources: &Sources) -> Vec<PathBuf> {
+    let mut paths = sources.files().iter().map(|file| Path::new(&file.name).canonicalize().ok());
+    let own = paths.next().flatten();
+    paths.filter(|path| *path != own).flatten().collect()
+}
+
+/// The warning for a program that seems written for the system that the options do not name.
+pub fn other_dialect(program: &Program, options: &Options) -> Option<Diagnostic> {
+    stack::deep(|| dialect::mismatch(&Text::new(program, options)))
+}
+
+fn parse(path: &Path, options: &Options) -> Result<(Parsed, BTreeSet<String>), Error> {
     let (name, bytes) = if path == Path::new(STANDARD_STREAM) {
         ("stdin".into(), read_within_limit(io::stdin()))
     } else {
         (path.to_string_lossy(), File::open(path).and_then(read_within_limit))
     };
     let bytes = bytes.map_err(|cause| Error::reading(path, &cause))?;
-    let search = || Search { include_dirs: &options.include_dirs, home: folder_of(path) };
-    Ok(stack::deep(|| syntax::parse(&name, &bytes, options, &mut search())))
+    Ok(stack::deep(|| {
+        let (include_dirs, home) = (&options.include_dirs, folder_of(path));
+        let mut search = Search { include_dirs, home, missing: BTreeSet::new() };
+        (syntax::parse(&name, &bytes, options, &mut search), search.missing)
+    }))
 }
 
 /// Parses a file, and rejects it if it has a syntax error.
@@ -63,7 +112,8 @@ fn read_within_limit(source: impl Read) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn folder_of(path: &Path) -> &Path {
+/// It is empty for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
@@ -71,6 +121,7 @@ fn folder_of(path: &Path) -> &Path {
 struct Search<'a> {
     include_dirs: &'a [PathBuf],
     home: &'a Path,
+    missing: BTreeSet<String>,
 }
 
 impl Includes for Search<'_> {
@@ -78,7 +129,7 @@ impl Includes for Search<'_> {
         let mut folders = vec![folder_of(Path::new(from))];
         folders.extend(self.include_dirs.iter().map(PathBuf::as_path));
         folders.extend([self.home, Path::new("")]);
-        let path = find(name, &folders)?;
+        let path = find(name, &folders).inspect_err(|_| _ = self.missing.insert(name.into()))?;
         let bytes = File::open(&path).and_then(read_within_limit).map_err(|e| e.to_string())?;
         Ok(Included { path: path.to_string_lossy().into_owned(), bytes })
     }

@@ -1,8 +1,10 @@
 //! The choices that decide what a program means.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use crate::Error;
 use crate::runtime::Dialect;
+use crate::settings::Overrides;
 
 /// How to read a program.
 #[derive(Clone, Debug, Default)]
@@ -20,4 +22,15 @@ pub struct Options {
     pub general: bool,
     /// Folders to search for include files, after the folder of the file that includes them.
     pub include_dirs: Vec<PathBuf>,
+}
+
+impl Options {
+    /// What the `snomelt.toml` beside a program says of it, or the defaults if there is none.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Usage`] if that file cannot be read or understood.
+    pub fn for_program(program: impl AsRef<Path>) -> Result<Self, Error> {
+        Overrides::default().options(program.as_ref())
+    }
 }

@@ -35,7 +35,7 @@ pub struct CheckArgs {
 }
 
 pub fn check(args: &CheckArgs) -> Result<ExitCode, Error> {
-    let files = explain::check::check(&args.paths, &args.common.options(), args.to)?;
+    let files = explain::check::check(&args.paths, &|file| args.common.options(file), args.to)?;
     let report = match args.format {
         Format::Text => report::text(&files, wants_colour(&io::stdout())),
         Format::Json => report::json(&files),

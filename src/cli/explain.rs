@@ -36,7 +36,7 @@ pub struct ExplainArgs {
 }
 
 pub fn explain(args: &ExplainArgs) -> Result<ExitCode, Error> {
-    let options = args.common.options();
+    let options = args.common.options(&args.program)?;
     let parsed = load::accepted(&args.program, &options)?;
     let sources = &parsed.program.sources;
     show(&parsed.diagnostics, sources);

@@ -2,25 +2,28 @@
 
 mod check;
 mod explain;
+mod init;
+mod reading;
 mod run;
 mod translate;
 mod verify;
 
 use std::io::{self, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{CommandFactory, Parser, Subcommand, ValueEnum};
 use clap_complete::Shell;
 
+use crate::Error;
 use crate::diagnostic::{Diagnostic, render};
 use crate::syntax::source::Sources;
-use crate::{Dialect, Error, Options};
+use reading::CommonArgs;
 
 const EXAMPLES: &str = "\
 Examples:
   snomelt run words.sno < book.txt                Interpret a program
+  snomelt init legacy/                            Keep a tree's flags in snomelt.toml
   snomelt check legacy/                           See how well a tree would translate
   snomelt translate --to icon words.sno           Print its Icon translation
   snomelt translate --to rust -o words words.sno  Write a Cargo project
@@ -50,6 +53,8 @@ enum Command {
     Build(translate::BuildArgs),
     /// Interpret a program; this needs no other tool
     Run(run::RunArgs),
+    /// Work out how programs are to be read, and keep that in snomelt.toml
+    Init(init::InitArgs),
     /// Report how well programs would translate, without running them
     Check(check::CheckArgs),
     /// Show how a program is translated
@@ -63,48 +68,10 @@ enum Command {
     Completions { shell: Shell },
 }
 
-/// The flags that say how to read a program.
-#[derive(Args, Clone, Debug)]
-#[command(about = None, long_about = None, next_help_heading = "Reading the program")]
-pub(crate) struct CommonArgs {
-    /// Whose meaning to take where the two systems differ
-    #[arg(long, default_value = "csnobol4", ignore_case = true, value_parser = dialect_parser())]
-    pub dialect: Dialect,
-    /// Start with &FULLSCAN = 0, as CSNOBOL4 does
-    #[arg(long)]
-    pub quickscan: bool,
-    /// Do not fold names to one case
-    #[arg(long)]
-    pub case_sensitive: bool,
-    /// Make the text after END the program's input
-    #[arg(long)]
-    pub inline_data: bool,
-    /// Translate everything in its general form, so that run-time text may redefine anything
-    #[arg(long)]
-    pub general: bool,
-    /// Also look for include files in DIR (may be repeated)
-    #[arg(short = 'I', value_name = "DIR")]
-    pub include_dirs: Vec<PathBuf>,
-}
-
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Format {
     Text,
     Json,
-}
-
-fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
-    PossibleValuesParser::new(["csnobol4", "spitbol"]).map(|name| {
-        if name.eq_ignore_ascii_case("spitbol") { Dialect::Spitbol } else { Dialect::Csnobol4 }
-    })
-}
-
-impl CommonArgs {
-    pub fn options(&self) -> Options {
-        let Self { dialect, quickscan, case_sensitive, inline_data, general, include_dirs } =
-            self.clone();
-        Options { dialect, quickscan, case_sensitive, inline_data, general, include_dirs }
-    }
 }
 
 /// Does what the process's arguments ask.
@@ -113,6 +80,7 @@ pub fn main() -> ExitCode {
         Command::Translate(args) => translate::translate(&args),
         Command::Build(args) => translate::build(&args),
         Command::Run(args) => run::run(&args),
+        Command::Init(args) => init::init(&args),
         Command::Check(args) => check::check(&args),
         Command::Explain(args) => explain::explain(&args),
         Command::Verify(args) => verify::verify(&args),

@@ -8,9 +8,8 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::{CommonArgs, show};
-use crate::analysis::hazards::dialect;
-use crate::analysis::text::Text;
-use crate::{Error, interpreter, load, stack};
+use crate::diagnostic::Diagnostic;
+use crate::{Error, interpreter, load};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,24 +28,29 @@ pub struct RunArgs {
     /// Show each attempt, success and backtrack of every match on standard error
     #[arg(long)]
     trace_match: bool,
+    /// Show no warnings, so that standard error is the program's alone
+    #[arg(long)]
+    quiet: bool,
     #[command(flatten)]
     common: CommonArgs,
 }
 
 pub fn run(args: &RunArgs) -> Result<ExitCode, Error> {
-    let mut options = args.common.options();
+    let mut options = args.common.options(&args.program)?;
     // What follows END on standard input is all that is left there for the program to read.
     options.inline_data |= args.program == Path::new(load::STANDARD_STREAM);
     let parsed = load::accepted(&args.program, &options)?;
-    show(&parsed.diagnostics, &parsed.program.sources);
+    let warn = |warnings: &[Diagnostic]| {
+        if !args.quiet {
+            show(warnings, &parsed.program.sources);
+        }
+    };
+    warn(&parsed.diagnostics);
     let words =
         [args.program.as_os_str()].into_iter().chain(args.args.iter().map(OsString::as_os_str));
     let arguments = words.map(|word| word.as_encoded_bytes().to_vec()).collect();
     // A script that reads standard error hears of the dialect only if the program goes wrong.
-    let advise = || {
-        let mismatch = stack::deep(|| dialect::mismatch(&Text::new(&parsed.program, &options)));
-        show(mismatch.as_slice(), &parsed.program.sources);
-    };
+    let advise = || warn(load::other_dialect(&parsed.program, &options).as_slice());
     let is_watched = io::stderr().is_terminal();
     if is_watched {
         advise();

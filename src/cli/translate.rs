@@ -58,7 +58,8 @@ struct Job {
 
 impl Job {
     fn translate(&self) -> Result<Translation, Error> {
-        let translation = crate::translate(&self.program, self.to, &self.common.options())?;
+        let translation =
+            crate::translate(&self.program, self.to, &self.common.options(&self.program)?)?;
         let warnings = translation.warnings();
         show(&warnings.diagnostics, &warnings.sources);
         Ok(translation)

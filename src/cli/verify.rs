@@ -90,7 +90,7 @@ impl VerifyArgs {
             To::Unicon => Subject::Translation(Target::Unicon),
         });
         Settings {
-            options: self.common.options(),
+            options: self.common.overrides().flags.options(),
             subjects: subjects.chain(self.candidate.clone().map(Subject::Candidate)).collect(),
             reference: self.reference.clone(),
             record: self.record,
@@ -154,5 +154,6 @@ pub struct ObserveArgs {
 }
 
 pub fn observe(args: &ObserveArgs) -> Result<ExitCode, Error> {
-    verify::observe::answer(&args.exchange, &args.common.options()).map(ExitCode::from)
+    verify::observe::answer(&args.exchange, &args.common.overrides().flags.options())
+        .map(ExitCode::from)
 }

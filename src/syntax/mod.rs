@@ -19,6 +19,7 @@ mod statement;
 #[cfg(test)]
 mod tests;
 mod token;
+pub mod walk;
 
 use crate::Options;
 use crate::diagnostic::Diagnostic;

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::observe::{Event, Observation};
 use super::report::{CoverageSummary, Place, Share};
-use super::walk::expressions;
 use crate::syntax::ast::{ExprKind, Program};
+use crate::syntax::walk::expressions;
 
 #[derive(Default)]
 pub struct Coverage {

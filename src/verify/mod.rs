@@ -13,7 +13,6 @@ mod sandbox;
 mod settings;
 mod shrink;
 mod trial;
-mod walk;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

@@ -7,9 +7,9 @@ use std::{env, fs, io};
 use super::cases::{files_beside, folder_of};
 use super::observe::{Observation, Request, Stop};
 use super::sandbox::{Behaviour, Ending, Limits, Sandbox, files_under};
-use super::walk::expressions;
 use crate::runtime::Builtin;
 use crate::syntax::ast::{ExprKind, Program};
+use crate::syntax::walk::expressions;
 use crate::{Dialect, Error, Options, load};
 
 /// A larger file is copied into the scratch folders only if the program names it.

@@ -10,7 +10,9 @@ const HELLO: &str = " OUTPUT = 'hello'\nEND\n";
 fn every_command_has_help_with_examples() {
     let scratch = Scratch::new();
     scratch.snomelt(&["--help"]).exits(0).says("Examples:").says("Exit status");
-    for command in ["translate", "build", "run", "check", "explain", "verify", "completions"] {
+    for command in
+        ["translate", "build", "run", "init", "check", "explain", "verify", "completions"]
+    {
         let help = scratch.snomelt(&[command, "--help"]).exits(0);
         help.says("Examples:").says(&format!("  snomelt {command} "));
     }

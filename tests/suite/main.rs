@@ -15,6 +15,7 @@ mod random;
 mod runtime;
 mod rust_protocol;
 mod rust_target;
+mod settings;
 mod showcases;
 mod source;
 mod source_limits;

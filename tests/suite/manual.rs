@@ -60,3 +60,8 @@ fn the_examples_of_migrating_work() {
 fn the_examples_of_the_rules_work() {
     assert!(run_examples("docs/rules.md") > 3);
 }
+
+#[test]
+fn the_examples_of_the_settings_work() {
+    assert!(run_examples("docs/settings.md") > 2);
+}

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::runtime::{Builtin, Kind};
 use crate::syntax::ast::{Expr, ExprKind, Name, Program};
-use crate::verify::walk::{expressions, within};
+use crate::syntax::walk::{expressions, within};
 
 /// Something that a variable's value is put to.
 #[derive(Clone, Copy)]

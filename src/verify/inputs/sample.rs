@@ -8,7 +8,7 @@ use super::clues::{Clues, Use, variable};
 use super::{LONGEST_LINE, Line};
 use crate::runtime::Builtin;
 use crate::syntax::ast::{Expr, ExprKind, Name};
-use crate::verify::walk::within;
+use crate::syntax::walk::within;
 
 const DEEPEST: u32 = 60;
 const MOST_STEPS: u32 = 1000;

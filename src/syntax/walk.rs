@@ -1,6 +1,6 @@
 //! Visiting the expressions of a syntax tree.
 
-use crate::syntax::ast::{Expr, GotoTarget, Program};
+use super::ast::{Expr, GotoTarget, Program};
 
 /// Every expression at every depth, in source order.
 pub fn expressions(program: &Program) -> impl Iterator<Item = &Expr> {
