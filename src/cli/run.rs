@@ -46,9 +46,7 @@ pub fn run(args: &RunArgs) -> Result<ExitCode, Error> {
         }
     };
     warn(&parsed.diagnostics);
-    let words =
-        [args.program.as_os_str()].into_iter().chain(args.args.iter().map(OsString::as_os_str));
-    let arguments = words.map(|word| word.as_encoded_bytes().to_vec()).collect();
+    let arguments = interpreter::command_line(args.program.as_os_str(), &args.args);
     // A script that reads standard error hears of the dialect only if the program goes wrong.
     let advise = || warn(load::other_dialect(&parsed.program, &options).as_slice());
     let is_watched = io::stderr().is_terminal();

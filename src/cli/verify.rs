@@ -1,5 +1,6 @@
 //! `snomelt verify`
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -9,15 +10,16 @@ use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::{CommonArgs, Format, print};
-use crate::verify::{self, DEFAULT_TIMEOUT_SECONDS, Plan, Settings, Subject, UserCommand, Verdict};
+use crate::verify::{self, DEFAULT_TIMEOUT_SECONDS, Job, Plan, Subject, UserCommand, Verdict};
 use crate::{Error, Target, output};
 
 const EXAMPLES: &str = "\
 Examples:
   snomelt verify legacy/                                     Both targets, on each NAME.in
-  snomelt verify --reference 'spitbol -b' --record legacy/   Record NAME.out from a real system
+  snomelt verify --reference 'snobol4 -b' --record legacy/   Record NAME.out from a real system
   snomelt verify --candidate ./words --generate 200 words.sno  Check a hand-edited translation
 
+The cases are each NAME.in and NAME.CASE.in, and those in snomelt.toml.
 The oracle is --reference if it is given, else a recorded NAME.out, else the built-in interpreter.
 Exit status: 0 everything passed, 1 something did not, 2 wrong usage or a missing tool.";
 
@@ -36,7 +38,7 @@ pub struct VerifyArgs {
     /// Take a real SNOBOL4 as the oracle; the program's file is added to the command
     #[arg(long, value_name = "CMD")]
     reference: Option<UserCommand>,
-    /// Write NAME.out for each input, from the reference or else the interpreter
+    /// Write NAME.out for each case, from the reference or else the interpreter
     #[arg(long)]
     record: bool,
     /// Also try N inputs made from the program's patterns and from the given inputs
@@ -48,6 +50,9 @@ pub struct VerifyArgs {
     /// Do not compare the lines of output that depend on TIME or DATE
     #[arg(long)]
     ignore_clock: bool,
+    /// Do not pass a program unless this share of its statements ran
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    min_coverage: Option<f64>,
     /// Stop any one run after this long
     #[arg(long, value_name = "SECONDS", default_value_t = DEFAULT_TIMEOUT_SECONDS, value_parser = seconds)]
     timeout: f64,
@@ -77,8 +82,13 @@ fn seconds(text: &str) -> Result<f64, &'static str> {
     seconds.ok_or("it must be a number of seconds above 0")
 }
 
+fn percent(text: &str) -> Result<f64, &'static str> {
+    let percent = text.strip_suffix('%').unwrap_or(text).parse().ok();
+    percent.filter(|it| (0.0..=100.0).contains(it)).ok_or("it must be a number from 0 to 100")
+}
+
 impl VerifyArgs {
-    fn settings(&self) -> Settings {
+    fn job(&self) -> Job {
         let mut targets = std::collections::BTreeSet::from_iter(self.to.iter().copied());
         if targets.is_empty() && self.candidate.is_none() {
             targets.extend([To::Icon, To::Rust]);
@@ -89,8 +99,8 @@ impl VerifyArgs {
             To::Rust => Subject::Translation(Target::Rust),
             To::Unicon => Subject::Translation(Target::Unicon),
         });
-        Settings {
-            options: self.common.overrides().flags.options(),
+        Job {
+            overrides: self.common.overrides(),
             subjects: subjects.chain(self.candidate.clone().map(Subject::Candidate)).collect(),
             reference: self.reference.clone(),
             record: self.record,
@@ -98,7 +108,8 @@ impl VerifyArgs {
             seed: self.seed,
             timeout: Duration::from_secs_f64(self.timeout),
             ignore_clock: self.ignore_clock,
-            jobs: self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from),
+            min_coverage: self.min_coverage,
+            threads: self.jobs.or(std::thread::available_parallelism().ok()).map_or(1, usize::from),
         }
     }
 }
@@ -110,8 +121,8 @@ pub fn verify(args: &VerifyArgs) -> Result<ExitCode, Error> {
         let path = path.display();
         return Err(Error::Usage(format!("will not overwrite {path}: it is not an XML report")));
     }
-    let settings = args.settings();
-    let plan = Plan::new(&args.paths, &settings)?;
+    let job = args.job();
+    let plan = Plan::new(&args.paths, &job)?;
     // It draws on standard error, and only if that is a terminal.
     let bar = ProgressBar::new(plan.size() as u64);
     if let Ok(style) = ProgressStyle::with_template("{spinner} {bar:30} {pos}/{len} {elapsed}") {
@@ -149,11 +160,17 @@ pub fn verify(args: &VerifyArgs) -> Result<ExitCode, Error> {
 #[derive(Args)]
 pub struct ObserveArgs {
     exchange: PathBuf,
+    #[arg(last = true)]
+    arguments: Vec<OsString>,
     #[command(flatten)]
     common: CommonArgs,
 }
 
 pub fn observe(args: &ObserveArgs) -> Result<ExitCode, Error> {
-    verify::observe::answer(&args.exchange, &args.common.overrides().flags.options())
-        .map(ExitCode::from)
+    verify::observe::answer(
+        &args.exchange,
+        &args.common.overrides().flags.options(),
+        &args.arguments,
+    )
+    .map(ExitCode::from)
 }

@@ -7,10 +7,18 @@ mod observe;
 
 pub use observe::{Ending, Observation, Opening, observe};
 
+use std::ffi::{OsStr, OsString};
+
 use crate::Options;
 use crate::runtime::{self, Environment, Runtime, Settings, evaluator};
 use crate::syntax::ast::Program;
 use lower::{Lowering, Watcher};
+
+/// A program's name and its arguments, as HOST gives them.
+pub fn command_line(name: &OsStr, arguments: &[OsString]) -> Vec<Vec<u8>> {
+    let words = [name].into_iter().chain(arguments.iter().map(OsString::as_os_str));
+    words.map(|word| word.as_encoded_bytes().to_vec()).collect()
+}
 
 /// Runs a program on this process's streams, and says how it ended.
 ///

@@ -13,9 +13,12 @@ use crate::runtime::{Environment, Fault, Value, patterns};
 use crate::syntax::ast::Program;
 use crate::syntax::source::Span;
 
-/// What an observed program is given. Its files are those of the current folder.
+/// What an observed program is given. Its files are those of the current folder, and its
+/// standard error is this process's.
 #[derive(Clone, Copy, Debug)]
 pub struct Observation<'a> {
+    /// They begin with the program's name.
+    pub arguments: &'a [Vec<u8>],
     pub input: &'a [u8],
     /// The most statements and matched alternatives. Those of run-time text are not counted.
     pub max_steps: u64,
@@ -27,7 +30,6 @@ pub struct Observation<'a> {
 #[derive(Clone, Debug, Default)]
 pub struct Observed {
     pub output: Vec<u8>,
-    pub errors: Vec<u8>,
     pub ending: Ending,
     /// By index in the syntax tree.
     pub statements: Vec<Exits>,
@@ -82,8 +84,8 @@ pub fn observe(program: &Program, options: &Options, observation: Observation) -
             listener.notes().observed.opened.insert(Opening { name, writes, succeeded });
         })),
         input: Some(observation.input.to_vec()),
-        output: Some(Box::new(Recorder { watcher: watcher.clone(), is_output: true })),
-        errors: Some(Box::new(Recorder { watcher: watcher.clone(), is_output: false })),
+        arguments: observation.arguments.to_vec(),
+        output: Some(Box::new(Recorder(watcher.clone()))),
         false_clock: observation.false_clock,
         ..Environment::default()
     };
@@ -155,24 +157,18 @@ impl Watcher {
     }
 }
 
-/// Standard output or standard error, in memory.
-struct Recorder {
-    watcher: Watcher,
-    is_output: bool,
-}
+/// Standard output, in memory.
+struct Recorder(Watcher);
 
 impl Write for Recorder {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let Notes { observed, current, max_output, .. } = &mut *self.watcher.notes();
-        let stream = if self.is_output { &mut observed.output } else { &mut observed.errors };
-        if stream.len() + bytes.len() > *max_output {
+        let Notes { observed, current, max_output, .. } = &mut *self.0.notes();
+        if observed.output.len() + bytes.len() > *max_output {
             observed.ending = Ending::TooMuchOutput;
             return Err(ErrorKind::BrokenPipe.into());
         }
-        stream.extend_from_slice(bytes);
-        if self.is_output {
-            observed.writers.extend(bytes.iter().filter(|&&byte| byte == b'\n').map(|_| *current));
-        }
+        observed.output.extend_from_slice(bytes);
+        observed.writers.extend(bytes.iter().filter(|&&byte| byte == b'\n').map(|_| *current));
         Ok(bytes.len())
     }
 

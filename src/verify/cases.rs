@@ -1,187 +1,138 @@
-//! The files beside a program: its inputs, and what was recorded for each.
-//!
-//! `NAME.in` and `NAME.CASE.in` are inputs. Each may have a recording with the same stem: `.out`,
-//! and with it `.status` and the folder `.files`. A variant's name stands before those endings.
+//! A program's cases: one for each `NAME.in` and `NAME.CASE.in`, and those of the settings.
 
+use std::collections::BTreeMap;
 use std::fs;
-use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::sandbox::{Behaviour, Ending, Files, files_under};
-use crate::{Dialect, Options, load};
+use super::given::Channel;
+use super::recording::{Recording, Variant};
+use super::siblings::Siblings;
+use crate::settings::{self, Contents, Section, Settings};
+use crate::{Error, load, output};
 
-pub fn is_program(path: &Path) -> bool {
-    load::is_source(path) && !path.extension().is_some_and(|it| it.eq_ignore_ascii_case("inc"))
-}
-
-/// Whose behaviour a recording holds, where the real systems differ.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Variant {
-    /// Either's: the command line decides how the program is read.
-    Plain,
-    Csnobol4,
-    Spitbol,
-}
-
-impl Variant {
-    fn infix(self) -> &'static str {
-        match self {
-            Self::Plain => "",
-            Self::Csnobol4 => ".csnobol4",
-            Self::Spitbol => ".spitbol",
-        }
-    }
-
-    pub fn options(self, given: &Options) -> Options {
-        let (dialect, quickscan) = match self {
-            Self::Plain => (given.dialect, given.quickscan),
-            Self::Csnobol4 => (Dialect::Csnobol4, true),
-            Self::Spitbol => (Dialect::Spitbol, false),
-        };
-        Options { dialect, quickscan, ..given.clone() }
-    }
-}
-
-/// One input of a program.
 #[derive(Clone)]
 pub struct Case {
-    stem: PathBuf,
-    /// Without one, the input is empty.
-    pub input: Option<PathBuf>,
+    /// What stands between the program's stem and an ending: nothing, or a dot and a word.
+    pub name: String,
+    /// What reports call it.
+    pub title: String,
+    /// What it gives that the program's other cases may not.
+    own: settings::Case,
+    shared: settings::Case,
+    pub recording: Recording,
+    /// Only a file that looks like its recording says that there is such a case.
+    pub is_presumed: bool,
 }
 
 impl Case {
-    pub fn all_of(program: &Path) -> io::Result<Vec<Self>> {
-        let stem = program.with_extension("");
-        let name = stem.file_name().unwrap_or_default().to_string_lossy();
-        let siblings = files_beside(program)?;
-        let other_stems: Vec<_> = (siblings.iter().filter(|file| is_program(file)))
-            .filter_map(|file| Some(file.file_stem()?.to_string_lossy()))
-            .filter(|other| other.len() > name.len())
-            .collect();
-        let belongs = |file: &str, stem: &str| file.starts_with(&format!("{stem}."));
-        let inputs = siblings.iter().filter(|file| {
-            let file = file.to_string_lossy();
-            let is_anothers = other_stems.iter().any(|other| belongs(&file, other));
-            file.ends_with(".in") && belongs(&file, &name) && !is_anothers
-        });
-        let mut cases: Vec<_> =
-            inputs.map(|file| Self::of_input(program.with_file_name(file))).collect();
+    fn new(siblings: &Siblings, name: &str, own: settings::Case, shared: &settings::Case) -> Self {
+        let title = match &own.input {
+            Some(Contents::Of(file)) if is_input_alone(&own) => file.display().to_string(),
+            _ if name.is_empty() => "no input".into(),
+            _ => format!("case {}", &name[1..]),
+        };
+        let recording = Recording::of(siblings, name, Variant::Plain);
+        Self {
+            name: name.into(),
+            title,
+            own,
+            shared: shared.clone(),
+            recording,
+            is_presumed: false,
+        }
+    }
 
-        let bare = Self { stem, input: None };
-        let is_recorded = VARIANTS.iter().any(|variant| bare.recording(*variant).exists());
-        if cases.is_empty() || is_recorded && cases.iter().all(|case| case.stem != bare.stem) {
-            cases.insert(0, bare);
+    /// There is always one.
+    pub fn all_of(siblings: &Siblings, section: &Section) -> Result<Vec<Self>, Error> {
+        let clash =
+            |problem: String| Error::Usage(format!("{}: {problem}", siblings.program.display()));
+        let mut named = BTreeMap::new();
+        for (name, case) in &section.cases {
+            let name = format!(".{name}");
+            if siblings.would_be_anothers(&format!("{name}.out"))
+                || named.insert(name.to_ascii_lowercase(), (name.clone(), case.clone())).is_some()
+            {
+                return Err(clash(format!(
+                    "rename the case `{}`: its files are another's",
+                    &name[1..]
+                )));
+            }
+        }
+        let mut inputs = BTreeMap::new();
+        for (file, ending) in siblings.endings() {
+            let key = ending.to_ascii_lowercase();
+            let Some(key) = key.strip_suffix(".in").filter(|_| file.is_file()) else { continue };
+            if let Some(other) = inputs.insert(key.to_owned(), file.clone()) {
+                let (file, other) = (file.display(), other.display());
+                return Err(clash(format!("{other} and {file} are the same case; rename one")));
+            }
+            let unlisted = (ending[..key.len()].to_owned(), settings::Case::default());
+            named.entry(key.into()).or_insert(unlisted).1.input.get_or_insert(Contents::Of(file));
+        }
+        let case = |name: &str, own| Self::new(siblings, name, own, &section.every_case);
+        let mut cases: Vec<_> = named.into_values().map(|(name, own)| case(&name, own)).collect();
+        let is_recorded = |variant| Recording::of(siblings, "", variant).exists();
+        if cases
+            .first()
+            .is_none_or(|it| !it.name.is_empty() && Variant::ALL.into_iter().any(is_recorded))
+        {
+            let bare = case("", settings::Case::default());
+            cases.insert(0, Self { is_presumed: !cases.is_empty(), ..bare });
         }
         Ok(cases)
     }
 
-    fn of_input(input: PathBuf) -> Self {
-        Self { stem: input.with_extension(""), input: Some(input) }
+    pub fn in_variant(&self, siblings: &Siblings, variant: Variant) -> Self {
+        Self { recording: Recording::of(siblings, &self.name, variant), ..self.clone() }
     }
 
-    /// Keeps an input beside the program, unless it is there already.
-    pub fn save(program: &Path, input: &[u8]) -> io::Result<Self> {
-        let mut number = 0;
-        loop {
-            number += 1;
-            let path = program.with_extension(format!("found-{number}.in"));
-            if !path.try_exists()? {
-                fs::write(&path, input)?;
-            }
-            if fs::read(&path)? == input {
-                return Ok(Self::of_input(path));
-            }
-        }
+    pub fn description(&self) -> settings::Case {
+        self.own.clone().over(&self.shared)
     }
 
-    pub fn read_input(&self) -> io::Result<Vec<u8>> {
-        self.input.as_ref().map_or(Ok(Vec::new()), fs::read)
-    }
-
-    pub fn recording(&self, variant: Variant) -> Recording {
-        let path = |ending| {
-            let mut path = self.stem.clone().into_os_string();
-            path.push(format!("{}.{ending}", variant.infix()));
-            PathBuf::from(path)
+    /// Keeps, as a new case of the program, this one with other contents on one channel.
+    pub fn save_varied(
+        &self,
+        program: &Path,
+        channel: &Channel,
+        contents: &[u8],
+    ) -> Result<Self, Error> {
+        let folder = load::folder_of(program);
+        let siblings = Siblings::of(program).map_err(|cause| Error::reading(program, &cause))?;
+        let listed = Settings::of_folder(folder)?.of_program(program).cases;
+        let is_plain = *channel == Channel::Input && is_input_alone(&self.own);
+        let file_of = |name: &str| {
+            siblings.path(&format!(
+                ".{name}.{}",
+                if *channel == Channel::Input { "in" } else { "data" }
+            ))
         };
-        Recording { out: path("out"), status: path("status"), files: path("files") }
+        let is_free = |name: &String| {
+            let start = format!(".{name}.");
+            let is_same = is_plain && fs::read(file_of(name)).is_ok_and(|old| old == contents);
+            let is_taken =
+                siblings.endings().any(|(_, it)| it.to_ascii_lowercase().starts_with(&start));
+            !listed.contains_key(name) && (is_same || !is_taken)
+        };
+        let name = (1..).map(|number| format!("found-{number}")).find(is_free).unwrap_or_default();
+        output::write_atomically(&file_of(&name), contents)?;
+
+        let (mut own, saved) = (self.own.clone(), Contents::Of(file_of(&name)));
+        match channel {
+            Channel::Input => own.input = Some(saved),
+            Channel::Terminal => own.terminal = Some(saved),
+            Channel::File(file) => drop(own.files.insert(file.clone(), saved)),
+        }
+        if !is_plain {
+            settings::add_to_program(program, own.entries(&name, folder))?;
+        }
+        Ok(Self::new(&siblings, &format!(".{name}"), own, &self.shared))
     }
 }
 
-const VARIANTS: [Variant; 3] = [Variant::Plain, Variant::Csnobol4, Variant::Spitbol];
-
-/// The variants that have a recording, or else the plain one.
-pub fn recorded_variants(cases: &[Case]) -> Vec<Variant> {
-    let is_recorded =
-        |variant: &Variant| cases.iter().any(|case| case.recording(*variant).exists());
-    let recorded: Vec<_> = VARIANTS.into_iter().filter(is_recorded).collect();
-    if recorded.is_empty() { vec![Variant::Plain] } else { recorded }
-}
-
-pub fn folder_of(program: &Path) -> &Path {
-    program.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
-}
-
-/// The names of the files in a program's folder, sorted.
-pub fn files_beside(program: &Path) -> io::Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder_of(program))?.flatten();
-    let mut files: Vec<PathBuf> =
-        entries.filter(|it| it.path().is_file()).map(|it| it.file_name().into()).collect();
-    files.sort();
-    Ok(files)
-}
-
-pub struct Recording {
-    pub out: PathBuf,
-    status: PathBuf,
-    files: PathBuf,
-}
-
-impl Recording {
-    pub fn exists(&self) -> bool {
-        self.out.is_file()
-    }
-
-    /// What was recorded, with these stand-ins for a status or files that were not.
-    pub fn read(&self, mut status: i32, mut files: Files) -> io::Result<Behaviour> {
-        if self.status.exists() {
-            status = fs::read_to_string(&self.status)?.trim().parse().map_err(|_| {
-                io::Error::other(format!("{} must hold one number", self.status.display()))
-            })?;
-        }
-        if self.files.is_dir() {
-            files.retain(|_, contents| contents.is_none());
-            for file in files_under(&self.files) {
-                let contents = fs::read(self.files.join(&file))?;
-                files.insert(file, Some(contents));
-            }
-        }
-        let ending = Ending::Exited(status);
-        Ok(Behaviour { stdout: fs::read(&self.out)?, stderr: String::new(), ending, files })
-    }
-
-    pub fn write(&self, behaviour: &Behaviour) -> io::Result<()> {
-        fs::write(&self.out, &behaviour.stdout)?;
-        match behaviour.ending {
-            Ending::Exited(status) if status != 0 || self.status.exists() => {
-                fs::write(&self.status, format!("{status}\n"))?;
-            }
-            _ => {}
-        }
-        for (file, contents) in &behaviour.files {
-            let Some(contents) = contents else { continue };
-            let path = self.files.join(file);
-            fs::create_dir_all(path.parent().unwrap_or(&self.files))?;
-            fs::write(path, contents)?;
-        }
-        // The folder may hold files of the user's, so nothing is removed from it.
-        match files_under(&self.files).find(|file| !behaviour.files.contains_key(file)) {
-            None => Ok(()),
-            Some(stale) => Err(io::Error::other(format!(
-                "the program does not write {}: remove it",
-                self.files.join(stale).display()
-            ))),
-        }
-    }
+/// Whether a file `NAME.CASE.in` could say all that the case does.
+fn is_input_alone(case: &settings::Case) -> bool {
+    let settings::Case { arguments, environment, files, ignore, input: _, terminal } = case;
+    let is_bare = environment.is_empty() && files.is_empty() && ignore.is_empty();
+    is_bare && arguments.is_none() && terminal.is_none()
 }

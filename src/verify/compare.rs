@@ -1,11 +1,12 @@
 //! Finds the first way in which two runs differ, and words it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 
+use regex_lite::Regex;
 use similar::{Algorithm, ChangeTag, capture_diff_slices};
 
-use super::sandbox::{Behaviour, Ending};
+use super::behaviour::{Behaviour, Ending, Stream};
 
 const CONTEXT_LINES: usize = 2;
 const SHOWN_LINES: usize = 12;
@@ -19,65 +20,113 @@ pub struct Difference {
     pub output_line: Option<usize>,
 }
 
-/// Lines of standard output that are listed as `excused` may differ.
+/// Lines, counted from 0, in each stream.
+pub type LineNumbers = BTreeMap<Stream, BTreeSet<usize>>;
+
+/// What may differ.
+#[derive(Clone, Copy)]
+pub struct Tolerance<'a> {
+    /// A line that matches is passed over, on either side.
+    pub ignored: &'a [Regex],
+    /// Expected lines that must be there, but may hold anything.
+    pub excused: Option<&'a LineNumbers>,
+    pub terminal_may_go_on: bool,
+}
+
+impl Tolerance<'_> {
+    pub fn ignores(&self, line: &[u8]) -> bool {
+        let text = || String::from_utf8_lossy(line.strip_suffix(b"\n").unwrap_or(line));
+        self.ignored.iter().any(|expression| expression.is_match(&text()))
+    }
+
+    fn excuses(&self, stream: &Stream, number: usize) -> bool {
+        self.excused.and_then(|it| it.get(stream)).is_some_and(|it| it.contains(&number))
+    }
+
+    /// The lines of an expected text that a target must match.
+    pub fn compared_lines<'t>(
+        self,
+        stream: &Stream,
+        text: &'t [u8],
+    ) -> impl Iterator<Item = &'t [u8]> {
+        let is_compared = move |number, line| !self.excuses(stream, number) && !self.ignores(line);
+        (0..).zip(lines(text)).filter_map(move |(number, it)| is_compared(number, it).then_some(it))
+    }
+
+    /// The number of the line on each side.
+    fn first_difference(&self, stream: &Stream, texts: [&[u8]; 2]) -> Option<[usize; 2]> {
+        let [expected, actual]: [Vec<_>; 2] = texts.map(|text| lines(text).collect());
+        let [mut left, mut right] = [0, 0];
+        loop {
+            match (expected.get(left), actual.get(right)) {
+                (None, None) => return None,
+                (None, _) if self.terminal_may_go_on && *stream == Stream::Terminal => return None,
+                (one, other) if one == other => [left, right] = [left + 1, right + 1],
+                (Some(line), _) if self.ignores(line) => left += 1,
+                (_, Some(line)) if self.ignores(line) => right += 1,
+                (Some(_), Some(_)) if self.excuses(stream, left) => {
+                    [left, right] = [left + 1, right + 1]
+                }
+                _ => return Some([left, right]),
+            }
+        }
+    }
+}
+
 pub fn compare(
     expected: &Behaviour,
     actual: &Behaviour,
-    excused: &BTreeSet<usize>,
+    tolerance: &Tolerance,
 ) -> Option<Difference> {
-    let output_line = first_differing_line(&expected.stdout, &actual.stdout, excused);
-    let message = match (expected.ending, actual.ending, output_line) {
-        (Ending::Exited(wanted), Ending::Exited(status), line) if status != wanted => {
-            let rest = line.map(|line| format!(", and its output differs at line {}", line + 1));
+    let in_text = expected.streams().find_map(|(stream, wanted)| {
+        let texts = [wanted, actual.written_to(&stream)?];
+        let at @ [line, _] = tolerance.first_difference(&stream, texts)?;
+        Some(Difference {
+            message: format!("{stream} differs at line {}", line + 1),
+            diff: Some(diff(texts, at)),
+            output_line: (stream == Stream::Output).then_some(line),
+        })
+    });
+    let alone = |message| Difference { message, diff: None, output_line: None };
+    let in_output = in_text.clone().filter(|it| it.output_line.is_some());
+    let message = match (expected.ending, actual.ending) {
+        (Ending::Exited(wanted), Ending::Exited(status)) if status != wanted => {
+            let rest = in_output.as_ref().map(|it| format!(", and its {}", it.message));
             format!("exited with status {status}, not {wanted}{}", rest.unwrap_or_default())
         }
-        (_, Ending::Exited(_), Some(line)) => format!("output differs at line {}", line + 1),
-        (_, Ending::Exited(_), None) => return compare_files(expected, actual),
-        (_, ending, _) => ending.to_string(),
+        (_, Ending::Exited(_)) => return in_text.or_else(|| in_files(expected, actual).map(alone)),
+        (_, ending) => ending.to_string(),
     };
-    let diff = output_line.map(|line| diff(&expected.stdout, &actual.stdout, line));
-    Some(Difference { message, diff, output_line })
+    Some(match in_output {
+        Some(difference) => Difference { message, ..difference },
+        None => alone(message),
+    })
 }
 
-fn compare_files(expected: &Behaviour, actual: &Behaviour) -> Option<Difference> {
-    let mut names = expected.files.keys().chain(actual.files.keys());
-    let name = names.find(|name| expected.files.get(*name) != actual.files.get(*name))?;
-    let shown = name.display();
-    let (message, diff) = match (expected.files.get(name), actual.files.get(name)) {
-        (Some(Some(wanted)), Some(Some(written))) => {
-            let line = first_differing_line(wanted, written, &BTreeSet::new())?;
-            let message = format!("the file {shown} differs at line {}", line + 1);
-            (message, Some(diff(wanted, written, line)))
-        }
-        (Some(Some(_)), _) => (format!("did not write the file {shown}"), None),
-        (Some(None), _) => (format!("did not delete the file {shown}"), None),
-        (None, Some(None)) => (format!("deleted the file {shown}, and should not"), None),
-        (None, _) => (format!("wrote the file {shown}, and should not"), None),
-    };
-    Some(Difference { message, diff, output_line: None })
+/// A file that only one of the runs wrote or deleted.
+fn in_files(expected: &Behaviour, actual: &Behaviour) -> Option<String> {
+    expected.files.keys().chain(actual.files.keys()).find_map(|name| {
+        let shown = name.display();
+        Some(match (expected.files.get(name), actual.files.get(name)) {
+            (Some(Some(_)), Some(Some(_))) | (Some(None), Some(None)) => return None,
+            (Some(Some(_)), _) => format!("did not write the file {shown}"),
+            (Some(None), _) => format!("did not delete the file {shown}"),
+            (None, Some(None)) => format!("deleted the file {shown}, and should not"),
+            (None, _) => format!("wrote the file {shown}, and should not"),
+        })
+    })
 }
 
 /// With their line ends.
-pub fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub fn lines(text: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
     text.split_inclusive(|byte| *byte == b'\n')
 }
 
-fn first_differing_line(left: &[u8], right: &[u8], excused: &BTreeSet<usize>) -> Option<usize> {
-    let (mut left, mut right) = (lines(left), lines(right));
-    let pairs = (0..).map(|line| (line, left.next(), right.next()));
-    let mut pairs = pairs.take_while(|(_, left, right)| left.or(*right).is_some());
-    let differing = pairs.find(|(line, left, right)| {
-        left != right && !(excused.contains(line) && left.and(*right).is_some())
-    });
-    differing.map(|(line, ..)| line)
-}
-
-/// A few lines from just before this one: `-` is expected and `+` is actual.
-fn diff(expected: &[u8], actual: &[u8], line: usize) -> String {
-    let start = line.saturating_sub(CONTEXT_LINES);
+/// A few lines from just before these: `-` is expected and `+` is actual.
+fn diff(texts: [&[u8]; 2], numbers: [usize; 2]) -> String {
+    let at = CONTEXT_LINES.min(numbers[0]).min(numbers[1]);
     let [expected, actual]: [Vec<_>; 2] =
-        [expected, actual].map(|text| lines(text).skip(start).take(200).collect());
-    let at = line - start;
+        [0, 1].map(|side| lines(texts[side]).skip(numbers[side] - at).take(200).collect());
     let column = match (expected.get(at), actual.get(at)) {
         (Some(left), Some(right)) => left.iter().zip(*right).take_while(|(a, b)| a == b).count(),
         _ => 0,

@@ -4,6 +4,7 @@
 //! run that does not end can be stopped.
 
 use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -59,7 +60,7 @@ pub struct Observation {
 }
 
 /// The child's side: acts as the program would, and replaces the request with an observation.
-pub fn answer(exchange: &Path, options: &Options) -> Result<u8, Error> {
+pub fn answer(exchange: &Path, options: &Options, arguments: &[OsString]) -> Result<u8, Error> {
     let failed = |cause: io::Error| Error::Failed(format!("cannot observe the program: {cause}"));
     let request = fs::read(exchange).and_then(|json| Ok(serde_json::from_slice(&json)?));
     let Request { home, program, max_steps, max_output, false_clock } = request.map_err(failed)?;
@@ -70,7 +71,9 @@ pub fn answer(exchange: &Path, options: &Options) -> Result<u8, Error> {
 
     let mut input = Vec::new();
     io::stdin().read_to_end(&mut input).map_err(failed)?;
-    let wanted = interpreter::Observation { input: &input, max_steps, max_output, false_clock };
+    let arguments = &interpreter::command_line(program.file_name().unwrap_or_default(), arguments);
+    let wanted =
+        interpreter::Observation { arguments, input: &input, max_steps, max_output, false_clock };
     let observed = interpreter::observe(&tree, options, wanted);
     let (stop, status) = match observed.ending {
         Ending::Exited(status) => (Stop::Normal, status as u8),
@@ -93,7 +96,6 @@ pub fn answer(exchange: &Path, options: &Options) -> Result<u8, Error> {
     let report = || {
         io::stdout().write_all(&observed.output)?;
         io::stdout().flush()?;
-        io::stderr().write_all(&observed.errors)?;
         fs::write(exchange, serde_json::to_vec(&observation)?)
     };
     report().map_err(failed).map(|()| status)

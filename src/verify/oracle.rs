@@ -1,29 +1,31 @@
 //! What the original does with an input, by a recording, a real system or the interpreter.
 
-use std::collections::BTreeSet;
 use std::io;
+use std::path::Path;
 
-use super::cases::Recording;
-use super::compare::{Difference, compare, lines};
+use regex_lite::Regex;
+
+use super::behaviour::{Behaviour, Ending, Stream};
+use super::compare::{Difference, LineNumbers, Tolerance, compare, lines};
+use super::footprint::Footprint;
+use super::given::Given;
 use super::observe::{Observation, Stop};
 use super::original::Original;
+use super::recording::Recording;
 use super::report::Verdict;
-use super::sandbox::{Behaviour, Ending, Limits};
-use super::{Settings, UserCommand};
+use super::sandbox::{self, Limits};
+use super::{Job, UserCommand, fatal};
+use crate::interpreter::Opening;
 
 /// The most that an oracle may write, for a given input and for a generated one.
 const MOST_OUTPUT: u64 = 1 << 28;
 const MOST_GENERATED_OUTPUT: u64 = 1 << 22;
 /// A generated input that takes more statements than this is taken to loop for ever.
 const MOST_GENERATED_STEPS: u64 = 2_000_000;
+/// How often a case is run again with something that it lacked.
+const MOST_SUPPLIES: usize = 50;
 
 pub const INTERPRETER: &str = "the built-in interpreter";
-
-#[derive(Clone, Copy)]
-pub enum Source<'a> {
-    Given(Option<&'a Recording>),
-    Generated,
-}
 
 /// The behaviour that every target must have.
 pub struct Expected {
@@ -33,112 +35,156 @@ pub struct Expected {
     /// What the interpreter wrote, of which the observation speaks.
     interpreted: Vec<u8>,
     pub clock: Option<ClockEffect>,
-    /// The reference gave a status of failure, and the interpreter did not give the same.
-    reference_failed: bool,
+    pub ends_in_error: bool,
+    /// The reference would not run the program, or failed where the interpreter does not.
+    pub is_refused: bool,
+    /// Only the beginning of the terminal output is known.
+    terminal_is_cut: bool,
+    ignored: Vec<Regex>,
+    limits: Limits,
 }
 
 /// How the behaviour changes when TIME and DATE give other answers.
 pub struct ClockEffect {
-    pub lines: BTreeSet<usize>,
+    pub lines: LineNumbers,
     /// More changes than the text of those lines.
     pub is_wider: bool,
 }
 
 impl Expected {
-    pub fn of(
-        original: &Original,
-        settings: &Settings,
-        input: &[u8],
-        source: Source,
-    ) -> io::Result<Self> {
-        let (bytes, steps) = match source {
-            Source::Given(_) => (MOST_OUTPUT, u64::MAX),
-            Source::Generated => (MOST_GENERATED_OUTPUT, MOST_GENERATED_STEPS),
-        };
-        let limits = Limits { time: settings.timeout, bytes };
-        let (interpreted, observation) = original.observe(input, limits, steps, false)?;
-        let clock = if observation.as_ref().is_some_and(|it| it.used_clock) {
-            ClockEffect::between(&interpreted, &original.observe(input, limits, steps, true)?.0)
-        } else {
-            None
-        };
-        let mut expected = Self {
-            oracle: INTERPRETER.into(),
-            interpreted: interpreted.stdout.clone(),
-            behaviour: interpreted,
-            observation,
-            clock,
-            reference_failed: false,
-        };
-        match (source, &settings.reference) {
-            (Source::Given(Some(recording)), _) if !expected.uses(&recording.out) => {
-                expected.take_recording(recording)?;
+    /// By the interpreter. What the program looks for, and has at home, is added to what is given.
+    pub fn of_case(original: &Original, job: &Job, given: &mut Given) -> io::Result<Self> {
+        let limits = Limits { time: job.timeout, bytes: MOST_OUTPUT };
+        let mut expected = Self::interpreted(original, given, limits, u64::MAX)?;
+        for _ in 0..MOST_SUPPLIES {
+            if expected.openings().filter(|it| given.supply(it, original)).count() == 0 {
+                break;
             }
-            (Source::Generated, _) if !expected.is_usable() => {}
-            (_, Some(reference)) => expected.take_reference(reference, original, input, limits)?,
-            (_, None) => {}
+            expected = Self::interpreted(original, given, limits, u64::MAX)?;
         }
         Ok(expected)
     }
 
-    pub fn is_usable(&self) -> bool {
-        matches!(self.behaviour.ending, Ending::Exited(_)) && !self.reference_failed
+    pub fn of_generated(original: &Original, job: &Job, given: &Given) -> io::Result<Self> {
+        let limits = Limits { time: job.timeout, bytes: MOST_GENERATED_OUTPUT };
+        let mut expected = Self::interpreted(original, given, limits, MOST_GENERATED_STEPS)?;
+        if let Some(reference) = job.reference.as_ref().filter(|_| expected.is_usable()) {
+            expected.take_reference(reference, original, given)?;
+        }
+        Ok(expected)
     }
 
-    /// Whether the program reads or writes this file, which is beside it.
-    pub fn uses(&self, file: &std::path::Path) -> bool {
-        let opened = self.observation.iter().flat_map(|it| &it.opened);
-        let written = self.behaviour.files.keys().map(|it| it.as_path());
-        let mut used = opened.map(|it| it.name.as_ref()).chain(written);
-        used.any(|it| it.file_name() == file.file_name())
-    }
-
-    pub fn ends_in_error(&self) -> bool {
-        self.observation.as_ref().is_some_and(|it| it.stop == Stop::RunTimeError)
-    }
-
-    /// The interpreter stands in for a status or files that were not recorded, but a run-time
-    /// error is expected only where the recording says so.
-    fn take_recording(&mut self, recording: &Recording) -> io::Result<()> {
-        let status = match self.behaviour.ending {
-            Ending::Exited(status) if !self.ends_in_error() => status,
-            _ => 0,
+    fn interpreted(
+        original: &Original,
+        given: &Given,
+        limits: Limits,
+        steps: u64,
+    ) -> io::Result<Self> {
+        let (behaviour, observation) = original.observe(given, limits, steps, false)?;
+        let clock = if observation.as_ref().is_some_and(|it| it.used_clock) {
+            let other = original.observe(given, limits, steps, true)?.0;
+            ClockEffect::between(&behaviour, &other, &given.ignored)
+        } else {
+            None
         };
-        self.behaviour = recording.read(status, std::mem::take(&mut self.behaviour.files))?;
-        self.oracle = format!("the recording {}", recording.out.display());
+        Ok(Self {
+            oracle: INTERPRETER.into(),
+            interpreted: behaviour.stdout.clone(),
+            ends_in_error: observation.as_ref().is_some_and(|it| it.stop == Stop::RunTimeError),
+            behaviour,
+            observation,
+            clock,
+            is_refused: false,
+            terminal_is_cut: false,
+            ignored: given.ignored.clone(),
+            limits,
+        })
+    }
+
+    pub fn is_usable(&self) -> bool {
+        matches!(self.behaviour.ending, Ending::Exited(_)) && !self.is_refused
+    }
+
+    pub fn openings(&self) -> impl Iterator<Item = &Opening> {
+        self.observation.iter().flat_map(|it| &it.opened)
+    }
+
+    /// The interpreter stands in for what was not recorded, but a run-time error is expected only
+    /// where the recording says so.
+    fn recorded(&self, recording: &Recording, footprint: &Footprint) -> io::Result<Behaviour> {
+        let is_normal = self.is_usable() && !self.ends_in_error;
+        let ending = if is_normal { self.behaviour.ending } else { Ending::Exited(0) };
+        recording.read(&Behaviour { ending, ..self.behaviour.clone() }, footprint)
+    }
+
+    pub fn take_recording(
+        &mut self,
+        recording: &Recording,
+        output: &Path,
+        footprint: &Footprint,
+    ) -> io::Result<()> {
+        self.terminal_is_cut = !self.is_usable() && !recording.is_whole();
+        self.behaviour = self.recorded(recording, footprint)?;
+        self.ends_in_error &= self.behaviour.ending == Ending::Exited(1);
+        let origin = recording.origin().map_err(io::Error::other)?;
+        let maker = origin.map(|it| format!(" (from {})", it.oracle)).unwrap_or_default();
+        self.oracle = format!("the recording {}{maker}", output.display());
         Ok(())
     }
 
-    fn take_reference(
+    /// Whether a recording says the same.
+    pub fn agrees_with(&self, recording: &Recording, footprint: &Footprint) -> bool {
+        let recorded = self.recorded(recording, footprint);
+        recorded.is_ok_and(|it| compare(&self.behaviour, &it, &self.tolerance()).is_none())
+    }
+
+    pub fn take_reference(
         &mut self,
         reference: &UserCommand,
         original: &Original,
-        input: &[u8],
-        limits: Limits,
+        given: &Given,
     ) -> io::Result<()> {
         let mut words = reference.words_for(&original.path);
         words.push(original.file_name());
-        let interpreted = self.behaviour.ending;
-        self.behaviour = original.sandbox.run(&words, input, limits)?;
+        let mut real = sandbox::run(&original.folder, &words, given, self.limits)?;
+        let ours = &self.behaviour;
+        let failed = matches!(real.ending, Ending::Exited(_))
+            && (fatal::take_real(&mut real, ours)
+                || self.ends_in_error && fatal::take_ours(&mut real));
+        self.is_refused = match real.ending {
+            _ if failed => !self.ends_in_error,
+            Ending::Exited(0) => fatal::is_refusal(&real, ours),
+            // Any other status is believed only if it seems to be the program's own `&CODE`.
+            Ending::Exited(_) => {
+                let has_run = !real.stdout.is_empty() || !real.files.is_empty();
+                self.ends_in_error
+                    || real.ending != ours.ending
+                    || fatal::is_refusal(&real, ours)
+                    || !has_run && compare(ours, &real, &self.tolerance()).is_some()
+            }
+            _ => false,
+        };
+        (self.behaviour, self.ends_in_error) = (real, failed);
         self.oracle = format!("the reference `{reference}`");
-        if self.behaviour.stdout != self.interpreted
-            && let Some(length) = length_before_spitbol_report(&self.behaviour.stdout)
-        {
-            let report = self.behaviour.stdout.split_off(length);
-            self.behaviour.stderr = String::from_utf8_lossy(report.trim_ascii()).into_owned();
-            self.behaviour.ending = Ending::Exited(1);
-        }
-        self.reference_failed = ![Ending::Exited(0), interpreted].contains(&self.behaviour.ending);
         Ok(())
     }
 
-    /// How a target's behaviour falls short, if it does.
-    pub fn judge(&self, actual: &Behaviour, ignore_clock: bool) -> Option<(Verdict, Difference)> {
-        let nothing = BTreeSet::new();
-        let excused = self.clock.as_ref().map_or(&nothing, |clock| &clock.lines);
-        let difference = compare(&self.behaviour, actual, excused);
+    pub fn tolerance(&self) -> Tolerance<'_> {
+        let excused = self.clock.as_ref().map(|clock| &clock.lines);
+        Tolerance { ignored: &self.ignored, excused, terminal_may_go_on: self.terminal_is_cut }
+    }
+
+    /// How a target's behaviour falls short, if it does. Its report of an error is set apart.
+    pub fn judge(
+        &self,
+        actual: &mut Behaviour,
+        ignore_clock: bool,
+    ) -> Option<(Verdict, Difference)> {
+        let mut tolerance = self.tolerance();
+        // A rewrite may word its report in any way.
+        tolerance.terminal_may_go_on |= self.ends_in_error && !fatal::take_ours(actual);
+        let difference = compare(&self.behaviour, actual, &tolerance);
         let Some(clock) = &self.clock else { return difference.map(|it| (Verdict::Fail, it)) };
-        let first_line = clock.lines.first().copied();
         let message = match difference {
             Some(difference) if clock.cannot_explain(&difference, actual) => {
                 return Some((Verdict::Fail, difference));
@@ -149,37 +195,43 @@ impl Expected {
             _ if ignore_clock => return None,
             _ => "some lines depend on TIME or DATE; the rest agree, and pass with --ignore-clock",
         };
-        let difference =
-            Difference { message: message.into(), diff: None, output_line: first_line };
-        Some((Verdict::Clock, difference))
+        let output_line = clock.first_output_line();
+        Some((Verdict::Clock, Difference { message: message.into(), diff: None, output_line }))
     }
 
     /// The statement that wrote this line of output, if the interpreter wrote the same up to it.
     pub fn writer_of(&self, line: usize) -> Option<usize> {
-        let agrees =
-            lines(&self.interpreted).take(line).eq(lines(&self.behaviour.stdout).take(line));
+        let [ours, expected] =
+            [&self.interpreted, &self.behaviour.stdout].map(|it| lines(it).take(line));
+        let may_differ = self.clock.is_some() || !self.ignored.is_empty();
         let writers = &self.observation.as_ref()?.writers;
-        writers.get(line).copied().filter(|_| agrees || self.clock.is_some())
+        writers.get(line).copied().filter(|_| may_differ || ours.eq(expected))
     }
 }
 
 impl ClockEffect {
-    fn between(one: &Behaviour, other: &Behaviour) -> Option<Self> {
-        let pairs = lines(&one.stdout).zip(lines(&other.stdout)).enumerate();
-        let lines = pairs.filter(|(_, (one, other))| one != other).map(|(line, _)| line).collect();
-        let is_wider = compare(one, other, &lines).is_some();
-        (is_wider || !lines.is_empty()).then_some(Self { lines, is_wider })
+    fn between(one: &Behaviour, other: &Behaviour, ignored: &[Regex]) -> Option<Self> {
+        let mut tolerance = Tolerance { ignored, excused: None, terminal_may_go_on: false };
+        compare(one, other, &tolerance)?;
+        let mut changed = LineNumbers::new();
+        for (stream, text) in one.streams() {
+            let heeded = |text| lines(text).enumerate().filter(|(_, it)| !tolerance.ignores(it));
+            let pairs = heeded(text).zip(heeded(other.written_to(&stream).unwrap_or_default()));
+            let differing = pairs.filter(|((_, one), (_, other))| one != other);
+            changed.insert(stream, differing.map(|((number, _), _)| number).collect());
+        }
+        tolerance.excused = Some(&changed);
+        let is_wider = compare(one, other, &tolerance).is_some();
+        Some(Self { lines: changed, is_wider })
+    }
+
+    fn first_output_line(&self) -> Option<usize> {
+        self.lines.get(&Stream::Output)?.first().copied()
     }
 
     fn cannot_explain(&self, difference: &Difference, actual: &Behaviour) -> bool {
         let comes_first =
-            difference.output_line.zip(self.lines.first()).is_some_and(|(a, b)| a < *b);
+            difference.output_line.zip(self.first_output_line()).is_some_and(|(a, b)| a < b);
         !self.is_wider || comes_first || !matches!(actual.ending, Ending::Exited(_))
     }
-}
-
-/// SPITBOL reports a fatal error on standard output, after three blank lines, and exits with 0.
-fn length_before_spitbol_report(stdout: &[u8]) -> Option<usize> {
-    let last = |text: &[u8], part: &[u8]| text.windows(part.len()).rposition(|it| it == part);
-    last(&stdout[..last(stdout, b") : error ")?], b"\n\n\n")
 }

@@ -1,57 +1,57 @@
-//! The SNOBOL4 program under test, and the ways to run it.
+//! The SNOBOL4 program under test: what its text says that it needs, and the ways to run it.
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
-use super::cases::{files_beside, folder_of};
+use super::behaviour::{Behaviour, Ending};
+use super::fatal;
+use super::given::Given;
 use super::observe::{Observation, Request, Stop};
-use super::sandbox::{Behaviour, Ending, Limits, Sandbox, files_under};
+use super::sandbox::{self, Entry, Limits, copies_of};
 use crate::runtime::Builtin;
-use crate::syntax::ast::{ExprKind, Program};
+use crate::settings::Flags;
+use crate::syntax::ast::{Expr, ExprKind, Program};
 use crate::syntax::walk::expressions;
-use crate::{Dialect, Error, Options, load};
+use crate::{Error, Options, load, paths};
 
 /// A larger file is copied into the scratch folders only if the program names it.
 const LARGE_FILE: u64 = 1 << 20;
+/// The unit that is the keyboard.
+const KEYBOARD: i64 = 8;
 
 pub struct Original {
     pub path: PathBuf,
+    /// The real path of its folder.
+    pub folder: PathBuf,
     pub options: Options,
     pub tree: Program,
-    pub sandbox: Sandbox,
+    /// What every scratch folder starts with.
+    pub files: BTreeMap<PathBuf, Entry>,
 }
 
 /// Makes `&FILE` read as it does when the program is run in its own folder.
 pub fn parse(path: &Path, options: &Options) -> Result<Program, Error> {
     let mut tree = load::accepted(path, options)?.program;
+    let folder = Some(load::folder_of(path)).filter(|it| *it != Path::new(""));
     for statement in &mut tree.statements {
-        if let Ok(name) = Path::new(&*statement.file).strip_prefix(folder_of(path)) {
+        if let Ok(name) = Path::new(&*statement.file).strip_prefix(folder.unwrap_or(Path::new(".")))
+        {
             statement.file = name.to_string_lossy().into();
         }
     }
     Ok(tree)
 }
 
-/// The flags that give these options, but for `-I`.
-pub fn flags(options: &Options) -> Vec<String> {
-    let flags = [
-        (options.dialect == Dialect::Spitbol, "--dialect spitbol"),
-        (options.quickscan, "--quickscan"),
-        (options.case_sensitive, "--case-sensitive"),
-        (options.inline_data, "--inline-data"),
-        (options.general, "--general"),
-    ];
-    let given = flags.into_iter().filter(|(is_given, _)| *is_given);
-    given.flat_map(|(_, flag)| flag.split(' ')).map(String::from).collect()
-}
-
 impl Original {
     pub fn load(path: &Path, options: Options) -> Result<Self, Error> {
+        let unread = |cause| Error::reading(path, &cause);
         let tree = parse(path, &options)?;
-        let sandbox = Sandbox { folder: folder_of(path).to_owned(), files: Vec::new() };
-        let mut original = Self { path: path.to_owned(), options, tree, sandbox };
-        original.sandbox.files = original.needed_files().map_err(|it| Error::reading(path, &it))?;
+        let folder = Path::new(".").join(load::folder_of(path)).canonicalize().map_err(unread)?;
+        let files = BTreeMap::new();
+        let mut original = Self { path: path.to_owned(), folder, options, tree, files };
+        original.files = original.needed_files().map_err(unread)?;
         Ok(original)
     }
 
@@ -59,32 +59,60 @@ impl Original {
         self.path.file_name().unwrap_or_default().to_owned()
     }
 
-    fn needed_files(&self) -> io::Result<Vec<PathBuf>> {
-        if self.tree.sources.files().len() == 1 && !self.may_open_files() {
-            return Ok(vec![self.file_name().into()]);
+    /// The one spelling of a file's path from the program's folder.
+    pub fn name_of(&self, path: &Path) -> PathBuf {
+        paths::relative(&paths::normal(&self.folder.join(path)), &self.folder)
+    }
+
+    /// The real paths of the program and its include files.
+    pub fn sources(&self) -> Vec<PathBuf> {
+        [vec![self.folder.join(self.file_name())], load::included_files(&self.tree.sources)]
+            .concat()
+    }
+
+    fn needed_files(&self) -> io::Result<BTreeMap<PathBuf, Entry>> {
+        let sources = self.sources().into_iter();
+        let mut files: BTreeMap<_, _> =
+            sources.map(|it| (self.name_of(&it), Entry::Copy(it))).collect();
+        if files.len() == 1 && !self.may_open_files() {
+            return Ok(files);
         }
-        let folder = folder_of(&self.path);
-        let mut files = files_beside(&self.path)?;
-        files.retain(|file| {
-            let is_small = folder.join(file).metadata().is_ok_and(|it| it.len() < LARGE_FILE);
-            is_small || *file == self.file_name() || self.mentions(&file.to_string_lossy())
-        });
-        for entry in fs::read_dir(folder)?.flatten() {
-            let name = PathBuf::from(entry.file_name());
-            if entry.path().is_dir() && self.mentions(&format!("{}/", name.display())) {
-                files.extend(files_under(&entry.path()).map(|file| name.join(file)));
+        for entry in fs::read_dir(&self.folder)?.flatten() {
+            let (path, name) = (entry.path(), PathBuf::from(entry.file_name()));
+            let is_needed = match path.metadata() {
+                Ok(found) if found.is_dir() => self.mentions(&format!("{}/", name.display())),
+                Ok(found) if found.is_file() => {
+                    found.len() < LARGE_FILE || self.mentions(&name.to_string_lossy())
+                }
+                _ => false,
+            };
+            if is_needed {
+                files.extend(copies_of(&path, &name)?);
             }
         }
         Ok(files)
     }
 
-    fn may_open_files(&self) -> bool {
+    fn calls(&self) -> impl Iterator<Item = (Builtin, &[Expr])> {
+        expressions(&self.tree).filter_map(|expr| {
+            let ExprKind::Call(name, arguments) = &expr.kind else { return None };
+            Some((Builtin::named(&name.bytes().to_ascii_uppercase())?, &arguments[..]))
+        })
+    }
+
+    pub fn literals(&self) -> impl Iterator<Item = &[u8]> {
+        expressions(&self.tree).filter_map(|expr| match &expr.kind {
+            ExprKind::String(text) => Some(&text[..]),
+            _ => None,
+        })
+    }
+
+    pub fn may_open_files(&self) -> bool {
         use Builtin::{Apply, Code, Delete, Eval, File, Host, Input, Opsyn, Output, Rename};
-        expressions(&self.tree).any(|expr| {
-            let ExprKind::Call(name, _) = &expr.kind else { return false };
+        self.calls().any(|(called, _)| {
             matches!(
-                Builtin::named(&name.bytes().to_ascii_uppercase()),
-                Some(Input | Output | File | Delete | Rename | Host | Apply | Opsyn | Eval | Code)
+                called,
+                Input | Output | File | Delete | Rename | Host | Apply | Opsyn | Eval | Code
             )
         })
     }
@@ -95,14 +123,38 @@ impl Original {
             .any(|text| text.windows(word.len()).any(|it| it.eq_ignore_ascii_case(word.as_bytes())))
     }
 
-    pub fn may_read_input(&self) -> bool {
+    /// It might, if only through a name that it computes.
+    pub fn may_read_standard_input(&self) -> bool {
         !self.options.inline_data && self.mentions("INPUT")
+    }
+
+    /// Its text says so outright.
+    pub fn reads_standard_input(&self) -> bool {
+        let is_input = |expr: &Expr| matches!(&expr.kind, ExprKind::Variable(it) if it.bytes().eq_ignore_ascii_case(b"INPUT"));
+        let is_tie = |(called, arguments): (_, &[Expr])| {
+            called == Builtin::Input
+                && match arguments.get(1).map(|unit| &unit.kind) {
+                    Some(ExprKind::Integer(KEYBOARD)) => false,
+                    Some(ExprKind::Integer(5)) | None => true,
+                    Some(_) => arguments.len() == 2,
+                }
+        };
+        !self.options.inline_data
+            && (expressions(&self.tree).any(is_input) || self.calls().any(is_tie))
+    }
+
+    pub fn reads_arguments(&self) -> bool {
+        let asks_host = |(called, arguments): (_, &[Expr])| {
+            let request = arguments.first().map(|it| &it.kind);
+            called == Builtin::Host && matches!(request, Some(ExprKind::Integer(0 | 2 | 3)))
+        };
+        self.calls().any(asks_host) || self.mentions("&PARM")
     }
 
     /// A command of this very snomelt, with the program's flags.
     fn snomelt(&self, command: &str, include_dirs: &[PathBuf]) -> io::Result<Vec<OsString>> {
-        let mut words = vec![env::current_exe()?.into(), command.into()];
-        words.extend(flags(&self.options).into_iter().map(OsString::from));
+        let mut words = vec![env::current_exe()?.into(), command.into(), "--no-settings".into()];
+        words.extend(Flags::of(&self.options).words().into_iter().map(OsString::from));
         words.extend(include_dirs.iter().flat_map(|folder| ["-I".into(), folder.into()]));
         Ok(words)
     }
@@ -110,17 +162,17 @@ impl Original {
     /// `snomelt run`, for use in a scratch folder.
     pub fn interpreter_command(&self) -> io::Result<Vec<OsString>> {
         let home = env::current_dir()?;
-        let folders = self.options.include_dirs.iter().map(PathBuf::as_path);
-        let folders = folders.chain([folder_of(&self.path), &home]).map(|it| home.join(it));
-        let mut words = self.snomelt("run", &folders.collect::<Vec<_>>())?;
-        words.push(self.file_name());
+        let folders = self.options.include_dirs.iter().chain([&self.folder, &home]);
+        let mut words =
+            self.snomelt("run", &folders.map(|it| home.join(it)).collect::<Vec<_>>())?;
+        words.extend(["--quiet".into(), self.file_name(), "--".into()]);
         Ok(words)
     }
 
     /// Interprets the program. A run that had to be stopped from outside has no observation.
     pub fn observe(
         &self,
-        input: &[u8],
+        given: &Given,
         limits: Limits,
         max_steps: u64,
         false_clock: bool,
@@ -131,16 +183,17 @@ impl Original {
         let exchange = tempfile::NamedTempFile::new()?;
         fs::write(&exchange, serde_json::to_vec(&request)?)?;
         let mut words = self.snomelt("observe", &self.options.include_dirs)?;
-        words.push(exchange.path().into());
+        words.extend([exchange.path().into(), "--".into()]);
 
-        let mut behaviour = self.sandbox.run(&words, input, limits)?;
+        let mut behaviour = sandbox::run(&self.folder, &words, given, limits)?;
         let observation: Option<Observation> = serde_json::from_slice(&fs::read(&exchange)?).ok();
-        behaviour.ending = match (observation.as_ref().map(|it| it.stop), behaviour.ending) {
-            (Some(Stop::OutOfSteps), _) => Ending::TimedOut,
-            (Some(Stop::TooMuchOutput), _) => Ending::Flooded,
-            (None, Ending::Exited(_)) => Ending::Crashed,
-            (_, ending) => ending,
-        };
+        match (observation.as_ref().map(|it| it.stop), behaviour.ending) {
+            (Some(Stop::OutOfSteps), _) => behaviour.ending = Ending::TimedOut,
+            (Some(Stop::TooMuchOutput), _) => behaviour.ending = Ending::Flooded,
+            (Some(Stop::RunTimeError), _) => _ = fatal::take_ours(&mut behaviour),
+            (None, Ending::Exited(_)) => behaviour.ending = Ending::Crashed,
+            _ => {}
+        }
         Ok((behaviour, observation))
     }
 }

@@ -11,7 +11,10 @@ use wait_timeout::ChildExt;
 pub struct Process(Child);
 
 impl Process {
-    pub fn start(command: &mut Command) -> io::Result<Self> {
+    /// It never has our terminal. If it `has_terminal`, that is its standard error.
+    pub fn start(mut command: Command, has_terminal: bool) -> io::Result<Self> {
+        let command = &mut command;
+        group::set_apart(command, has_terminal);
         // An executable just written stays busy until another thread's child has left its fork.
         for _ in 0..50 {
             match group::start(command) {
@@ -41,20 +44,41 @@ mod group {
     use std::io;
     use std::os::unix::process::CommandExt;
     use std::process::{Child, Command};
-    use std::sync::{Mutex, Once};
+    use std::sync::{LazyLock, Mutex, Once};
 
-    use rustix::process::{Pid, Signal, kill_process_group};
+    use rustix::process::{Pid, Signal, ioctl_tiocsctty, kill_process_group, setsid};
     use signal_hook::consts::{SIGINT, SIGTERM};
     use signal_hook::iterator::Signals;
     use signal_hook::low_level::emulate_default_handler;
 
+    use crate::verify::given::TERMINAL;
+
     static RUNNING: Mutex<Vec<Pid>> = Mutex::new(Vec::new());
+
+    pub fn set_apart(command: &mut Command, has_terminal: bool) {
+        static AT_TERMINAL: LazyLock<bool> =
+            LazyLock::new(|| std::fs::File::open(TERMINAL).is_ok());
+        if !has_terminal && !*AT_TERMINAL {
+            // A group is quicker to start than a session, which needs a fork.
+            command.process_group(0);
+            return;
+        }
+        let start_session = move || {
+            setsid()?;
+            if has_terminal {
+                ioctl_tiocsctty(io::stderr())?;
+            }
+            Ok(())
+        };
+        // SAFETY: between fork and exec this makes two system calls, and neither locks nor allocates.
+        unsafe { command.pre_exec(start_session) };
+    }
 
     pub fn start(command: &mut Command) -> io::Result<Child> {
         static FORWARDING: Once = Once::new();
         FORWARDING.call_once(|| drop(std::thread::spawn(stop_all_on_interrupt)));
         let mut running = RUNNING.lock().unwrap();
-        let child = command.process_group(0).spawn()?;
+        let child = command.spawn()?;
         running.push(Pid::from_child(&child));
         Ok(child)
     }
@@ -79,6 +103,8 @@ mod group {
 #[cfg(not(unix))]
 mod group {
     use std::process::{Child, Command};
+
+    pub fn set_apart(_: &mut Command, _: bool) {}
 
     pub fn start(command: &mut Command) -> std::io::Result<Child> {
         command.spawn()

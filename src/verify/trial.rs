@@ -1,54 +1,54 @@
-//! Verifies one program: each target, on the given inputs and then on generated ones.
+//! Verifies one program: each target on each case, and then whether that showed anything.
 
 use std::ffi::OsString;
 use std::io;
 use std::path::Path;
 
-use super::cases::{Case, Variant};
-use super::compare::{Difference, excerpt};
-use super::coverage::Coverage;
-use super::inputs::Inputs;
-use super::oracle::{Expected, INTERPRETER, Source};
-use super::original::{Original, flags};
-use super::report::{Check, Place, ProgramReport, Verdict};
-use super::sandbox::{Behaviour, Ending, Limits};
-use super::shrink::shrink;
-use super::{Settings, Subject};
+use super::behaviour::Behaviour;
+use super::cases::Case;
+use super::compare::{Difference, excerpt, lines};
+use super::evidence::Evidence;
+use super::footprint::Footprint;
+use super::given::Given;
+use super::oracle::{Expected, INTERPRETER};
+use super::original::Original;
+use super::plan::{Reading, meaning};
+use super::report::{Check, Compared, Place, ProgramReport, Verdict};
+use super::sandbox::{self, Limits};
+use super::{Job, Subject};
+use crate::settings::Flags;
 use crate::toolchain::Profile;
 use crate::{Error, pipeline};
 
-const GENERATED: &str = "generated inputs";
 /// How much more than the oracle a target may write before it is stopped.
 const SPARE_OUTPUT: u64 = 1 << 24;
-/// The runs that shrinking one input may take. One that has to be stopped counts as many.
-const SHRINKING_RUNS: usize = 300;
-const STOPPED_RUN: usize = 75;
 
-pub fn verify(path: &Path, variant: Variant, settings: &Settings) -> ProgramReport {
-    let options = variant.options(&settings.options);
+pub fn verify(reading: &Reading, job: &Job) -> ProgramReport {
+    let options = reading.flags.options();
     let mut report = ProgramReport {
-        path: path.display().to_string(),
-        flags: flags(&options),
+        path: reading.path.display().to_string(),
+        flags: Flags::of(&options).words(),
         verdict: Verdict::Unverified,
         checks: Vec::new(),
         coverage: None,
+        compared: Compared::default(),
         notes: Vec::new(),
     };
-    match Original::load(path, options) {
+    match Original::load(&reading.path, options) {
         Err(error) => report.checks.push(refusal(&error)),
         Ok(original) => {
             let mut trial = Trial {
                 original: &original,
-                variant,
-                settings,
+                reading,
+                job,
                 report: &mut report,
-                coverage: Coverage::default(),
-                inputs: Inputs::new(&original.tree, settings.seed),
+                evidence: Evidence::new(&original, reading),
+                footprint: Footprint::of(&original),
             };
             if let Err(cause) = trial.run() {
                 trial.report.checks.push(mishap(&cause));
             }
-            report.coverage = trial.coverage.summary(&original.tree);
+            trial.weigh();
         }
     }
     report.verdict = report.checks.iter().map(|it| it.verdict).max().unwrap_or(report.verdict);
@@ -67,37 +67,44 @@ fn refusal(error: &Error) -> Check {
 fn mishap(cause: &io::Error) -> Check {
     match cause.get_ref().and_then(|inner| inner.downcast_ref()) {
         Some(error) => refusal(error),
-        None => Check::new(Verdict::Unverified, Some(cause.to_string())),
+        None => Check::unverified(cause.to_string()),
     }
 }
 
 /// A target that is ready to run.
-struct Runner<'a> {
-    subject: &'a Subject,
+pub struct Runner<'a> {
+    pub subject: &'a Subject,
     words: Vec<OsString>,
 }
 
+/// A case, and what the original does with it.
+pub struct Run<'a> {
+    pub case: &'a Case,
+    pub given: Given,
+    pub expected: Expected,
+}
+
 /// A target's behaviour, where it is not what was expected.
-struct Mismatch {
-    verdict: Verdict,
+pub struct Mismatch {
+    pub verdict: Verdict,
     difference: Difference,
-    actual: Behaviour,
+    pub actual: Behaviour,
 }
 
-struct Trial<'a> {
-    original: &'a Original,
-    variant: Variant,
-    settings: &'a Settings,
-    report: &'a mut ProgramReport,
-    coverage: Coverage,
-    inputs: Inputs<'a>,
+pub struct Trial<'a> {
+    pub original: &'a Original,
+    reading: &'a Reading,
+    pub job: &'a Job,
+    pub report: &'a mut ProgramReport,
+    pub evidence: Evidence<'a>,
+    pub footprint: Footprint,
 }
 
-impl Trial<'_> {
+impl<'a> Trial<'a> {
     fn run(&mut self) -> io::Result<()> {
         let executables = tempfile::tempdir()?;
         let mut runners = Vec::new();
-        for subject in &self.settings.subjects {
+        for subject in &self.job.subjects {
             match self.prepare(subject, executables.path()) {
                 Ok(words) => runners.push(Runner { subject, words }),
                 Err(check) => {
@@ -105,17 +112,20 @@ impl Trial<'_> {
                 }
             }
         }
-        for case in Case::all_of(&self.original.path)? {
-            self.try_case(&case, &runners)?;
+        let mut runs = self.interpret_cases();
+        for run in &mut runs {
+            self.consult_oracle(run)?;
+            self.try_case(run, &runners)?;
+        }
+        if self.job.record {
+            self.record_all(&runs);
         }
         runners.retain(|runner| {
             let target = Some(runner.subject.to_string());
             self.report.checks.iter().all(|it| it.target != target || it.verdict == Verdict::Pass)
         });
-        if self.settings.generate > 0 && !self.original.may_read_input() {
-            self.note("no inputs were generated, since the program reads none".into());
-        } else if self.settings.generate > 0 && !runners.is_empty() {
-            self.try_generated(runners)?;
+        if self.job.generate > 0 && !runners.is_empty() && !runs.is_empty() {
+            self.search(&runs, runners)?;
         }
         Ok(())
     }
@@ -137,179 +147,192 @@ impl Trial<'_> {
         }
     }
 
-    fn try_case(&mut self, case: &Case, runners: &[Runner]) -> io::Result<()> {
-        let name = case.input.as_ref().map_or("no input".into(), |it| it.display().to_string());
-        let (input, recording) = (case.read_input()?, case.recording(self.variant));
-        let recorded = Some(&recording).filter(|it| self.settings.uses_recordings() && it.exists());
-        let expected = Expected::of(self.original, self.settings, &input, Source::Given(recorded))?;
-        self.inputs.keep(&input);
-        if let Some(observation) = &expected.observation {
-            self.coverage.add(observation);
+    /// All of them first, since any one may show that a file is the program's and no recording.
+    fn interpret_cases(&mut self) -> Vec<Run<'a>> {
+        let mut runs = Vec::new();
+        for case in &self.reading.cases {
+            let description = case.description();
+            self.footprint.add_case(&description);
+            let run = Given::of(&description, self.original).and_then(|mut given| {
+                let expected = Expected::of_case(self.original, self.job, &mut given)?;
+                self.footprint.add_run(&expected);
+                Ok(Run { case, given, expected })
+            });
+            match run {
+                Ok(run) => runs.push(run),
+                Err(cause) => self.check_case(case, mishap(&cause)),
+            }
         }
-        if let Some(check) = Self::unusable(&expected) {
-            self.report.checks.push(Check { case: Some(name), ..check });
-            return Ok(());
+        let is_mistaken = |case: &Case| {
+            let recording = &case.recording;
+            case.is_presumed
+                && recording.exists()
+                && recording.output_apart_from(&self.footprint).is_none()
+        };
+        runs.retain(|run| !is_mistaken(run.case));
+        runs
+    }
+
+    fn consult_oracle(&mut self, Run { case, given, expected }: &mut Run) -> io::Result<()> {
+        let recording = &case.recording;
+        if let Some(reference) = &self.job.reference {
+            expected.take_reference(reference, self.original, given)?;
+            self.footprint.add_run(expected);
         }
-        if self.settings.record && expected.uses(&recording.out) {
-            self.note(format!("not recorded: {} is the program's own", recording.out.display()));
-        } else if self.settings.record {
-            recording.write(&expected.behaviour)?;
-            self.note(format!("recorded {} from {}", recording.out.display(), expected.oracle));
-        }
-        self.note_oddities(&expected, &name);
-        for runner in runners {
-            let check = match self.attempt(runner, &input, &expected)? {
-                Some(mismatch) => self.describe(mismatch, runner, &input, &expected),
-                None => Self::agreement(runner, &expected.oracle, 1),
-            };
-            self.report.checks.push(Check { case: Some(name.clone()), ..check });
+        match recording.output_apart_from(&self.footprint) {
+            Some(output) if self.job.uses_recordings() => {
+                expected.take_recording(recording, output, &self.footprint)?;
+                self.evidence.is_vouched_for = true;
+                if let Some(origin) = recording.origin().map_err(io::Error::other)? {
+                    self.note_remembered(&origin.flags, output);
+                }
+            }
+            Some(_) if expected.is_usable() => {
+                self.evidence.is_vouched_for |= expected.agrees_with(recording, &self.footprint);
+            }
+            None if recording.exists() && self.job.uses_recordings() => {
+                let output = recording.output().unwrap_or(Path::new("")).display();
+                self.note(format!("{output} is a file of the program's, and not a recording"));
+            }
+            _ => {}
         }
         Ok(())
     }
 
-    /// An oracle that was stopped, or a reference that could not run the program, shows nothing.
-    fn unusable(expected: &Expected) -> Option<Check> {
-        let Behaviour { ending, stderr, .. } = &expected.behaviour;
-        if expected.is_usable() {
-            return None;
+    fn note_remembered(&mut self, remembered: &Flags, recording: &Path) {
+        let [remembered, used, stated] =
+            [remembered, &self.reading.flags, &self.reading.stated].map(|it| meaning(it).join(" "));
+        if remembered != used {
+            let flags = if remembered.is_empty() { "no flags" } else { &remembered };
+            self.note(format!("{} was recorded with {flags}", recording.display()));
+        } else if used != stated {
+            self.note(format!(
+                "the recording remembers {used}; other commands need that as flags or in snomelt.toml"
+            ));
         }
-        let message = format!("the oracle {ending}, so there is nothing to compare with");
-        Some(Check {
-            oracle: Some(expected.oracle.clone()),
-            stderr: (!stderr.is_empty()).then(|| excerpt(stderr.as_bytes())),
-            ..Check::new(Verdict::Unverified, Some(message))
-        })
     }
 
-    fn note_oddities(&mut self, expected: &Expected, case: &str) {
-        if expected.ends_in_error() {
+    fn try_case(
+        &mut self,
+        Run { case, given, expected }: &Run,
+        runners: &[Runner],
+    ) -> io::Result<()> {
+        if !expected.is_usable() {
+            self.check_case(case, Self::unusable(expected));
+            return Ok(());
+        }
+        self.evidence.add(given, expected);
+        self.note_oddities(given, expected, &case.title);
+        for runner in runners {
+            let check = match self.attempt(runner, given, expected)? {
+                Some(mismatch) => self.describe(mismatch, runner, &given.input, expected),
+                None => Self::agreement(runner, &expected.oracle, 1),
+            };
+            self.check_case(case, check);
+        }
+        Ok(())
+    }
+
+    fn check_case(&mut self, case: &Case, check: Check) {
+        self.report.checks.push(Check { case: Some(case.title.clone()), ..check });
+    }
+
+    /// An oracle that was stopped, or a reference that could not run the program, shows nothing.
+    fn unusable(expected: &Expected) -> Check {
+        let Behaviour { ending, stdout, terminal, report, .. } = &expected.behaviour;
+        let (what, last_resort) = match expected.is_refused {
+            true if expected.ends_in_error => {
+                ("stopped with an error that the interpreter does not meet".into(), &[][..])
+            }
+            true => (format!("would not run the program: it {ending}"), &stdout[..]),
+            false => (ending.to_string(), &[][..]),
+        };
+        let said = [report, terminal, last_resort].into_iter().find(|text| !text.is_empty());
+        Check {
+            oracle: Some(expected.oracle.clone()),
+            stderr: said.map(excerpt),
+            ..Check::unverified(format!("the oracle {what}, so there is nothing to compare with"))
+        }
+    }
+
+    fn note_oddities(&mut self, given: &Given, expected: &Expected, case: &str) {
+        if let Some(oddity) = given.oddity() {
+            self.note(format!("on {case} the input {oddity}"));
+        }
+        if expected.ends_in_error {
             self.note(format!("on {case} the program ends in a run-time error"));
         }
         match (&expected.clock, &expected.observation) {
-            (Some(_), _) if self.settings.ignore_clock => {
+            (Some(_), _) if self.job.ignore_clock => {
                 self.note("lines that depend on TIME or DATE were not compared".into());
             }
-            (None, Some(observation)) if observation.used_clock => {
+            (None, Some(observation)) if observation.used_clock && given.ignored.is_empty() => {
                 self.note("the program calls TIME or DATE, with no effect that was seen".into());
             }
             _ => {}
         }
     }
 
-    fn try_generated(&mut self, mut runners: Vec<Runner>) -> io::Result<()> {
-        let wanted = self.settings.generate;
-        let (mut compared, mut dropped, mut oracle) = (0, 0, String::new());
-        while compared < wanted && dropped <= 10 + 4 * compared && !runners.is_empty() {
-            let input = self.inputs.next_input();
-            let expected = self.expect(&input)?;
-            if !expected.is_usable() {
-                dropped += 1;
-                continue;
-            }
-            compared += 1;
-            if expected.observation.as_ref().is_some_and(|it| self.coverage.add(it)) {
-                self.inputs.keep(&input);
-            }
-            for runner in std::mem::take(&mut runners) {
-                match self.attempt(&runner, &input, &expected)? {
-                    None => runners.push(runner),
-                    Some(mismatch) => {
-                        let check = self.pursue(mismatch, &runner, &input, &expected);
-                        self.report.checks.push(Check { runs: compared, ..check });
-                    }
-                }
-            }
-            oracle = expected.oracle;
+    fn record_all(&mut self, runs: &[Run]) {
+        if self.evidence.bars_recording(self.job.reference.is_some()).is_some() {
+            let problem = "nothing was recorded, since the cases show too little";
+            return self.report.checks.push(Check::unverified(problem.into()));
         }
-        if dropped > 0 {
-            self.note(format!("generated inputs dropped, as the oracle did not finish: {dropped}"));
+        for run in runs.iter().filter(|run| run.expected.is_usable()) {
+            self.record(run.case, &run.expected);
         }
-        for runner in runners {
-            let mut check = Self::agreement(&runner, &oracle, compared);
-            if compared < wanted {
-                let message = format!("the oracle finished only {compared} of {wanted} inputs");
-                check = Check {
-                    target: check.target,
-                    ..Check::new(Verdict::Unverified, Some(message))
-                };
-            }
-            self.report.checks.push(Check { case: Some(GENERATED.into()), ..check });
-        }
-        Ok(())
     }
 
-    /// Shrinks a generated input that shows a mismatch, and saves it as a case.
-    fn pursue(
-        &mut self,
-        mismatch: Mismatch,
-        runner: &Runner,
-        input: &[u8],
-        expected: &Expected,
-    ) -> Check {
-        let (verdict, mut runs, mut smallest) = (mismatch.verdict, 0, None);
-        let small = shrink(input, &mut |input| {
-            if runs >= SHRINKING_RUNS {
-                return false;
+    pub fn record(&mut self, case: &Case, Expected { behaviour, oracle, .. }: &Expected) {
+        match case.recording.write(behaviour, oracle, &self.original.options, &self.footprint) {
+            Ok(output) => {
+                self.evidence.is_vouched_for = true;
+                self.note(format!("recorded {} from {oracle}", output.display()));
             }
-            runs += 1;
-            let Some(expected) = self.expect(input).ok().filter(Expected::is_usable) else {
-                runs += STOPPED_RUN;
-                return false;
-            };
-            let found = self.attempt(runner, input, &expected).ok().flatten();
-            let Some(mismatch) = found.filter(|it| it.verdict == verdict) else { return false };
-            runs += usize::from(mismatch.actual.ending == Ending::TimedOut) * STOPPED_RUN;
-            smallest = Some((mismatch, expected));
-            true
-        });
-        let (mismatch, shrunk) =
-            smallest.map_or((mismatch, None), |(it, shrunk)| (it, Some(shrunk)));
-        let expected = shrunk.as_ref().unwrap_or(expected);
-        let mut check = self.describe(mismatch, runner, &small, expected);
-        match (verdict == Verdict::Fail).then(|| self.save(&small, expected)) {
-            Some(Ok(case)) => check.case = case.input.map(|it| it.display().to_string()),
-            unsaved => {
-                if let Some(Err(cause)) = unsaved {
-                    self.note(format!("the failing input could not be saved: {cause}"));
-                }
-                let Settings { generate, seed, .. } = self.settings;
-                check.case = Some(GENERATED.into());
-                check.reproduce =
-                    check.reproduce.map(|it| format!("{it} --generate {generate} --seed {seed}"));
+            Err(cause) => {
+                self.check_case(case, Check::unverified(format!("not recorded: {cause}")))
             }
         }
-        check
     }
 
-    fn save(&self, input: &[u8], expected: &Expected) -> io::Result<Case> {
-        let case = Case::save(&self.original.path, input)?;
-        if self.settings.record {
-            case.recording(self.variant).write(&expected.behaviour)?;
+    /// A pass needs evidence, and as much coverage as was asked for.
+    fn weigh(&mut self) {
+        self.report.coverage = self.evidence.coverage();
+        if self.report.checks.iter().any(|check| check.runs > 0) {
+            self.report.compared = self.evidence.compared;
         }
-        Ok(case)
+        match self.evidence.doubt() {
+            Some(doubt) => self.report.checks.push(Check::unverified(self.evidence.explain(doubt))),
+            None => self.evidence.remarks().into_iter().for_each(|remark| self.note(remark)),
+        }
+        let Some(least) = self.job.min_coverage else { return };
+        let problem = match self.report.coverage.as_ref().map(|it| &it.statements) {
+            Some(share) if share.percent() >= least => return,
+            Some(share) => format!("{share} statements ran, which is below --min-coverage {least}"),
+            None if least > 0.0 => "no run gave the coverage that --min-coverage asks about".into(),
+            None => return,
+        };
+        self.report.checks.push(Check::unverified(problem));
     }
 
-    fn expect(&self, generated: &[u8]) -> io::Result<Expected> {
-        Expected::of(self.original, self.settings, generated, Source::Generated)
-    }
-
-    fn attempt(
+    pub fn attempt(
         &self,
         runner: &Runner,
-        input: &[u8],
+        given: &Given,
         expected: &Expected,
     ) -> io::Result<Option<Mismatch>> {
         let bytes = expected.behaviour.size() + SPARE_OUTPUT;
-        let limits = Limits { time: self.settings.timeout, bytes };
-        let actual = self.original.sandbox.run(&runner.words, input, limits)?;
-        let judged = expected.judge(&actual, self.settings.ignore_clock);
+        let limits = Limits { time: self.job.timeout, bytes };
+        let mut actual = sandbox::run(&self.original.folder, &runner.words, given, limits)?;
+        let judged = expected.judge(&mut actual, self.job.ignore_clock);
         Ok(judged.map(|(verdict, difference)| Mismatch { verdict, difference, actual }))
     }
 
-    fn agreement(runner: &Runner, oracle: &str, runs: usize) -> Check {
+    pub fn agreement(runner: &Runner, oracle: &str, runs: usize) -> Check {
         let check = if matches!(runner.subject, Subject::Interpreter) && oracle == INTERPRETER {
-            let message = "it cannot be its own judge: record the output, or give --reference";
-            Check::new(Verdict::Unverified, Some(message.into()))
+            Check::unverified(
+                "it cannot be its own judge: record the output, or give --reference".into(),
+            )
         } else {
             Check::new(Verdict::Pass, None)
         };
@@ -321,7 +344,7 @@ impl Trial<'_> {
         }
     }
 
-    fn describe(
+    pub fn describe(
         &self,
         found: Mismatch,
         runner: &Runner,
@@ -331,6 +354,8 @@ impl Trial<'_> {
         let Mismatch { verdict, difference, actual } = found;
         let writer = difference.output_line.and_then(|line| expected.writer_of(line));
         let shown = |text: &[u8]| (!text.is_empty()).then(|| excerpt(text));
+        let pairs = lines(&actual.terminal).zip(lines(&expected.behaviour.terminal));
+        let agreed: usize = pairs.take_while(|(a, b)| a == b).map(|(line, _)| line.len()).sum();
         Check {
             target: Some(runner.subject.to_string()),
             oracle: Some(expected.oracle.clone()),
@@ -338,13 +363,13 @@ impl Trial<'_> {
             diff: difference.diff,
             written_by: writer.map(|statement| Place::of(&self.original.tree, statement)),
             input: shown(input),
-            stderr: shown(actual.stderr.as_bytes()),
-            reproduce: Some(self.settings.command_for(self.original, runner.subject)),
+            stderr: shown(&[&actual.terminal[agreed..], &actual.report].concat()),
+            reproduce: Some(self.job.command_for(&self.original.path, runner.subject)),
             ..Check::new(verdict, Some(difference.message))
         }
     }
 
-    fn note(&mut self, note: String) {
+    pub fn note(&mut self, note: String) {
         if !self.report.notes.contains(&note) {
             self.report.notes.push(note);
         }

@@ -30,12 +30,13 @@ fn every_command_reads_the_file_beside_the_program() {
     let scratch = Scratch::new();
     scratch.write("src/p.sno", "-INCLUDE 'part.inc'\nEND\n").write("lib/part.inc", " OUTPUT = 1\n");
     scratch.write("src/snomelt.toml", "version = 1\ninclude = ['../lib']\n");
-    let commands: [&[&str]; 5] = [
+    let commands: [&[&str]; 6] = [
         &["run"],
         &["check"],
         &["explain", "--stage", "types"],
         &["translate", "--to", "rust"],
         &["build", "--to", "icon", "-o", "p"],
+        &["verify", "--candidate", "echo 1"],
     ];
     for command in commands {
         scratch.snomelt(&[command, &["src/p.sno"]].concat()).exits(0);

@@ -10,6 +10,7 @@ mod sample;
 use fastrand::Rng;
 
 use super::compare::lines;
+use super::terminal::END_OF_INPUT;
 use crate::syntax::ast::Program;
 use clues::Clues;
 
@@ -60,7 +61,8 @@ impl<'a> Inputs<'a> {
         };
         let mut input = Vec::new();
         for line in lines.iter().take(MOST_LINES) {
-            input.extend(line.iter().filter(|byte| !b"\r\n".contains(byte)).take(LONGEST_LINE));
+            let text = line.iter().filter(|byte| ![b'\r', b'\n', END_OF_INPUT].contains(byte));
+            input.extend(text.take(LONGEST_LINE));
             input.push(b'\n');
         }
         input

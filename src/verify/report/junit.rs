@@ -1,6 +1,6 @@
 //! The report as JUnit XML: a suite for each program and a test case for each check.
 
-use super::{Check, ProgramReport, Report, Verdict};
+use super::{Check, Compared, CoverageSummary, ProgramReport, Report, Verdict};
 
 impl Report {
     pub fn junit(&self) -> String {
@@ -16,6 +16,7 @@ impl Report {
 fn suite(program: &ProgramReport) -> String {
     let name = escape(&program.title());
     let mut xml = format!("  <testsuite name=\"{name}\" {}>\n", totals(program.checks.iter()));
+    xml += &properties(program);
     for check in &program.checks {
         xml += &format!("    <testcase classname=\"{name}\" name=\"{}\"", escape(&check.title()));
         let Some(element) = element(check) else {
@@ -31,6 +32,20 @@ fn suite(program: &ProgramReport) -> String {
         );
     }
     xml + &format!("    <system-out>{}</system-out>\n  </testsuite>\n", escape(&program.remarks()))
+}
+
+fn properties(program: &ProgramReport) -> String {
+    let Compared { runs, lines, bytes } = program.compared;
+    let mut figures =
+        vec![("compared.runs", runs), ("compared.lines", lines), ("compared.bytes", bytes)];
+    if let Some(CoverageSummary { statements, .. }) = &program.coverage {
+        figures.push(("statements.reached", statements.reached));
+        figures.push(("statements.total", statements.total));
+        figures.push(("statements.percent", statements.percent() as usize));
+    }
+    let property = |(name, value)| format!("      <property name=\"{name}\" value=\"{value}\"/>\n");
+    let properties: String = figures.into_iter().map(property).collect();
+    format!("    <properties>\n{properties}    </properties>\n")
 }
 
 /// JUnit calls a wrong result a failure, and a test that could not be judged an error.

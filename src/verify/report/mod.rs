@@ -13,7 +13,7 @@ pub enum Verdict {
     Pass,
     /// The behaviour depends on TIME or DATE, and no other difference showed.
     Clock,
-    /// Nothing could be compared: the oracle did not finish, or a file could not be read.
+    /// Nothing could be compared, or what was compared shows too little.
     Unverified,
     /// The program was refused, or its translation did not build.
     Rejected,
@@ -50,7 +50,16 @@ pub struct ProgramReport {
     pub verdict: Verdict,
     pub checks: Vec<Check>,
     pub coverage: Option<CoverageSummary>,
+    pub compared: Compared,
     pub notes: Vec<String>,
+}
+
+/// How much of the oracle's output, in all its streams and files, a target had to match.
+#[derive(Clone, Copy, Debug, Default, Serialize)]
+pub struct Compared {
+    pub runs: usize,
+    pub lines: usize,
+    pub bytes: usize,
 }
 
 impl ProgramReport {
@@ -66,7 +75,7 @@ pub struct Check {
     /// Absent when the trouble is with the original or its oracle.
     pub target: Option<String>,
     pub oracle: Option<String>,
-    /// The input file, `no input` or `generated inputs`.
+    /// The input file, `case NAME`, `no input` or `generated inputs`.
     pub case: Option<String>,
     /// How many inputs were compared.
     pub runs: usize,
@@ -76,7 +85,7 @@ pub struct Check {
     pub written_by: Option<Place>,
     /// The beginning of the input.
     pub input: Option<String>,
-    /// The beginning of what the target wrote to standard error.
+    /// The beginning of what the target wrote to standard error, and should not.
     pub stderr: Option<String>,
     pub reproduce: Option<String>,
 }
@@ -96,6 +105,10 @@ impl Check {
             stderr: None,
             reproduce: None,
         }
+    }
+
+    pub fn unverified(message: String) -> Self {
+        Self::new(Verdict::Unverified, Some(message))
     }
 
     fn title(&self) -> String {
@@ -131,6 +144,12 @@ impl Place {
 pub struct Share {
     pub reached: usize,
     pub total: usize,
+}
+
+impl Share {
+    pub fn percent(&self) -> f64 {
+        if self.total == 0 { 100.0 } else { (100 * self.reached) as f64 / self.total as f64 }
+    }
 }
 
 #[derive(Debug, Default, Serialize)]

@@ -13,22 +13,29 @@ impl Report {
         }
         let counts = counts.iter().map(|(verdict, count)| format!("{count} {}", verdict.name()));
         let counts = counts.collect::<Vec<_>>().join(", ");
-        let mut summary = format!("{}: {counts}", counted(self.programs.len(), "program"));
-        let coverage = self.programs.iter().filter_map(|program| program.coverage.as_ref());
-        let unreached = coverage.map(|it| it.statements.total - it.statements.reached).sum();
-        if unreached > 0 {
-            summary += &format!(
-                "; unchecked, since no input ran them: {}",
-                counted(unreached, "statement")
-            );
+        let mut statements = Share::default();
+        for coverage in self.programs.iter().flat_map(|program| &program.coverage) {
+            statements.reached += coverage.statements.reached;
+            statements.total += coverage.statements.total;
         }
-        summary
+        let statements = Some(&statements).filter(|it| it.total > 0);
+        let lines = self.programs.iter().map(|program| program.compared.lines).sum();
+        let programs = counted(self.programs.len(), "program");
+        format!("{programs}: {counts}; {}", extent(statements, lines))
     }
+}
+
+/// How much a verdict rests on. The share is rounded down, so that 100% means all.
+fn extent(statements: Option<&Share>, lines: usize) -> String {
+    let run = statements
+        .map(|it| format!("{}% of {} run, ", it.percent().floor(), counted(it.total, "statement")));
+    format!("{}{} of output compared", run.unwrap_or_default(), counted(lines, "line"))
 }
 
 impl Display for ProgramReport {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{} {}", self.verdict.name().to_uppercase(), self.title())?;
+        let extent = extent(self.coverage.as_ref().map(|it| &it.statements), self.compared.lines);
+        writeln!(f, "{} {}: {extent}", self.verdict.name().to_uppercase(), self.title())?;
         let mut passed = BTreeMap::<_, Vec<(&str, usize)>>::new();
         for check in self.checks.iter().filter(|check| check.verdict == Verdict::Pass) {
             let (Some(oracle), Some(target)) = (&check.oracle, &check.target) else { continue };

@@ -6,13 +6,13 @@ use std::path::{self, Path};
 use std::str::FromStr;
 use std::time::Duration;
 
-use super::original::{Original, flags};
-use crate::{Options, Target};
+use crate::Target;
+use crate::settings::Overrides;
 
 pub const DEFAULT_TIMEOUT_SECONDS: f64 = 30.0;
 
-pub struct Settings {
-    pub options: Options,
+pub struct Job {
+    pub overrides: Overrides,
     pub subjects: Vec<Subject>,
     pub reference: Option<UserCommand>,
     pub record: bool,
@@ -20,16 +20,18 @@ pub struct Settings {
     pub seed: u64,
     pub timeout: Duration,
     pub ignore_clock: bool,
-    pub jobs: usize,
+    /// In per cent of statements.
+    pub min_coverage: Option<f64>,
+    pub threads: usize,
 }
 
-impl Settings {
+impl Job {
     pub(super) fn uses_recordings(&self) -> bool {
         self.reference.is_none() && !self.record
     }
 
     /// The command line that verifies just this program and subject.
-    pub(super) fn command_for(&self, original: &Original, subject: &Subject) -> String {
+    pub(super) fn command_for(&self, program: &Path, subject: &Subject) -> String {
         let mut words = vec!["snomelt".into(), "verify".into()];
         let mut flag = |name: &str, value: &dyn fmt::Display| {
             words.extend([name.to_owned(), value.to_string()]);
@@ -39,13 +41,14 @@ impl Settings {
             _ => flag("--to", subject),
         }
         self.reference.iter().for_each(|command| flag("--reference", command));
-        self.options.include_dirs.iter().for_each(|folder| flag("-I", &folder.display()));
+        self.overrides.flags.include_dirs.iter().for_each(|folder| flag("-I", &folder.display()));
         if self.timeout.as_secs_f64() != DEFAULT_TIMEOUT_SECONDS {
             flag("--timeout", &self.timeout.as_secs_f64());
         }
         words.extend(self.ignore_clock.then(|| "--ignore-clock".into()));
-        words.extend(flags(&original.options));
-        words.push(original.path.display().to_string());
+        words.extend(self.overrides.ignores_file.then(|| "--no-settings".into()));
+        words.extend(self.overrides.flags.words());
+        words.push(program.display().to_string());
         shlex::try_join(words.iter().map(String::as_str)).unwrap_or_else(|_| words.join(" "))
     }
 }
@@ -78,13 +81,22 @@ pub struct UserCommand {
 }
 
 impl UserCommand {
-    /// It will run in a scratch folder, so the words that name files here are made absolute.
+    /// It will run in a scratch folder, so the words that name files here are made absolute, as
+    /// are the folders given to `-I`.
     pub(super) fn words_for(&self, program: &Path) -> Vec<OsString> {
         let name = program.file_stem().unwrap_or_default().to_string_lossy();
         let resolve = |(index, word): (usize, &String)| {
             let word = word.replace("{name}", &name);
-            let is_path = if index == 0 { word.contains('/') } else { Path::new(&word).is_file() };
-            path::absolute(&word).ok().filter(|_| is_path).map_or(word.into(), OsString::from)
+            let (flag, rest) = word.split_at(if word.starts_with("-I") { 2 } else { 0 });
+            let is_path = match index {
+                0 => rest.contains('/'),
+                _ if !flag.is_empty() || self.words[index - 1] == "-I" => Path::new(rest).is_dir(),
+                _ => Path::new(rest).is_file(),
+            };
+            match path::absolute(rest) {
+                Ok(path) if is_path => [flag.as_ref(), path.as_os_str()].into_iter().collect(),
+                _ => OsString::from(&word),
+            }
         };
         self.words.iter().enumerate().map(resolve).collect()
     }

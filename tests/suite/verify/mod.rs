@@ -1,5 +1,9 @@
 //! `snomelt verify`, as its users meet it.
 
+mod cases;
+mod evidence;
+mod recordings;
+
 use serde_json::Value;
 
 use crate::support::{Run, Scratch, snomelt};
@@ -19,8 +23,12 @@ fn with_shout() -> Scratch {
     scratch
 }
 
+fn verifying(scratch: &Scratch, flags: &[&str]) -> Run {
+    scratch.run(snomelt().env("SNOMELT_PROFILE", "quick").args(["verify", "."]).args(flags), b"")
+}
+
 fn candidate(scratch: &Scratch, command: &str, more: &[&str]) -> Run {
-    scratch.snomelt(&[&["verify", ".", "--candidate", command], more].concat())
+    verifying(scratch, &[&["--candidate", command], more].concat())
 }
 
 fn json(run: &Run) -> Value {
@@ -85,16 +93,6 @@ fn a_reference_that_fails_is_neither_believed_nor_recorded() {
     let scratch = with_shout();
     candidate(&scratch, "false", &["--reference", "false", "--record"]).exits(1).says("UNVERIFIED");
     assert!(!scratch.path("shout.out").exists());
-}
-
-#[test]
-fn spitbols_report_of_a_fatal_error_is_not_taken_for_output() {
-    let scratch = Scratch::new();
-    scratch.write("p.sno", " OUTPUT = X = 'a'\n OUTPUT = X + 1\nEND\n");
-    scratch
-        .write("system.sh", r"printf 'a\n\n\n\np.sno(2) : error 001 -- addition\n\n\n\nin file\n'");
-    let run = scratch.snomelt(&["verify", "--to", "icon", "--reference", "sh system.sh", "."]);
-    run.exits(0).says("ends in a run-time error");
 }
 
 #[test]
@@ -171,7 +169,7 @@ fn the_clock_is_blamed_for_its_own_lines_only() {
 fn a_generated_input_that_fails_is_shrunk_and_saved() {
     let scratch = Scratch::new();
     scratch.write("shout.sno", SHOUT);
-    candidate(&scratch, MISSES_Z, &[]).exits(0).says("never run: ./shout.sno:2");
+    candidate(&scratch, MISSES_Z, &[]).exits(1).says("never run: ./shout.sno:2");
     candidate(&scratch, MISSES_Z, &["--generate", "200"]).exits(1).says("shout.found-1.in");
     assert_eq!(scratch.read("shout.found-1.in"), "z\n");
     candidate(&scratch, MISSES_Z, &[]).exits(1).says("+ z");
@@ -190,7 +188,7 @@ END
 ";
     scratch.write("p.sno", program);
     let flags = ["--generate", "60", "--seed", "5", "--format", "json"];
-    let run = candidate(&scratch, "true", &flags).exits(0);
+    let run = candidate(&scratch, "true", &flags).exits(1);
     assert_eq!(run.stdout, candidate(&scratch, "true", &flags).stdout);
     let report = &json(&run)["programs"][0];
     let share =
@@ -198,6 +196,7 @@ END
     assert_eq!(["statements", "exits", "alternatives"].map(share), [[4, 5], [7, 8], [2, 2]]);
     assert_eq!(report["coverage"]["never_run"][0]["line"], 5);
     assert_eq!(report["checks"][1]["runs"], 60);
+    assert_eq!([&report["checks"][1]["verdict"], &report["verdict"]], ["pass", "unverified"]);
 }
 
 #[test]
@@ -213,13 +212,4 @@ fn junit_counts_failures_and_keeps_text_as_text() {
     assert!(xml.contains("shout.&lt;&amp;&gt;.in"), "{xml}");
     assert!(xml.contains(r"&lt;/failure&gt;\u{1}\xff]]&gt;z"), "{xml}");
     assert_eq!(xml.matches("</failure>").count(), 1);
-}
-
-#[test]
-fn a_file_that_the_program_writes_is_not_its_recording() {
-    let scratch = Scratch::new();
-    scratch.write("p.sno", " OUTPUT(.OUT,11,,'p.out'); OUT = 'new'\nEND\n").write("p.out", "old\n");
-    candidate(&scratch, "sh -c 'echo new > p.out'", &["--record"]).exits(0);
-    assert_eq!(scratch.read("p.out"), "old\n");
-    candidate(&scratch, "sh -c 'echo new > p.out'", &[]).exits(0);
 }
