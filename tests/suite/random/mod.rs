@@ -71,7 +71,7 @@ impl Comparison {
             |check| ["target", "message", "diff", "stderr"].map(|it| text(check, it)).join("\n");
         Outcome {
             faults: faulty.clone().map(|check| (text(check, "target"), reason(check))).collect(),
-            compared: checks.iter().all(|check| check["verdict"] != "unverified"),
+            compared: checks.iter().any(|check| check["runs"] != 0),
             ends_in_error: json["programs"][0]["notes"].to_string().contains("run-time error"),
             is_rejected: json["verdict"] == "rejected",
             report: faulty.map(shown).collect::<Vec<_>>().join("\n"),
