@@ -5,7 +5,7 @@
 mod lower;
 mod observe;
 
-pub use observe::{Ending, Observation, Opening, observe};
+pub use observe::{Ending, Event, Observation, Opening, observe};
 
 use std::ffi::{OsStr, OsString};
 

@@ -13,6 +13,8 @@ use crate::runtime::{Environment, Fault, Value, patterns};
 use crate::syntax::ast::Program;
 use crate::syntax::source::Span;
 
+const MOST_LINES_NOTED: usize = 100;
+
 /// What an observed program is given. Its files are those of the current folder, and its
 /// standard error is this process's.
 #[derive(Clone, Copy, Debug)]
@@ -25,16 +27,17 @@ pub struct Observation<'a> {
     pub max_output: usize,
     /// Make TIME leap and DATE give a day in 1987, to show what depends on them.
     pub false_clock: bool,
+    /// The statements that read a line, if what each line leads to is wanted.
+    pub readers: &'a BTreeSet<usize>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Observed {
     pub output: Vec<u8>,
     pub ending: Ending,
-    /// By index in the syntax tree.
-    pub statements: Vec<Exits>,
-    /// The operands of `|` that matched.
-    pub alternatives: BTreeSet<Span>,
+    pub events: BTreeSet<Event>,
+    /// What happened from each reading of a line to the next, for the first lines.
+    pub events_by_line: Vec<BTreeSet<Event>>,
     /// The statement that ended each line of output.
     pub writers: Vec<usize>,
     pub used_clock: bool,
@@ -60,19 +63,31 @@ pub enum Ending {
     TooMuchOutput,
 }
 
-/// The ways in which a statement has ended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Exits {
-    pub succeeded: bool,
-    pub failed: bool,
+/// Something that coverage counts. A statement is its index in the syntax tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Event {
+    Succeeded(usize),
+    Failed(usize),
+    /// An operand of `|`.
+    Matched {
+        file: u32,
+        start: u32,
+        end: u32,
+    },
+}
+
+impl Event {
+    pub fn matched(Span { file, start, end }: Span) -> Self {
+        Self::Matched { file, start, end }
+    }
 }
 
 pub fn observe(program: &Program, options: &Options, observation: Observation) -> Observed {
     let watcher = Watcher(Arc::new(Mutex::new(Notes {
-        observed: Observed {
-            statements: vec![Exits::default(); program.statements.len()],
-            ..Observed::default()
-        },
+        observed: Observed::default(),
+        exits: vec![[false; 2]; program.statements.len()],
+        readers: observation.readers.clone(),
+        is_noting_line: false,
         current: 0,
         steps_left: observation.max_steps,
         max_output: observation.max_output,
@@ -101,6 +116,10 @@ pub fn observe(program: &Program, options: &Options, observation: Observation) -
 
 struct Notes {
     observed: Observed,
+    /// Whether each statement has succeeded, and failed: a quick way to tell what is no news.
+    exits: Vec<[bool; 2]>,
+    readers: BTreeSet<usize>,
+    is_noting_line: bool,
     current: usize,
     steps_left: u64,
     max_output: usize,
@@ -111,6 +130,23 @@ struct Notes {
 pub(super) struct Watcher(Arc<Mutex<Notes>>);
 
 impl Notes {
+    fn start_line(&mut self) {
+        let lines = &mut self.observed.events_by_line;
+        self.is_noting_line = lines.len() < MOST_LINES_NOTED;
+        lines.extend(self.is_noting_line.then(BTreeSet::new));
+    }
+
+    fn note(&mut self, event: Event, may_be_news: bool) {
+        if may_be_news {
+            self.observed.events.insert(event);
+        }
+        if self.is_noting_line
+            && let Some(events) = self.observed.events_by_line.last_mut()
+        {
+            events.insert(event);
+        }
+    }
+
     fn step(&mut self) -> Result<(), Fault> {
         let Some(left) = self.steps_left.checked_sub(1) else {
             self.observed.ending = Ending::OutOfSteps;
@@ -127,18 +163,20 @@ impl Watcher {
     }
 
     pub(super) fn statement(&self, index: usize, body: Option<Expr>) -> Expr {
-        let watcher = self.clone();
+        let (watcher, is_reader) = (self.clone(), self.notes().readers.contains(&index));
         Expr::hooked(body.unwrap_or(Expr::Constant(Value::NULL)), move |host, body| {
             watcher.notes().step()?;
+            if is_reader {
+                watcher.notes().start_line();
+            }
             let caller = mem::replace(&mut watcher.notes().current, index);
             let result = body.value(host);
             let mut notes = watcher.notes();
             notes.current = caller;
-            let exits = &mut notes.observed.statements[index];
-            match result {
-                Err(fault) if fault != Fault::END => exits.failed = true,
-                _ => exits.succeeded = true,
-            }
+            let failed = matches!(result, Err(fault) if fault != Fault::END);
+            let is_news = !mem::replace(&mut notes.exits[index][usize::from(failed)], true);
+            notes
+                .note(if failed { Event::Failed(index) } else { Event::Succeeded(index) }, is_news);
             result
         })
     }
@@ -149,7 +187,7 @@ impl Watcher {
             let watcher = watcher.clone();
             let note = move || {
                 let mut notes = watcher.notes();
-                notes.observed.alternatives.insert(span);
+                notes.note(Event::matched(span), true);
                 notes.step()
             };
             Ok(patterns::watched(&operand.value(host)?, Box::new(note)))

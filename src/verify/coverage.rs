@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::observe::{Event, Observation};
+use super::observe::Observation;
 use super::report::{CoverageSummary, Place, Share};
+use crate::interpreter::Event;
 use crate::syntax::ast::{ExprKind, Program};
 use crate::syntax::walk::expressions;
 

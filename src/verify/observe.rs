@@ -12,8 +12,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::original::parse;
-use crate::interpreter::{self, Ending, Opening};
-use crate::syntax::source::Span;
+use crate::interpreter::{self, Ending, Event, Opening};
 use crate::{Error, Options};
 
 /// What the child is asked to do.
@@ -25,20 +24,7 @@ pub struct Request {
     pub max_steps: u64,
     pub max_output: usize,
     pub false_clock: bool,
-}
-
-/// Something that coverage counts. A statement is its index in the syntax tree.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Event {
-    Succeeded(usize),
-    Failed(usize),
-    Matched { file: u32, start: u32, end: u32 },
-}
-
-impl Event {
-    pub fn matched(Span { file, start, end }: Span) -> Self {
-        Self::Matched { file, start, end }
-    }
+    pub readers: BTreeSet<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,7 +38,8 @@ pub enum Stop {
 #[derive(Serialize, Deserialize)]
 pub struct Observation {
     pub stop: Stop,
-    pub events: Vec<Event>,
+    pub events: BTreeSet<Event>,
+    pub events_by_line: Vec<BTreeSet<Event>>,
     /// The statement that wrote each line of standard output.
     pub writers: Vec<usize>,
     pub used_clock: bool,
@@ -63,7 +50,8 @@ pub struct Observation {
 pub fn answer(exchange: &Path, options: &Options, arguments: &[OsString]) -> Result<u8, Error> {
     let failed = |cause: io::Error| Error::Failed(format!("cannot observe the program: {cause}"));
     let request = fs::read(exchange).and_then(|json| Ok(serde_json::from_slice(&json)?));
-    let Request { home, program, max_steps, max_output, false_clock } = request.map_err(failed)?;
+    let Request { home, program, max_steps, max_output, false_clock, readers } =
+        request.map_err(failed)?;
     let scratch = std::env::current_dir().map_err(failed)?;
     std::env::set_current_dir(home).map_err(failed)?;
     let tree = parse(&program, options)?;
@@ -72,8 +60,14 @@ pub fn answer(exchange: &Path, options: &Options, arguments: &[OsString]) -> Res
     let mut input = Vec::new();
     io::stdin().read_to_end(&mut input).map_err(failed)?;
     let arguments = &interpreter::command_line(program.file_name().unwrap_or_default(), arguments);
-    let wanted =
-        interpreter::Observation { arguments, input: &input, max_steps, max_output, false_clock };
+    let wanted = interpreter::Observation {
+        arguments,
+        readers: &readers,
+        input: &input,
+        max_steps,
+        max_output,
+        false_clock,
+    };
     let observed = interpreter::observe(&tree, options, wanted);
     let (stop, status) = match observed.ending {
         Ending::Exited(status) => (Stop::Normal, status as u8),
@@ -81,14 +75,10 @@ pub fn answer(exchange: &Path, options: &Options, arguments: &[OsString]) -> Res
         Ending::OutOfSteps => (Stop::OutOfSteps, 1),
         Ending::TooMuchOutput => (Stop::TooMuchOutput, 1),
     };
-    let mut events: Vec<_> = observed.alternatives.into_iter().map(Event::matched).collect();
-    for (index, exits) in observed.statements.iter().enumerate() {
-        events.extend(exits.succeeded.then_some(Event::Succeeded(index)));
-        events.extend(exits.failed.then_some(Event::Failed(index)));
-    }
     let observation = Observation {
         stop,
-        events,
+        events: observed.events,
+        events_by_line: observed.events_by_line,
         writers: observed.writers,
         used_clock: observed.used_clock,
         opened: observed.opened,

@@ -1,15 +1,15 @@
 //! The SNOBOL4 program under test: what its text says that it needs, and the ways to run it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 use super::behaviour::{Behaviour, Ending};
-use super::fatal;
 use super::given::Given;
 use super::observe::{Observation, Request, Stop};
 use super::sandbox::{self, Entry, Limits, copies_of};
+use super::{fatal, inputs};
 use crate::runtime::Builtin;
 use crate::settings::Flags;
 use crate::syntax::ast::{Expr, ExprKind, Program};
@@ -18,8 +18,8 @@ use crate::{Error, Options, load, paths};
 
 /// A larger file is copied into the scratch folders only if the program names it.
 const LARGE_FILE: u64 = 1 << 20;
-/// The unit that is the keyboard.
-const KEYBOARD: i64 = 8;
+/// Its unit.
+const STANDARD_INPUT: i64 = 5;
 
 pub struct Original {
     pub path: PathBuf,
@@ -29,6 +29,8 @@ pub struct Original {
     pub tree: Program,
     /// What every scratch folder starts with.
     pub files: BTreeMap<PathBuf, Entry>,
+    /// The statements that read a line. Only the generation of inputs needs them.
+    pub readers: BTreeSet<usize>,
 }
 
 /// Makes `&FILE` read as it does when the program is run in its own folder.
@@ -45,12 +47,13 @@ pub fn parse(path: &Path, options: &Options) -> Result<Program, Error> {
 }
 
 impl Original {
-    pub fn load(path: &Path, options: Options) -> Result<Self, Error> {
+    pub fn load(path: &Path, options: Options, will_generate: bool) -> Result<Self, Error> {
         let unread = |cause| Error::reading(path, &cause);
         let tree = parse(path, &options)?;
         let folder = Path::new(".").join(load::folder_of(path)).canonicalize().map_err(unread)?;
         let files = BTreeMap::new();
-        let mut original = Self { path: path.to_owned(), folder, options, tree, files };
+        let readers = if will_generate { inputs::readers(&tree) } else { BTreeSet::new() };
+        let mut original = Self { path: path.to_owned(), folder, options, tree, files, readers };
         original.files = original.needed_files().map_err(unread)?;
         Ok(original)
     }
@@ -131,16 +134,17 @@ impl Original {
     /// Its text says so outright.
     pub fn reads_standard_input(&self) -> bool {
         let is_input = |expr: &Expr| matches!(&expr.kind, ExprKind::Variable(it) if it.bytes().eq_ignore_ascii_case(b"INPUT"));
-        let is_tie = |(called, arguments): (_, &[Expr])| {
-            called == Builtin::Input
-                && match arguments.get(1).map(|unit| &unit.kind) {
-                    Some(ExprKind::Integer(KEYBOARD)) => false,
-                    Some(ExprKind::Integer(5)) | None => true,
-                    Some(_) => arguments.len() == 2,
-                }
-        };
-        !self.options.inline_data
-            && (expressions(&self.tree).any(is_input) || self.calls().any(is_tie))
+        let (mut is_input_a_file, mut is_tied) = (false, false);
+        for (_, arguments) in self.calls().filter(|(called, _)| *called == Builtin::Input) {
+            if arguments.iter().skip(2).any(may_name_a_file) {
+                is_input_a_file |= arguments[0].operands().into_iter().any(is_input);
+            } else {
+                let unit = arguments.get(1).map(|unit| &unit.kind);
+                is_tied |= !matches!(unit, Some(ExprKind::Integer(it)) if *it != STANDARD_INPUT);
+            }
+        }
+        let reads_input = !is_input_a_file && expressions(&self.tree).any(is_input);
+        !self.options.inline_data && (reads_input || is_tied)
     }
 
     pub fn reads_arguments(&self) -> bool {
@@ -178,8 +182,14 @@ impl Original {
         false_clock: bool,
     ) -> io::Result<(Behaviour, Option<Observation>)> {
         let (home, program) = (env::current_dir()?, self.path.clone());
-        let request =
-            Request { home, program, max_steps, max_output: limits.bytes as usize, false_clock };
+        let request = Request {
+            home,
+            program,
+            max_steps,
+            max_output: limits.bytes as usize,
+            false_clock,
+            readers: self.readers.clone(),
+        };
         let exchange = tempfile::NamedTempFile::new()?;
         fs::write(&exchange, serde_json::to_vec(&request)?)?;
         let mut words = self.snomelt("observe", &self.options.include_dirs)?;
@@ -195,5 +205,16 @@ impl Original {
             _ => {}
         }
         Ok((behaviour, observation))
+    }
+}
+
+/// Whether a later argument of INPUT may be more than a length, a format or options.
+fn may_name_a_file(argument: &Expr) -> bool {
+    match &argument.kind {
+        ExprKind::Integer(_) => false,
+        ExprKind::String(text) => {
+            text.first().is_some_and(|first| !b"-[(".contains(first)) && text != b"/dev/stdin"
+        }
+        _ => true,
     }
 }

@@ -33,7 +33,10 @@ impl Trial<'_> {
         let mut makers = BTreeMap::new();
         for (run, channel) in &variations {
             let new = || Inputs::new(&original.tree, self.job.seed);
-            makers.entry(channel).or_insert_with(new).keep(&run.given.contents(channel)?);
+            let (maker, input) =
+                (makers.entry(channel).or_insert_with(new), run.given.contents(channel)?);
+            maker.keep(&input);
+            maker.learn(&input, run.expected.observation.as_ref());
         }
         let (mut compared, mut dropped, mut oracle) = (0, 0, String::new());
         for variation @ (run, channel) in variations.iter().cycle() {
@@ -50,6 +53,7 @@ impl Trial<'_> {
             if self.evidence.add(&given, &expected) {
                 maker.keep(&input);
             }
+            maker.learn(&input, expected.observation.as_ref());
             for runner in std::mem::take(&mut runners) {
                 match self.attempt(&runner, &given, &expected)? {
                     None => runners.push(runner),
@@ -95,7 +99,8 @@ impl Trial<'_> {
         }
         if given.keyboard == Keyboard::SameAsInput
             || original.reads_standard_input()
-            || channels.is_empty() && original.may_read_standard_input()
+            || (channels.is_empty() || !given.input.is_empty())
+                && original.may_read_standard_input()
         {
             channels.insert(Channel::Input);
         }

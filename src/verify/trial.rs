@@ -34,7 +34,7 @@ pub fn verify(reading: &Reading, job: &Job) -> ProgramReport {
         compared: Compared::default(),
         notes: Vec::new(),
     };
-    match Original::load(&reading.path, options) {
+    match Original::load(&reading.path, options, job.generate > 0) {
         Err(error) => report.checks.push(refusal(&error)),
         Ok(original) => {
             let mut trial = Trial {

@@ -20,6 +20,8 @@ pub enum Use<'a> {
 
 #[derive(Default)]
 pub struct Clues<'a> {
+    /// The variables that are read from.
+    pub sources: Vec<Name>,
     /// The patterns of the matches, in source order.
     pub patterns: Vec<&'a Expr>,
     /// What is assigned to each variable. A function's result is the variable of its name.
@@ -34,7 +36,8 @@ pub struct Clues<'a> {
 
 impl<'a> Clues<'a> {
     pub fn of(program: &'a Program) -> Self {
-        let mut clues = Self { numbers: vec![0, 1, 2], ..Self::default() };
+        let mut clues =
+            Self { sources: sources(program), numbers: vec![0, 1, 2], ..Self::default() };
         let mut printed = BTreeSet::new();
         for expr in expressions(program) {
             match &expr.kind {
@@ -118,6 +121,47 @@ impl<'a> Clues<'a> {
             labels.filter_map(|it| it.bytes().strip_prefix(&*prefix)?.strip_suffix(&*suffix));
         self.words.extend(middles);
     }
+}
+
+/// The variables that the program reads lines from: INPUT, TERMINAL and those that it associates.
+fn sources(program: &Program) -> Vec<Name> {
+    let (mut sources, mut terminal_reads) = (BTreeSet::new(), 0);
+    let is_terminal = |expr: &Expr| i32::from(variable(expr).is_some_and(|it| it.is("TERMINAL")));
+    for expr in expressions(program) {
+        match &expr.kind {
+            ExprKind::Variable(name) if name.is("INPUT") => drop(sources.insert(name.clone())),
+            ExprKind::Variable(_) => terminal_reads += is_terminal(expr),
+            ExprKind::Assign(target, _) | ExprKind::Binary(b'.' | b'$', _, target) => {
+                terminal_reads -= is_terminal(target);
+            }
+            ExprKind::Call(name, arguments) if name.is("INPUT") => {
+                sources.extend(arguments.first().and_then(|named| match &named.kind {
+                    ExprKind::Unary(b'.', name) => variable(name).cloned(),
+                    ExprKind::String(name) => Some(Name::new(name.to_ascii_uppercase())),
+                    _ => None,
+                }));
+            }
+            _ => {}
+        }
+    }
+    sources.into_iter().chain((terminal_reads > 0).then(|| Name::new("TERMINAL"))).collect()
+}
+
+/// The statements that seem to read a line.
+pub fn readers(program: &Program) -> BTreeSet<usize> {
+    let sources = sources(program);
+    let is_source =
+        |expr: &Expr| matches!(&expr.kind, ExprKind::Variable(it) if sources.contains(it));
+    let reads = |body: &Expr| match &body.kind {
+        ExprKind::Call(name, _) if name.is("INPUT") => false,
+        ExprKind::Assign(_, value) => within(value).any(is_source),
+        _ => within(body).any(is_source),
+    };
+    let statements = program.statements.iter().enumerate();
+    statements
+        .filter(|(_, it)| it.body.as_ref().is_some_and(reads))
+        .map(|(index, _)| index)
+        .collect()
 }
 
 /// The variable that an expression reads, looking through calls that only tidy its value.

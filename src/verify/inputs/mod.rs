@@ -1,22 +1,29 @@
 //! Inputs for a program that has too few.
 //!
-//! Some are made from the program's own patterns, and the others by changing an earlier input that
-//! was given or that reached something new.
+//! Some are made of lines from the program's own patterns and of changed lines that got far, and
+//! the others by changing an earlier input that was given or that reached something new.
 
 mod clues;
 mod mutate;
 mod sample;
+mod specimens;
 
 use fastrand::Rng;
 
 use super::compare::lines;
+use super::observe::Observation;
 use super::terminal::END_OF_INPUT;
 use crate::syntax::ast::Program;
 use clues::Clues;
+pub use clues::readers;
+use specimens::Specimens;
 
 /// SPITBOL cuts longer lines, which would only hide other differences.
 const LONGEST_LINE: usize = 1000;
-const MOST_LINES: usize = 40;
+const MOST_LINES: usize = 60;
+/// A given input of up to this many lines is also varied whole.
+const LONG_INPUT: usize = 1000;
+const MOST_REPEATS: i64 = 300;
 
 type Line = Vec<u8>;
 
@@ -24,6 +31,8 @@ pub struct Inputs<'a> {
     clues: Clues<'a>,
     rng: Rng,
     kept: Vec<Vec<Line>>,
+    long: Vec<Vec<Line>>,
+    specimens: Specimens,
     made: usize,
     /// What the lines of the input being made would capture.
     captured: Vec<Line>,
@@ -35,6 +44,8 @@ impl<'a> Inputs<'a> {
             clues: Clues::of(program),
             rng: Rng::with_seed(seed),
             kept: Vec::new(),
+            long: Vec::new(),
+            specimens: Specimens::default(),
             made: 0,
             captured: Vec::new(),
         }
@@ -42,8 +53,19 @@ impl<'a> Inputs<'a> {
 
     /// Makes an input the ancestor of later ones.
     pub fn keep(&mut self, input: &[u8]) {
-        let lines: Vec<_> = lines(input).map(<[u8]>::to_vec).collect();
+        let lines: Vec<_> = bare_lines(input).take(LONG_INPUT + 1).map(<[u8]>::to_vec).collect();
         self.kept.extend(lines.chunks(MOST_LINES).take(8).map(<[Line]>::to_vec));
+        if (MOST_LINES + 1..=LONG_INPUT).contains(&lines.len()) {
+            self.long.push(lines);
+        }
+    }
+
+    /// Notes what each line of an input led to.
+    pub fn learn(&mut self, input: &[u8], observation: Option<&Observation>) {
+        let by_line = observation.iter().flat_map(|it| &it.events_by_line);
+        for (line, events) in bare_lines(input).zip(by_line) {
+            self.specimens.add(line, events.iter().copied(), &mut self.rng);
+        }
     }
 
     pub fn next_input(&mut self) -> Vec<u8> {
@@ -52,15 +74,8 @@ impl<'a> Inputs<'a> {
         if self.made == 1 {
             return Vec::new();
         }
-        let lines = match self.ancestor() {
-            Some(ancestor) if self.rng.bool() => self.mutate(ancestor),
-            _ => {
-                let most = *self.rng.choice(&[1, 3, 8, 20]).unwrap_or(&1);
-                (0..self.rng.usize(1..=most)).map(|_| self.fresh_line()).collect()
-            }
-        };
         let mut input = Vec::new();
-        for line in lines.iter().take(MOST_LINES) {
+        for line in self.next_lines() {
             let text = line.iter().filter(|byte| ![b'\r', b'\n', END_OF_INPUT].contains(byte));
             input.extend(text.take(LONGEST_LINE));
             input.push(b'\n');
@@ -68,19 +83,59 @@ impl<'a> Inputs<'a> {
         input
     }
 
+    fn next_lines(&mut self) -> Vec<Line> {
+        // Its parts may depend on each other, so that no part alone would be accepted.
+        if let Some(mut long) =
+            self.rng.choice(&self.long).filter(|_| self.made.is_multiple_of(4)).cloned()
+        {
+            let start = self.rng.usize(..long.len());
+            let part = start..long.len().min(start + 8);
+            let changed = self.mutate(long[part.clone()].to_vec());
+            long.splice(part, changed);
+            return long;
+        }
+        // Enough of one line to fill whatever the program bounds.
+        if self.made.is_multiple_of(10) {
+            let mut lines: Vec<_> = (0..self.rng.usize(1..5)).map(|_| self.any_line()).collect();
+            let bounds = self.clues.numbers.iter().filter(|it| **it <= MOST_REPEATS);
+            let count = self.rng.choice(Vec::from_iter(bounds.rev().take(2))).map_or(0, |it| *it);
+            let (at, line) = (self.rng.usize(..=lines.len()), self.any_line());
+            lines.splice(at..at, vec![line; count as usize + self.rng.usize(..3)]);
+            return lines;
+        }
+        match self.ancestor() {
+            Some(ancestor) if self.rng.u8(..3) == 0 => {
+                self.mutate(ancestor).into_iter().take(MOST_LINES).collect()
+            }
+            _ => {
+                // Early ones are short, so that a gross fault is quickly shrunk.
+                let most = [3, 10, 30, MOST_LINES, MOST_LINES][self.rng.usize(..5)].min(self.made);
+                (0..self.rng.usize(most / 3..most) + 1).map(|_| self.any_line()).collect()
+            }
+        }
+    }
+
     /// The later of two, since later ones reached what the earlier could not.
     fn ancestor(&mut self) -> Option<Vec<Line>> {
         let index = self.rng.choice(0..self.kept.len()).max(self.rng.choice(0..self.kept.len()))?;
-        let lines = self.kept[index].iter();
-        Some(lines.map(|line| line.strip_suffix(b"\n").unwrap_or(line).to_vec()).collect())
+        Some(self.kept[index].clone())
     }
 
-    fn fresh_line(&mut self) -> Line {
-        let mut line = sample::line(&self.clues, &mut self.rng, &mut self.captured);
+    fn any_line(&mut self) -> Line {
+        let known = self.rng.bool().then(|| self.specimens.choose(&mut self.rng)).flatten();
+        let is_known = known.is_some();
+        let mut line =
+            known.unwrap_or_else(|| sample::line(&self.clues, &mut self.rng, &mut self.captured));
         // Near misses are what tell a pattern from one that is slightly wrong.
-        if self.rng.u8(..3) == 0 {
-            self.mutate_line(&mut line);
+        match self.rng.u8(..6) {
+            0 | 1 => self.mutate_line(&mut line),
+            2..=4 if is_known => self.change_number(&mut line),
+            _ => {}
         }
         line
     }
+}
+
+fn bare_lines(input: &[u8]) -> impl Iterator<Item = &[u8]> {
+    lines(input).map(|line| line.strip_suffix(b"\n").unwrap_or(line))
 }

@@ -11,23 +11,48 @@ impl Inputs<'_> {
             match self.rng.u8(..12) {
                 0 => drop(lines.remove(at)),
                 1 => lines.insert(anywhere, lines[at].clone()),
-                2 | 3 => lines.insert(anywhere, self.fresh_line()),
+                2 | 3 => lines.insert(anywhere, self.any_line()),
                 4 => drop(lines.splice(anywhere..anywhere, self.ancestor().unwrap_or_default())),
                 // Beside the original, a changed copy shows how similar lines are told apart.
                 5 | 6 => {
                     lines.insert(anywhere, lines[at].clone());
                     self.mutate_line(&mut lines[anywhere]);
                 }
+                7 => self.change_number(&mut lines[at]),
                 _ => self.mutate_line(&mut lines[at]),
             }
         }
         lines
     }
 
+    /// Changes one of a line's numbers and nothing else, so that the line stays of its kind.
+    pub(super) fn change_number(&mut self, line: &mut Line) {
+        let Self { clues, rng, .. } = self;
+        let digits: Vec<_> = (0..line.len()).filter(|at| line[*at].is_ascii_digit()).collect();
+        let Some(at) = rng.choice(digits) else { return self.mutate_line(line) };
+        let start = at - line[..at].iter().rev().take_while(|it| it.is_ascii_digit()).count();
+        let end = at + line[at..].iter().take_while(|it| it.is_ascii_digit()).count();
+        let new = number(clues, rng).abs().to_string().into_bytes();
+        match rng.u8(..6) {
+            0 => line[at] = rng.digit(10) as u8,
+            // In columns, the field may end at any digit, and what is around it must not move.
+            1 | 2 => line[..=at]
+                .iter_mut()
+                .rev()
+                .zip(new.iter().rev())
+                .for_each(|(old, new)| *old = *new),
+            _ => drop(line.splice(start..end, new)),
+        }
+    }
+
     pub(super) fn mutate_line(&mut self, line: &mut Line) {
         let Self { clues, rng, .. } = self;
         let new = character(clues, rng);
-        let Some(at) = rng.choice(0..line.len()) else { return line.push(new) };
+        // Blanks and punctuation are what a pattern turns on, so they get two chances.
+        let places = [rng.choice(0..line.len()), rng.choice(0..line.len())].into_iter().flatten();
+        let Some(at) = places.min_by_key(|at| line[*at].is_ascii_alphanumeric()) else {
+            return line.push(new);
+        };
         let end = rng.usize(at + 1..=line.len());
         match rng.u8(..14) {
             0 | 1 => line[at] = new,
@@ -41,11 +66,7 @@ impl Inputs<'_> {
             9 => line.insert(0, if rng.bool() { b' ' } else { new }),
             10 => line.push(if rng.bool() { b' ' } else { new }),
             11 => line.resize(number(clues, rng).clamp(0, 200) as usize, new),
-            12 => {
-                let start = line[at..].iter().position(u8::is_ascii_digit).map_or(at, |to| at + to);
-                let digits = line[start..].iter().take_while(|byte| byte.is_ascii_digit()).count();
-                line.splice(start..start + digits, number(clues, rng).to_string().into_bytes());
-            }
+            12 => drop(line.splice(at..at, number(clues, rng).to_string().into_bytes())),
             _ => drop(line.splice(at..at, rng.choice(&clues.words).unwrap_or(&&[][..]).to_vec())),
         }
     }

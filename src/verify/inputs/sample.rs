@@ -72,6 +72,7 @@ impl<'a> Sampler<'a, '_> {
     fn line(&mut self) {
         let patterns = &self.clues.patterns;
         let first = self.rng.usize(..patterns.len().max(1));
+        let source = self.rng.choice(&self.clues.sources);
         match self.rng.u8(..10) {
             0..=3 if !patterns.is_empty() => self.expr(patterns[first]),
             // A program often takes a line apart in several statements running.
@@ -79,7 +80,7 @@ impl<'a> Sampler<'a, '_> {
                 let count = self.rng.usize(2..5);
                 patterns[first..].iter().take(count).for_each(|pattern| self.expr(pattern));
             }
-            6 if self.like_uses_of(&Name::new("INPUT")) => {}
+            6 if source.is_some_and(|name| self.like_uses_of(name)) => {}
             _ => {
                 let separator = match self.rng.u8(..4) {
                     0 => Vec::new(),
@@ -287,8 +288,10 @@ impl<'a> Sampler<'a, '_> {
             {
                 let width = self.text.len() - start;
                 let padding = width.saturating_sub(suited.len());
+                // In a field, a number stands to the right and a word to the left.
+                let is_number = suited.last().is_some_and(u8::is_ascii_digit);
                 suited.resize(width, b' ');
-                suited.rotate_right(if self.rng.bool() { padding } else { 0 });
+                suited.rotate_right(if is_number == (self.rng.u8(..8) > 0) { padding } else { 0 });
             }
             self.text.splice(start.., suited);
         }
@@ -300,6 +303,10 @@ impl<'a> Sampler<'a, '_> {
     fn like_uses_of(&mut self, name: &Name) -> bool {
         let Some(uses) = self.clues.uses.get(name) else { return false };
         match uses[self.rng.usize(..uses.len())] {
+            Use::Like(Expr { kind: ExprKind::Integer(bound), .. }) => {
+                let near = bound.saturating_add(self.rng.i64(-1..=1));
+                self.push(near.to_string().as_bytes());
+            }
             Use::Like(expr) => self.expr(expr),
             Use::Number => self.push_number(),
             Use::Key => {
