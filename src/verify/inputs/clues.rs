@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use fastrand::Rng;
+
 use crate::runtime::{Builtin, Kind};
 use crate::syntax::ast::{Expr, ExprKind, Name, Program};
 use crate::syntax::walk::{expressions, within};
@@ -29,6 +31,8 @@ pub struct Clues<'a> {
     pub uses: BTreeMap<&'a Name, Vec<Use<'a>>>,
     /// Literals, and the parts of labels that a computed goto would have to supply.
     pub words: Vec<&'a [u8]>,
+    /// Those that are alternatives of a pattern, items of a list or parts of labels.
+    pub keywords: Vec<&'a [u8]>,
     pub numbers: Vec<i64>,
     /// The characters of the words.
     pub alphabet: Vec<u8>,
@@ -70,7 +74,17 @@ impl<'a> Clues<'a> {
                     clues.words.push(text);
                     // One literal often holds a whole list.
                     let parts = text.split(|byte| !byte.is_ascii_alphanumeric());
-                    clues.words.extend(parts.filter(|part| part.len() > 1));
+                    let parts: Vec<_> = parts.filter(|part| part.len() > 1).collect();
+                    if parts.len() > 1 && !text.contains(&b' ') {
+                        clues.keywords.extend(&parts);
+                    }
+                    clues.words.extend(parts);
+                }
+                ExprKind::Alternation(choices) => {
+                    clues.keywords.extend(choices.iter().filter_map(|choice| match &choice.kind {
+                        ExprKind::String(text) if text.len() > 1 => Some(&text[..]),
+                        _ => None,
+                    }));
                 }
                 // A larger one is a limit, and as input it would only make runs slow.
                 ExprKind::Integer(number @ 0..=100_000) => clues.numbers.push(*number),
@@ -119,7 +133,22 @@ impl<'a> Clues<'a> {
         let labels = program.statements.iter().filter_map(|statement| statement.label.as_ref());
         let middles =
             labels.filter_map(|it| it.bytes().strip_prefix(&*prefix)?.strip_suffix(&*suffix));
-        self.words.extend(middles);
+        self.words.extend(middles.clone());
+        self.keywords.extend(middles.filter(|it| it.len() > 1 && prefix.len() + suffix.len() > 0));
+    }
+
+    /// Usually a keyword.
+    pub fn word(&self, rng: &mut Rng) -> Option<&'a [u8]> {
+        let keyword = rng.choice(&self.keywords).filter(|_| rng.u8(..3) > 0);
+        keyword.or_else(|| rng.choice(&self.words)).copied()
+    }
+
+    /// Something that the program may take to part two words.
+    pub fn separator(&self, rng: &mut Rng) -> Option<u8> {
+        let mut separators = self.alphabet.clone();
+        separators.retain(|it| !it.is_ascii_alphanumeric());
+        let usual = Some(b',').filter(|comma| separators.contains(comma) && rng.bool());
+        usual.or_else(|| rng.choice(separators))
     }
 }
 

@@ -32,9 +32,10 @@ pub struct Inputs<'a> {
     rng: Rng,
     kept: Vec<Vec<Line>>,
     long: Vec<Vec<Line>>,
-    specimens: Specimens,
+    known_lines: Specimens,
+    known_inputs: Specimens,
     made: usize,
-    /// What the lines of the input being made would capture.
+    /// The words of the input being made, and what its lines would capture.
     captured: Vec<Line>,
 }
 
@@ -45,7 +46,8 @@ impl<'a> Inputs<'a> {
             rng: Rng::with_seed(seed),
             kept: Vec::new(),
             long: Vec::new(),
-            specimens: Specimens::default(),
+            known_lines: Specimens::default(),
+            known_inputs: Specimens::default(),
             made: 0,
             captured: Vec::new(),
         }
@@ -60,11 +62,14 @@ impl<'a> Inputs<'a> {
         }
     }
 
-    /// Notes what each line of an input led to.
+    /// Notes what an input, and each of its lines, led to.
     pub fn learn(&mut self, input: &[u8], observation: Option<&Observation>) {
-        let by_line = observation.iter().flat_map(|it| &it.events_by_line);
-        for (line, events) in bare_lines(input).zip(by_line) {
-            self.specimens.add(line, events.iter().copied(), &mut self.rng);
+        let Some(observation) = observation else { return };
+        for (line, events) in bare_lines(input).zip(&observation.events_by_line) {
+            self.known_lines.add(line, events, &mut self.rng);
+        }
+        if bare_lines(input).nth(MOST_LINES).is_none() {
+            self.known_inputs.add(input, &observation.events, &mut self.rng);
         }
     }
 
@@ -104,32 +109,38 @@ impl<'a> Inputs<'a> {
             return lines;
         }
         match self.ancestor() {
-            Some(ancestor) if self.rng.u8(..3) == 0 => {
+            Some(ancestor) if self.rng.bool() => {
                 self.mutate(ancestor).into_iter().take(MOST_LINES).collect()
             }
             _ => {
                 // Early ones are short, so that a gross fault is quickly shrunk.
-                let most = [3, 10, 30, MOST_LINES, MOST_LINES][self.rng.usize(..5)].min(self.made);
+                let most = [1, 3, 30, MOST_LINES, MOST_LINES][self.rng.usize(..5)].min(self.made);
                 (0..self.rng.usize(most / 3..most) + 1).map(|_| self.any_line()).collect()
             }
         }
     }
 
-    /// The later of two, since later ones reached what the earlier could not.
+    /// One of a rare kind, or else the later of two: it reached what the earlier could not.
     fn ancestor(&mut self) -> Option<Vec<Line>> {
+        if self.rng.u8(..4) > 0
+            && let Some(input) = self.known_inputs.choose(&mut self.rng)
+        {
+            return Some(bare_lines(input).map(<[u8]>::to_vec).collect());
+        }
         let index = self.rng.choice(0..self.kept.len()).max(self.rng.choice(0..self.kept.len()))?;
         Some(self.kept[index].clone())
     }
 
     fn any_line(&mut self) -> Line {
-        let known = self.rng.bool().then(|| self.specimens.choose(&mut self.rng)).flatten();
-        let is_known = known.is_some();
+        let known = self.known_lines.choose(&mut self.rng).filter(|_| self.rng.u8(..5) < 3);
+        let (is_known, known) = (known.is_some(), known.map(<[u8]>::to_vec));
         let mut line =
             known.unwrap_or_else(|| sample::line(&self.clues, &mut self.rng, &mut self.captured));
+        self.remember_words(&line);
         // Near misses are what tell a pattern from one that is slightly wrong.
-        match self.rng.u8(..6) {
-            0 | 1 => self.mutate_line(&mut line),
-            2..=4 if is_known => self.change_number(&mut line),
+        match self.rng.u8(..9) {
+            0..=2 => self.mutate_line(&mut line),
+            3..=7 if is_known => self.change_part(&mut line),
             _ => {}
         }
         line

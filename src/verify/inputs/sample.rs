@@ -73,14 +73,14 @@ impl<'a> Sampler<'a, '_> {
         let patterns = &self.clues.patterns;
         let first = self.rng.usize(..patterns.len().max(1));
         let source = self.rng.choice(&self.clues.sources);
-        match self.rng.u8(..10) {
+        match self.rng.u8(..12) {
             0..=3 if !patterns.is_empty() => self.expr(patterns[first]),
             // A program often takes a line apart in several statements running.
             4 | 5 if !patterns.is_empty() => {
                 let count = self.rng.usize(2..5);
                 patterns[first..].iter().take(count).for_each(|pattern| self.expr(pattern));
             }
-            6 if source.is_some_and(|name| self.like_uses_of(name)) => {}
+            6..=8 if source.is_some_and(|name| self.like_uses_of(name)) => {}
             _ => {
                 let separator = match self.rng.u8(..4) {
                     0 => Vec::new(),
@@ -139,6 +139,18 @@ impl<'a> Sampler<'a, '_> {
             _ => {
                 let count = self.length();
                 self.push_characters(count, b"");
+            }
+        }
+    }
+
+    /// A word, and then some words or numbers.
+    fn list(&mut self) {
+        let separator = self.clues.separator(self.rng);
+        for index in 0..self.rng.usize(1..6) {
+            self.push(separator.filter(|_| index > 0).as_slice());
+            match self.clues.word(self.rng).filter(|_| index == 0 || self.rng.bool()) {
+                Some(word) => self.push(word),
+                None => self.push_number(),
             }
         }
     }
@@ -263,6 +275,8 @@ impl<'a> Sampler<'a, '_> {
                 self.push_characters(count, b"");
             }
             Builtin::Rtab => self.anything(),
+            // Text that one pattern takes as it comes is often taken apart by a later one.
+            Builtin::Arbno if self.rng.u8(..3) == 0 => self.list(),
             Builtin::Arbno => {
                 while !self.is_closing() && self.rng.u8(..5) < 3 {
                     self.expr(operand);
@@ -282,7 +296,8 @@ impl<'a> Sampler<'a, '_> {
         let start = self.text.len();
         self.expr(pattern);
         let Some(name) = variable(target) else { return };
-        if self.rng.u8(..3) > 0 && self.clues.uses.contains_key(name) {
+        let is_place = matches!(&pattern.kind, ExprKind::Call(name, _) if name.is("RPOS"));
+        if self.rng.u8(..3) > 0 && !is_place && self.clues.uses.contains_key(name) {
             let mut suited = self.aside(|it| _ = it.like_uses_of(name));
             if matches!(&pattern.kind, ExprKind::Call(name, _) if name.is("LEN") || name.is("TAB"))
             {
@@ -309,10 +324,10 @@ impl<'a> Sampler<'a, '_> {
             }
             Use::Like(expr) => self.expr(expr),
             Use::Number => self.push_number(),
+            Use::Key if self.rng.u8(..4) == 0 => self.push_number(),
             Use::Key => {
-                let (earlier, word) =
-                    (self.rng.choice(&*self.earlier), self.rng.choice(&self.clues.words));
-                let keys = [earlier.map(Vec::as_slice), word.copied()];
+                let keys =
+                    [self.rng.choice(&*self.earlier).map(Vec::as_slice), self.clues.word(self.rng)];
                 let key = self.rng.choice(keys).flatten().unwrap_or(b"A").to_vec();
                 self.push(&key);
             }

@@ -1,13 +1,13 @@
-//! Lines that are known to reach each part of a program.
+//! Lines, or whole inputs, that are known to reach each part of a program.
 //!
-//! Few lines get deep into a program by chance. Those that did are used again, the more often the
-//! rarer their kind is, so that every part is tried about as hard.
+//! Few get deep into a program by chance. Those that did are used again, the more often the rarer
+//! their kind is, so that every part is tried about as hard.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
 use fastrand::Rng;
 
-use super::Line;
 use crate::interpreter::Event;
 
 const MOST_FOR_AN_EVENT: usize = 12;
@@ -18,26 +18,33 @@ pub struct Specimens(BTreeMap<Event, Kind>);
 #[derive(Default)]
 struct Kind {
     times_seen: usize,
-    lines: Vec<Line>,
+    texts: Vec<Rc<[u8]>>,
 }
 
 impl Specimens {
-    pub fn add(&mut self, line: &[u8], events: impl Iterator<Item = Event>, rng: &mut Rng) {
+    pub fn add(&mut self, text: &[u8], events: &BTreeSet<Event>, rng: &mut Rng) {
+        let text = Rc::from(text);
         for event in events {
-            let Kind { times_seen, lines } = self.0.entry(event).or_default();
+            let Kind { times_seen, texts } = self.0.entry(*event).or_default();
             *times_seen += 1;
-            if lines.iter().all(|known| known != line) {
-                if lines.len() == MOST_FOR_AN_EVENT {
-                    lines.swap_remove(rng.usize(..MOST_FOR_AN_EVENT));
+            if !texts.contains(&text) {
+                if texts.len() == MOST_FOR_AN_EVENT {
+                    texts.swap_remove(rng.usize(..MOST_FOR_AN_EVENT));
                 }
-                lines.push(line.to_vec());
+                texts.push(Rc::clone(&text));
             }
         }
     }
 
-    pub fn choose(&self, rng: &mut Rng) -> Option<Line> {
-        let kinds = (0..rng.usize(1..=4)).filter_map(|_| rng.choice(self.0.values()));
-        let rarest = kinds.min_by_key(|kind| kind.times_seen)?;
-        rng.choice(&rarest.lines).cloned()
+    /// The shorter of two, since a change is then likelier to touch what matters.
+    pub fn choose(&self, rng: &mut Rng) -> Option<&[u8]> {
+        let weight = |kind: &Kind| 1.0 / (kind.times_seen + 2) as f64;
+        let mut left = rng.f64() * self.0.values().map(weight).sum::<f64>();
+        let kind = self.0.values().find(|kind| {
+            left -= weight(kind);
+            left <= 0.0
+        })?;
+        let two = [rng.choice(&kind.texts)?, rng.choice(&kind.texts)?];
+        two.into_iter().map(|text| &**text).min_by_key(|text| text.len())
     }
 }
