@@ -5,35 +5,51 @@ use std::io::{self, ErrorKind, Write};
 use std::mem;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use serde::{Deserialize, Serialize};
+
 use crate::Options;
 use crate::runtime::evaluator::Expr;
 use crate::runtime::{Environment, Fault, Value, patterns};
 use crate::syntax::ast::Program;
 use crate::syntax::source::Span;
 
-/// What an observed program is given. Its files are those of the current folder.
+const MOST_LINES_NOTED: usize = 100;
+
+/// What an observed program is given. Its files are those of the current folder, and its
+/// standard error is this process's.
 #[derive(Clone, Copy, Debug)]
 pub struct Observation<'a> {
+    /// They begin with the program's name.
+    pub arguments: &'a [Vec<u8>],
     pub input: &'a [u8],
     /// The most statements and matched alternatives. Those of run-time text are not counted.
     pub max_steps: u64,
     pub max_output: usize,
     /// Make TIME leap and DATE give a day in 1987, to show what depends on them.
     pub false_clock: bool,
+    /// The statements that read a line, if what each line leads to is wanted.
+    pub readers: &'a BTreeSet<usize>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Observed {
     pub output: Vec<u8>,
-    pub errors: Vec<u8>,
     pub ending: Ending,
-    /// By index in the syntax tree.
-    pub statements: Vec<Exits>,
-    /// The operands of `|` that matched.
-    pub alternatives: BTreeSet<Span>,
+    pub events: BTreeSet<Event>,
+    /// What happened from each reading of a line to the next, for the first lines.
+    pub events_by_line: Vec<BTreeSet<Event>>,
     /// The statement that ended each line of output.
     pub writers: Vec<usize>,
     pub used_clock: bool,
+    pub opened: BTreeSet<Opening>,
+}
+
+/// An attempt to open a file.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Opening {
+    pub name: String,
+    pub writes: bool,
+    pub succeeded: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -47,27 +63,44 @@ pub enum Ending {
     TooMuchOutput,
 }
 
-/// The ways in which a statement has ended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Exits {
-    pub succeeded: bool,
-    pub failed: bool,
+/// Something that coverage counts. A statement is its index in the syntax tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Event {
+    Succeeded(usize),
+    Failed(usize),
+    /// An operand of `|`.
+    Matched {
+        file: u32,
+        start: u32,
+        end: u32,
+    },
+}
+
+impl Event {
+    pub fn matched(Span { file, start, end }: Span) -> Self {
+        Self::Matched { file, start, end }
+    }
 }
 
 pub fn observe(program: &Program, options: &Options, observation: Observation) -> Observed {
     let watcher = Watcher(Arc::new(Mutex::new(Notes {
-        observed: Observed {
-            statements: vec![Exits::default(); program.statements.len()],
-            ..Observed::default()
-        },
+        observed: Observed::default(),
+        exits: vec![[false; 2]; program.statements.len()],
+        readers: observation.readers.clone(),
+        is_noting_line: false,
         current: 0,
         steps_left: observation.max_steps,
         max_output: observation.max_output,
     })));
+    let listener = watcher.clone();
     let environment = Environment {
+        on_open: Some(Box::new(move |name, writes, succeeded| {
+            let name = String::from_utf8_lossy(name).into_owned();
+            listener.notes().observed.opened.insert(Opening { name, writes, succeeded });
+        })),
         input: Some(observation.input.to_vec()),
-        output: Some(Box::new(Recorder { watcher: watcher.clone(), is_output: true })),
-        errors: Some(Box::new(Recorder { watcher: watcher.clone(), is_output: false })),
+        arguments: observation.arguments.to_vec(),
+        output: Some(Box::new(Recorder(watcher.clone()))),
         false_clock: observation.false_clock,
         ..Environment::default()
     };
@@ -83,6 +116,10 @@ pub fn observe(program: &Program, options: &Options, observation: Observation) -
 
 struct Notes {
     observed: Observed,
+    /// Whether each statement has succeeded, and failed: a quick way to tell what is no news.
+    exits: Vec<[bool; 2]>,
+    readers: BTreeSet<usize>,
+    is_noting_line: bool,
     current: usize,
     steps_left: u64,
     max_output: usize,
@@ -93,6 +130,23 @@ struct Notes {
 pub(super) struct Watcher(Arc<Mutex<Notes>>);
 
 impl Notes {
+    fn start_line(&mut self) {
+        let lines = &mut self.observed.events_by_line;
+        self.is_noting_line = lines.len() < MOST_LINES_NOTED;
+        lines.extend(self.is_noting_line.then(BTreeSet::new));
+    }
+
+    fn note(&mut self, event: Event, may_be_news: bool) {
+        if may_be_news {
+            self.observed.events.insert(event);
+        }
+        if self.is_noting_line
+            && let Some(events) = self.observed.events_by_line.last_mut()
+        {
+            events.insert(event);
+        }
+    }
+
     fn step(&mut self) -> Result<(), Fault> {
         let Some(left) = self.steps_left.checked_sub(1) else {
             self.observed.ending = Ending::OutOfSteps;
@@ -109,18 +163,20 @@ impl Watcher {
     }
 
     pub(super) fn statement(&self, index: usize, body: Option<Expr>) -> Expr {
-        let watcher = self.clone();
+        let (watcher, is_reader) = (self.clone(), self.notes().readers.contains(&index));
         Expr::hooked(body.unwrap_or(Expr::Constant(Value::NULL)), move |host, body| {
             watcher.notes().step()?;
+            if is_reader {
+                watcher.notes().start_line();
+            }
             let caller = mem::replace(&mut watcher.notes().current, index);
             let result = body.value(host);
             let mut notes = watcher.notes();
             notes.current = caller;
-            let exits = &mut notes.observed.statements[index];
-            match result {
-                Err(fault) if fault != Fault::END => exits.failed = true,
-                _ => exits.succeeded = true,
-            }
+            let failed = matches!(result, Err(fault) if fault != Fault::END);
+            let is_news = !mem::replace(&mut notes.exits[index][usize::from(failed)], true);
+            notes
+                .note(if failed { Event::Failed(index) } else { Event::Succeeded(index) }, is_news);
             result
         })
     }
@@ -131,7 +187,7 @@ impl Watcher {
             let watcher = watcher.clone();
             let note = move || {
                 let mut notes = watcher.notes();
-                notes.observed.alternatives.insert(span);
+                notes.note(Event::matched(span), true);
                 notes.step()
             };
             Ok(patterns::watched(&operand.value(host)?, Box::new(note)))
@@ -139,24 +195,18 @@ impl Watcher {
     }
 }
 
-/// Standard output or standard error, in memory.
-struct Recorder {
-    watcher: Watcher,
-    is_output: bool,
-}
+/// Standard output, in memory.
+struct Recorder(Watcher);
 
 impl Write for Recorder {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let Notes { observed, current, max_output, .. } = &mut *self.watcher.notes();
-        let stream = if self.is_output { &mut observed.output } else { &mut observed.errors };
-        if stream.len() + bytes.len() > *max_output {
+        let Notes { observed, current, max_output, .. } = &mut *self.0.notes();
+        if observed.output.len() + bytes.len() > *max_output {
             observed.ending = Ending::TooMuchOutput;
             return Err(ErrorKind::BrokenPipe.into());
         }
-        stream.extend_from_slice(bytes);
-        if self.is_output {
-            observed.writers.extend(bytes.iter().filter(|&&byte| byte == b'\n').map(|_| *current));
-        }
+        observed.output.extend_from_slice(bytes);
+        observed.writers.extend(bytes.iter().filter(|&&byte| byte == b'\n').map(|_| *current));
         Ok(bytes.len())
     }
 

@@ -3,6 +3,8 @@
 //! This happens in a child process, so that the program's files stay in a scratch folder and a
 //! run that does not end can be stopped.
 
+use std::collections::BTreeSet;
+use std::ffi::OsString;
 use std::fs;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -10,8 +12,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::original::parse;
-use crate::interpreter::{self, Ending};
-use crate::syntax::source::Span;
+use crate::interpreter::{self, Ending, Event, Opening};
 use crate::{Error, Options};
 
 /// What the child is asked to do.
@@ -23,20 +24,7 @@ pub struct Request {
     pub max_steps: u64,
     pub max_output: usize,
     pub false_clock: bool,
-}
-
-/// Something that coverage counts. A statement is its index in the syntax tree.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum Event {
-    Succeeded(usize),
-    Failed(usize),
-    Matched { file: u32, start: u32, end: u32 },
-}
-
-impl Event {
-    pub fn matched(Span { file, start, end }: Span) -> Self {
-        Self::Matched { file, start, end }
-    }
+    pub readers: BTreeSet<usize>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,17 +38,20 @@ pub enum Stop {
 #[derive(Serialize, Deserialize)]
 pub struct Observation {
     pub stop: Stop,
-    pub events: Vec<Event>,
+    pub events: BTreeSet<Event>,
+    pub events_by_line: Vec<BTreeSet<Event>>,
     /// The statement that wrote each line of standard output.
     pub writers: Vec<usize>,
     pub used_clock: bool,
+    pub opened: BTreeSet<Opening>,
 }
 
 /// The child's side: acts as the program would, and replaces the request with an observation.
-pub fn answer(exchange: &Path, options: &Options) -> Result<u8, Error> {
+pub fn answer(exchange: &Path, options: &Options, arguments: &[OsString]) -> Result<u8, Error> {
     let failed = |cause: io::Error| Error::Failed(format!("cannot observe the program: {cause}"));
     let request = fs::read(exchange).and_then(|json| Ok(serde_json::from_slice(&json)?));
-    let Request { home, program, max_steps, max_output, false_clock } = request.map_err(failed)?;
+    let Request { home, program, max_steps, max_output, false_clock, readers } =
+        request.map_err(failed)?;
     let scratch = std::env::current_dir().map_err(failed)?;
     std::env::set_current_dir(home).map_err(failed)?;
     let tree = parse(&program, options)?;
@@ -68,7 +59,15 @@ pub fn answer(exchange: &Path, options: &Options) -> Result<u8, Error> {
 
     let mut input = Vec::new();
     io::stdin().read_to_end(&mut input).map_err(failed)?;
-    let wanted = interpreter::Observation { input: &input, max_steps, max_output, false_clock };
+    let arguments = &interpreter::command_line(program.file_name().unwrap_or_default(), arguments);
+    let wanted = interpreter::Observation {
+        arguments,
+        readers: &readers,
+        input: &input,
+        max_steps,
+        max_output,
+        false_clock,
+    };
     let observed = interpreter::observe(&tree, options, wanted);
     let (stop, status) = match observed.ending {
         Ending::Exited(status) => (Stop::Normal, status as u8),
@@ -76,17 +75,17 @@ pub fn answer(exchange: &Path, options: &Options) -> Result<u8, Error> {
         Ending::OutOfSteps => (Stop::OutOfSteps, 1),
         Ending::TooMuchOutput => (Stop::TooMuchOutput, 1),
     };
-    let mut events: Vec<_> = observed.alternatives.into_iter().map(Event::matched).collect();
-    for (index, exits) in observed.statements.iter().enumerate() {
-        events.extend(exits.succeeded.then_some(Event::Succeeded(index)));
-        events.extend(exits.failed.then_some(Event::Failed(index)));
-    }
-    let observation =
-        Observation { stop, events, writers: observed.writers, used_clock: observed.used_clock };
+    let observation = Observation {
+        stop,
+        events: observed.events,
+        events_by_line: observed.events_by_line,
+        writers: observed.writers,
+        used_clock: observed.used_clock,
+        opened: observed.opened,
+    };
     let report = || {
         io::stdout().write_all(&observed.output)?;
         io::stdout().flush()?;
-        io::stderr().write_all(&observed.errors)?;
         fs::write(exchange, serde_json::to_vec(&observation)?)
     };
     report().map_err(failed).map(|()| status)

@@ -2,9 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use fastrand::Rng;
+
 use crate::runtime::{Builtin, Kind};
 use crate::syntax::ast::{Expr, ExprKind, Name, Program};
-use crate::verify::walk::{expressions, within};
+use crate::syntax::walk::{expressions, within};
 
 /// Something that a variable's value is put to.
 #[derive(Clone, Copy)]
@@ -20,6 +22,8 @@ pub enum Use<'a> {
 
 #[derive(Default)]
 pub struct Clues<'a> {
+    /// The variables that are read from.
+    pub sources: Vec<Name>,
     /// The patterns of the matches, in source order.
     pub patterns: Vec<&'a Expr>,
     /// What is assigned to each variable. A function's result is the variable of its name.
@@ -27,6 +31,8 @@ pub struct Clues<'a> {
     pub uses: BTreeMap<&'a Name, Vec<Use<'a>>>,
     /// Literals, and the parts of labels that a computed goto would have to supply.
     pub words: Vec<&'a [u8]>,
+    /// Those that are alternatives of a pattern, items of a list or parts of labels.
+    pub keywords: Vec<&'a [u8]>,
     pub numbers: Vec<i64>,
     /// The characters of the words.
     pub alphabet: Vec<u8>,
@@ -34,7 +40,8 @@ pub struct Clues<'a> {
 
 impl<'a> Clues<'a> {
     pub fn of(program: &'a Program) -> Self {
-        let mut clues = Self { numbers: vec![0, 1, 2], ..Self::default() };
+        let mut clues =
+            Self { sources: sources(program), numbers: vec![0, 1, 2], ..Self::default() };
         let mut printed = BTreeSet::new();
         for expr in expressions(program) {
             match &expr.kind {
@@ -67,7 +74,17 @@ impl<'a> Clues<'a> {
                     clues.words.push(text);
                     // One literal often holds a whole list.
                     let parts = text.split(|byte| !byte.is_ascii_alphanumeric());
-                    clues.words.extend(parts.filter(|part| part.len() > 1));
+                    let parts: Vec<_> = parts.filter(|part| part.len() > 1).collect();
+                    if parts.len() > 1 && !text.contains(&b' ') {
+                        clues.keywords.extend(&parts);
+                    }
+                    clues.words.extend(parts);
+                }
+                ExprKind::Alternation(choices) => {
+                    clues.keywords.extend(choices.iter().filter_map(|choice| match &choice.kind {
+                        ExprKind::String(text) if text.len() > 1 => Some(&text[..]),
+                        _ => None,
+                    }));
                 }
                 // A larger one is a limit, and as input it would only make runs slow.
                 ExprKind::Integer(number @ 0..=100_000) => clues.numbers.push(*number),
@@ -116,8 +133,64 @@ impl<'a> Clues<'a> {
         let labels = program.statements.iter().filter_map(|statement| statement.label.as_ref());
         let middles =
             labels.filter_map(|it| it.bytes().strip_prefix(&*prefix)?.strip_suffix(&*suffix));
-        self.words.extend(middles);
+        self.words.extend(middles.clone());
+        self.keywords.extend(middles.filter(|it| it.len() > 1 && prefix.len() + suffix.len() > 0));
     }
+
+    /// Usually a keyword.
+    pub fn word(&self, rng: &mut Rng) -> Option<&'a [u8]> {
+        let keyword = rng.choice(&self.keywords).filter(|_| rng.u8(..3) > 0);
+        keyword.or_else(|| rng.choice(&self.words)).copied()
+    }
+
+    /// Something that the program may take to part two words.
+    pub fn separator(&self, rng: &mut Rng) -> Option<u8> {
+        let mut separators = self.alphabet.clone();
+        separators.retain(|it| !it.is_ascii_alphanumeric());
+        let usual = Some(b',').filter(|comma| separators.contains(comma) && rng.bool());
+        usual.or_else(|| rng.choice(separators))
+    }
+}
+
+/// The variables that the program reads lines from: INPUT, TERMINAL and those that it associates.
+fn sources(program: &Program) -> Vec<Name> {
+    let (mut sources, mut terminal_reads) = (BTreeSet::new(), 0);
+    let is_terminal = |expr: &Expr| i32::from(variable(expr).is_some_and(|it| it.is("TERMINAL")));
+    for expr in expressions(program) {
+        match &expr.kind {
+            ExprKind::Variable(name) if name.is("INPUT") => drop(sources.insert(name.clone())),
+            ExprKind::Variable(_) => terminal_reads += is_terminal(expr),
+            ExprKind::Assign(target, _) | ExprKind::Binary(b'.' | b'$', _, target) => {
+                terminal_reads -= is_terminal(target);
+            }
+            ExprKind::Call(name, arguments) if name.is("INPUT") => {
+                sources.extend(arguments.first().and_then(|named| match &named.kind {
+                    ExprKind::Unary(b'.', name) => variable(name).cloned(),
+                    ExprKind::String(name) => Some(Name::new(name.to_ascii_uppercase())),
+                    _ => None,
+                }));
+            }
+            _ => {}
+        }
+    }
+    sources.into_iter().chain((terminal_reads > 0).then(|| Name::new("TERMINAL"))).collect()
+}
+
+/// The statements that seem to read a line.
+pub fn readers(program: &Program) -> BTreeSet<usize> {
+    let sources = sources(program);
+    let is_source =
+        |expr: &Expr| matches!(&expr.kind, ExprKind::Variable(it) if sources.contains(it));
+    let reads = |body: &Expr| match &body.kind {
+        ExprKind::Call(name, _) if name.is("INPUT") => false,
+        ExprKind::Assign(_, value) => within(value).any(is_source),
+        _ => within(body).any(is_source),
+    };
+    let statements = program.statements.iter().enumerate();
+    statements
+        .filter(|(_, it)| it.body.as_ref().is_some_and(reads))
+        .map(|(index, _)| index)
+        .collect()
 }
 
 /// The variable that an expression reads, looking through calls that only tidy its value.

@@ -8,7 +8,7 @@ use super::clues::{Clues, Use, variable};
 use super::{LONGEST_LINE, Line};
 use crate::runtime::Builtin;
 use crate::syntax::ast::{Expr, ExprKind, Name};
-use crate::verify::walk::within;
+use crate::syntax::walk::within;
 
 const DEEPEST: u32 = 60;
 const MOST_STEPS: u32 = 1000;
@@ -72,14 +72,15 @@ impl<'a> Sampler<'a, '_> {
     fn line(&mut self) {
         let patterns = &self.clues.patterns;
         let first = self.rng.usize(..patterns.len().max(1));
-        match self.rng.u8(..10) {
+        let source = self.rng.choice(&self.clues.sources);
+        match self.rng.u8(..12) {
             0..=3 if !patterns.is_empty() => self.expr(patterns[first]),
             // A program often takes a line apart in several statements running.
             4 | 5 if !patterns.is_empty() => {
                 let count = self.rng.usize(2..5);
                 patterns[first..].iter().take(count).for_each(|pattern| self.expr(pattern));
             }
-            6 if self.like_uses_of(&Name::new("INPUT")) => {}
+            6..=8 if source.is_some_and(|name| self.like_uses_of(name)) => {}
             _ => {
                 let separator = match self.rng.u8(..4) {
                     0 => Vec::new(),
@@ -138,6 +139,18 @@ impl<'a> Sampler<'a, '_> {
             _ => {
                 let count = self.length();
                 self.push_characters(count, b"");
+            }
+        }
+    }
+
+    /// A word, and then some words or numbers.
+    fn list(&mut self) {
+        let separator = self.clues.separator(self.rng);
+        for index in 0..self.rng.usize(1..6) {
+            self.push(separator.filter(|_| index > 0).as_slice());
+            match self.clues.word(self.rng).filter(|_| index == 0 || self.rng.bool()) {
+                Some(word) => self.push(word),
+                None => self.push_number(),
             }
         }
     }
@@ -263,6 +276,8 @@ impl<'a> Sampler<'a, '_> {
                 self.push_characters(count, b"");
             }
             Builtin::Rtab => self.anything(),
+            // Text that one pattern takes as it comes is often taken apart by a later one.
+            Builtin::Arbno if self.rng.u8(..3) == 0 => self.list(),
             Builtin::Arbno => {
                 while !self.is_closing() && self.rng.u8(..5) < 3 {
                     self.expr(operand);
@@ -282,14 +297,17 @@ impl<'a> Sampler<'a, '_> {
         let start = self.text.len();
         self.expr(pattern);
         let Some(name) = variable(target) else { return };
-        if self.rng.u8(..3) > 0 && self.clues.uses.contains_key(name) {
+        let is_place = matches!(&pattern.kind, ExprKind::Call(name, _) if name.is("RPOS"));
+        if self.rng.u8(..3) > 0 && !is_place && self.clues.uses.contains_key(name) {
             let mut suited = self.aside(|it| _ = it.like_uses_of(name));
             if matches!(&pattern.kind, ExprKind::Call(name, _) if name.is("LEN") || name.is("TAB"))
             {
                 let width = self.text.len() - start;
                 let padding = width.saturating_sub(suited.len());
+                // In a field, a number stands to the right and a word to the left.
+                let is_number = suited.last().is_some_and(u8::is_ascii_digit);
                 suited.resize(width, b' ');
-                suited.rotate_right(if self.rng.bool() { padding } else { 0 });
+                suited.rotate_right(if is_number == (self.rng.u8(..8) > 0) { padding } else { 0 });
             }
             self.text.splice(start.., suited);
         }
@@ -301,12 +319,16 @@ impl<'a> Sampler<'a, '_> {
     fn like_uses_of(&mut self, name: &Name) -> bool {
         let Some(uses) = self.clues.uses.get(name) else { return false };
         match uses[self.rng.usize(..uses.len())] {
+            Use::Like(Expr { kind: ExprKind::Integer(bound), .. }) => {
+                let near = bound.saturating_add(self.rng.i64(-1..=1));
+                self.push(near.to_string().as_bytes());
+            }
             Use::Like(expr) => self.expr(expr),
             Use::Number => self.push_number(),
+            Use::Key if self.rng.u8(..4) == 0 => self.push_number(),
             Use::Key => {
-                let (earlier, word) =
-                    (self.rng.choice(&*self.earlier), self.rng.choice(&self.clues.words));
-                let keys = [earlier.map(Vec::as_slice), word.copied()];
+                let keys =
+                    [self.rng.choice(&*self.earlier).map(Vec::as_slice), self.clues.word(self.rng)];
                 let key = self.rng.choice(keys).flatten().unwrap_or(b"A").to_vec();
                 self.push(&key);
             }
