@@ -66,8 +66,5 @@ pub fn translate(
     target: Target,
     options: &Options,
 ) -> Result<Translation, Error> {
-    let parsed = load::accepted(program.as_ref(), options)?;
-    let mut translation = pipeline::translate(&parsed.program, options, target)?;
-    translation.warnings.diagnostics.splice(0..0, parsed.diagnostics);
-    Ok(translation)
+    pipeline::translate_parsed(&load::accepted(program.as_ref(), options)?, options, target)
 }

@@ -1,9 +1,10 @@
 //! The choices that decide what a program means.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use crate::Error;
-use crate::runtime::Dialect;
+use crate::runtime::{Dialect, Reach};
 use crate::settings::Overrides;
 
 /// How to read a program.
@@ -20,11 +21,21 @@ pub struct Options {
     pub inline_data: bool,
     /// Translate every construct in its general form, so that run-time text may redefine anything.
     pub general: bool,
+    /// Take it that a computed name reaches only what the source spells out or `snomelt.toml` lists.
+    /// The translation stops if it reaches anything else.
+    pub closed: bool,
+    /// What `snomelt.toml` lists.
+    pub(crate) reached: BTreeSet<(Reach, String)>,
     /// Folders to search for include files, after the folder of the file that includes them.
     pub include_dirs: Vec<PathBuf>,
 }
 
 impl Options {
+    /// `general` leaves nothing to assume.
+    pub(crate) fn is_closed(&self) -> bool {
+        self.closed && !self.general
+    }
+
     /// What the `snomelt.toml` beside a program says of it, or the defaults if there is none.
     ///
     /// # Errors

@@ -6,7 +6,7 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::emit::icon::Flavor;
 use crate::error::{Error, Report};
 use crate::output::{self, Overwrite, stamp};
-use crate::syntax::ast;
+use crate::syntax::{Parsed, ast};
 use crate::toolchain::Profile;
 use crate::transform::{self, Translated};
 use crate::{Options, emit, stack, toolchain};
@@ -28,12 +28,25 @@ pub enum Target {
 pub struct Translation {
     emitted: Emitted,
     pub(crate) warnings: Report,
+    /// It looks labels or functions up by name, which `--closed` may spare it.
+    pub(crate) may_be_general: bool,
 }
 
 #[derive(Debug)]
 enum Emitted {
     Icon { text: String, flavor: Flavor },
     Rust(emit::rust::Project),
+}
+
+/// Translates a program that has been read, and puts the reader's warnings first.
+pub fn translate_parsed(
+    parsed: &Parsed,
+    options: &Options,
+    target: Target,
+) -> Result<Translation, Error> {
+    let mut translation = translate(&parsed.program, options, target)?;
+    translation.warnings.diagnostics.splice(0..0, parsed.diagnostics.iter().cloned());
+    Ok(translation)
 }
 
 /// Translates a tree that has no syntax errors.
@@ -58,7 +71,10 @@ pub fn translate(
             Target::Unicon => icon(Flavor::Unicon),
             Target::Rust => Emitted::Rust(emit::rust::emit(&program)),
         };
-        Ok(Translation { emitted, warnings })
+        let may_be_general = program.features.segments
+            || program.features.function_table
+            || program.features.steps_singly;
+        Ok(Translation { emitted, warnings, may_be_general })
     })
 }
 

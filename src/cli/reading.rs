@@ -26,6 +26,10 @@ pub struct FlagArgs {
     /// Translate everything in its general form, so that run-time text may redefine anything
     #[arg(long)]
     general: bool,
+    /// Assume that computed names reach only what the source spells out or snomelt.toml lists,
+    /// and stop at run time if they reach anything else
+    #[arg(long)]
+    closed: bool,
     /// Also look for include files in DIR (may be repeated)
     #[arg(short = 'I', value_name = "DIR")]
     include_dirs: Vec<PathBuf>,
@@ -37,6 +41,8 @@ pub struct FlagArgs {
     no_inline_data: bool,
     #[arg(long, hide = true, overrides_with = "general")]
     no_general: bool,
+    #[arg(long, hide = true, overrides_with = "closed")]
+    no_closed: bool,
 }
 
 fn dialect_parser() -> impl TypedValueParser<Value = Dialect> {
@@ -52,12 +58,14 @@ impl FlagArgs {
             (Switch::CaseSensitive, self.case_sensitive, self.no_case_sensitive),
             (Switch::InlineData, self.inline_data, self.no_inline_data),
             (Switch::General, self.general, self.no_general),
+            (Switch::Closed, self.closed, self.no_closed),
         ];
         let given = switches.into_iter().filter(|(_, on, off)| *on || *off);
         Flags {
             dialect: self.dialect,
             switches: given.map(|(switch, on, _)| (switch, on)).collect(),
             include_dirs: self.include_dirs.clone(),
+            ..Flags::default()
         }
     }
 }
@@ -68,7 +76,7 @@ pub struct CommonArgs {
     #[command(flatten)]
     flags: FlagArgs,
     /// Do not read the snomelt.toml beside the program. To turn off one of its settings, give
-    /// --no-quickscan, --no-case-sensitive, --no-inline-data or --no-general
+    /// --no-quickscan, --no-case-sensitive, --no-inline-data, --no-general or --no-closed
     #[arg(long)]
     no_settings: bool,
 }

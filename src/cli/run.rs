@@ -9,7 +9,8 @@ use clap::Args;
 
 use super::{CommonArgs, show};
 use crate::diagnostic::Diagnostic;
-use crate::{Error, interpreter, load};
+use crate::interpreter::{self, Lesson};
+use crate::{Error, load, settings};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,6 +29,9 @@ pub struct RunArgs {
     /// Show each attempt, success and backtrack of every match on standard error
     #[arg(long)]
     trace_match: bool,
+    /// Add the names that this run reaches to the snomelt.toml beside the program
+    #[arg(long)]
+    learn: bool,
     /// Show no warnings, so that standard error is the program's alone
     #[arg(long)]
     quiet: bool,
@@ -39,6 +43,11 @@ pub fn run(args: &RunArgs) -> Result<ExitCode, Error> {
     let mut options = args.common.options(&args.program)?;
     // What follows END on standard input is all that is left there for the program to read.
     options.inline_data |= args.program == Path::new(load::STANDARD_STREAM);
+    if args.learn && args.program == Path::new(load::STANDARD_STREAM) {
+        return Err(Error::Usage(
+            "--learn needs a program's file, to put snomelt.toml beside".into(),
+        ));
+    }
     let parsed = load::accepted(&args.program, &options)?;
     let warn = |warnings: &[Diagnostic]| {
         if !args.quiet {
@@ -53,7 +62,15 @@ pub fn run(args: &RunArgs) -> Result<ExitCode, Error> {
     if is_watched {
         advise();
     }
-    let ending = interpreter::run(&parsed.program, &options, arguments, args.trace_match);
+    let lesson = args.learn.then(Lesson::default);
+    let ending =
+        interpreter::run(&parsed.program, &options, arguments, args.trace_match, lesson.as_ref());
+    if let Some(reached) = lesson.map(|it| it.reached()).filter(|it| !it.is_empty()) {
+        settings::learn(&args.program, &reached)?;
+        if !args.quiet {
+            eprintln!("snomelt: {}", settings::learnt(&args.program, reached.len()));
+        }
+    }
     if ending.failed && !is_watched {
         advise();
     }

@@ -6,10 +6,11 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::{CommonArgs, print, show};
-use crate::load::STANDARD_STREAM;
+use crate::explain::closing;
+use crate::load::{self, STANDARD_STREAM};
 use crate::output::{self, Overwrite};
 use crate::toolchain::Profile;
-use crate::{Error, Target, Translation};
+use crate::{Error, Target, Translation, pipeline};
 
 const TRANSLATE_EXAMPLES: &str = "\
 Examples:
@@ -58,10 +59,17 @@ struct Job {
 
 impl Job {
     fn translate(&self) -> Result<Translation, Error> {
-        let translation =
-            crate::translate(&self.program, self.to, &self.common.options(&self.program)?)?;
+        let options = self.common.options(&self.program)?;
+        let parsed = load::accepted(&self.program, &options)?;
+        let translation = pipeline::translate_parsed(&parsed, &options, self.to)?;
         let warnings = translation.warnings();
         show(&warnings.diagnostics, &warnings.sources);
+        if translation.may_be_general
+            && !options.closed
+            && let Some(advice) = closing::advice(&parsed.program, &options)
+        {
+            eprintln!("note: {advice}");
+        }
         Ok(translation)
     }
 

@@ -41,6 +41,9 @@ pub struct VerifyArgs {
     /// Write NAME.out for each case, from the reference or else the interpreter
     #[arg(long)]
     record: bool,
+    /// First add the names that the cases and the generated inputs reach to snomelt.toml
+    #[arg(long)]
+    learn: bool,
     /// Also try N inputs made from the program's patterns and from the given inputs
     #[arg(long, value_name = "N", default_value_t = 0)]
     generate: usize,
@@ -104,6 +107,7 @@ impl VerifyArgs {
             subjects: subjects.chain(self.candidate.clone().map(Subject::Candidate)).collect(),
             reference: self.reference.clone(),
             record: self.record,
+            learn: self.learn,
             generate: self.generate,
             seed: self.seed,
             timeout: Duration::from_secs_f64(self.timeout),

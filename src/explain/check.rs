@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+use super::closing::Closing;
 use super::review::Review;
 use super::{Study, notes};
 use crate::analysis::control::jumps::Jump;
 use crate::analysis::hazards::dialect;
 use crate::analysis::source::occurrence::Zone;
 use crate::analysis::{Analysis, settle};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::syntax::Parsed;
 use crate::syntax::ast::{Expr, ExprKind, Program, Statement};
 use crate::syntax::source::Sources;
@@ -24,6 +25,7 @@ pub struct Checked {
     pub is_include: bool,
     pub statements: usize,
     pub plain: usize,
+    pub closing: Option<Closing>,
     pub dialect: Option<Dialect>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -100,6 +102,7 @@ fn checked(
         is_include: !no_end.is_empty() && (is_included || ends_as_a_library(tree)),
         statements: tree.statements.len() - 1,
         plain: 0,
+        closing: None,
         dialect: None,
         diagnostics,
     };
@@ -114,6 +117,8 @@ fn checked(
             Review::of_program(&study)
         };
         (checked.statements, checked.plain) = (review.statements, review.plain);
+        checked.closing =
+            (!checked.is_include).then(|| Closing::of(tree, &study, &review)).flatten();
         checked.dialect = dialect::likely(&analysis.source).map(|clue| clue.dialect);
         checked.diagnostics.extend(review.diagnostics);
         if target == Some(Target::Unicon) {
@@ -123,7 +128,13 @@ fn checked(
     if !checked.is_include {
         checked.diagnostics.extend(no_end);
     }
-    checked.diagnostics.sort_by_key(|it| (it.span.file, it.span.start));
+    // The review has ranked its notes.
+    checked.diagnostics.sort_by_key(|it| {
+        (
+            it.severity == Severity::Note,
+            (it.severity != Severity::Note).then_some((it.span.file, it.span.start)),
+        )
+    });
     checked
 }
 

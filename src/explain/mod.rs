@@ -11,6 +11,7 @@
 
 mod binding;
 pub mod check;
+pub mod closing;
 mod graphs;
 mod notes;
 pub mod page;

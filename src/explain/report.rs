@@ -8,6 +8,7 @@ use super::check::Checked;
 use super::{counted, lines_of, place_from, printable, tabulated};
 use crate::analysis::hazards::dialect::system;
 use crate::diagnostic::{Diagnostic, Severity, render};
+use crate::syntax::source::Span;
 
 /// How many diagnostics like one that is quoted are listed under it.
 const MOST_ALIKE: usize = 8;
@@ -24,7 +25,16 @@ struct File<'a> {
     path: &'a str,
     statements: usize,
     plain: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    closing: Option<Closing<'a>>,
     diagnostics: Vec<Entry<'a>>,
+}
+
+#[derive(Serialize)]
+struct Closing<'a> {
+    plain_if_open: usize,
+    plain_if_closed: usize,
+    assumptions: Vec<Entry<'a>>,
 }
 
 #[derive(Serialize)]
@@ -54,25 +64,58 @@ fn path(file: &Checked) -> &str {
 pub fn json(files: &[Checked]) -> String {
     let files = files.iter().map(|file| {
         let diagnostics = file.diagnostics.iter().map(|it| {
-            let (line, column) = file.sources.position(it.span);
             let separator = if it.remedy.is_empty() { "" } else { "; help: " };
-            Entry {
-                code: it.code,
-                severity: severity_name(it.severity),
-                file: (it.span.file != 0).then(|| &*file.sources.file(it.span).name),
-                line,
-                column,
-                message: [&it.message, separator, &it.remedy].concat(),
-            }
+            entry(
+                file,
+                it.code,
+                it.severity,
+                it.span,
+                [&it.message, separator, &it.remedy].concat(),
+            )
+        });
+        let closing = file.closing.as_ref().map(|it| Closing {
+            plain_if_open: it.plain_if_open,
+            plain_if_closed: it.plain_if_closed,
+            assumptions: it
+                .assumptions
+                .iter()
+                .map(|(span, text)| entry(file, "closed", Severity::Note, *span, text.clone()))
+                .collect(),
         });
         File {
             path: path(file),
             statements: file.statements,
             plain: file.plain,
+            closing,
             diagnostics: diagnostics.collect(),
         }
     });
     serde_json::to_string_pretty(&Report { files: files.collect() }).unwrap_or_default() + "\n"
+}
+
+fn entry<'a>(
+    file: &'a Checked,
+    code: &'a str,
+    severity: Severity,
+    span: Span,
+    message: String,
+) -> Entry<'a> {
+    let (line, column) = file.sources.position(span);
+    let file = (span.file != 0).then(|| &*file.sources.file(span).name);
+    Entry { code, severity: severity_name(severity), file, line, column, message }
+}
+
+fn closing(file: &Checked) -> Option<String> {
+    let closing = file.closing.as_ref()?;
+    let assumption = |(span, text): &(Span, String)| {
+        format!("  at line {}: {text}\n", place_from(0, *span, &file.sources))
+    };
+    let assumptions: String = closing.assumptions.iter().map(assumption).collect();
+    Some(format!(
+        "{} is {}, which assumes\n{assumptions}\n",
+        printable(path(file)),
+        closing.shares()
+    ))
 }
 
 pub fn text(files: &[Checked], colour: bool) -> String {
@@ -98,6 +141,7 @@ pub fn text(files: &[Checked], colour: bool) -> String {
             text += "\n\n";
         }
     }
+    text.extend(files.iter().filter_map(closing));
     text + &summary(files)
 }
 

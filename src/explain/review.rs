@@ -1,12 +1,15 @@
 //! All that there is to say about one program, and how much of it takes the plain form.
 
+use std::cmp::Reverse;
+use std::collections::BTreeSet;
+
 use super::{Study, notes};
 use crate::analysis::hazards;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::syntax::source::Span;
 
 pub struct Review {
-    /// In the order of their places.
+    /// Errors and warnings in the order of their places, then notes, those that free most first.
     pub diagnostics: Vec<Diagnostic>,
     /// For each statement, the indices of the diagnostics that keep it from the plain form.
     pub general: Vec<Vec<usize>>,
@@ -41,7 +44,24 @@ impl Review {
                 .filter(|it| is_own(it.span))
                 .map(|it| (it, Vec::new())),
         );
-        found.sort_by_key(|(diagnostic, _)| (diagnostic.span.file, diagnostic.span.start));
+        let mut causes = vec![BTreeSet::new(); statements.len()];
+        for (diagnostic, affected) in &found {
+            affected.iter().for_each(|&statement| _ = causes[statement].insert(diagnostic.span));
+        }
+        let frees =
+            |affected: &[usize]| affected.iter().filter(|&&it| causes[it].len() == 1).count();
+        found.sort_by_cached_key(|(diagnostic, affected)| {
+            let rank = (diagnostic.severity == Severity::Note)
+                .then(|| Reverse((frees(affected), affected.len())));
+            (rank, diagnostic.span.file, diagnostic.span.start)
+        });
+
+        for (note, affected) in found
+            .iter_mut()
+            .filter(|(it, affected)| it.severity == Severity::Note && affected.len() > 1)
+        {
+            note.message += &format!("; mending this line would free {}", frees(affected));
+        }
 
         let mut general = vec![Vec::new(); statements.len()];
         for (index, (_, affected)) in found.iter().enumerate() {

@@ -2,9 +2,11 @@
 //!
 //! The tree is lowered to the one that the runtime's evaluator runs for EVAL and CODE.
 
+mod learn;
 mod lower;
 mod observe;
 
+pub use learn::Lesson;
 pub use observe::{Ending, Event, Observation, Opening, observe};
 
 use std::ffi::{OsStr, OsString};
@@ -28,9 +30,10 @@ pub fn run(
     options: &Options,
     arguments: Vec<Vec<u8>>,
     traces_matches: bool,
+    lesson: Option<&Lesson>,
 ) -> runtime::Ending {
     let environment = Environment { arguments, traces_matches, ..Environment::default() };
-    launch(program, options, environment, None)
+    launch(program, options, environment, None, lesson)
 }
 
 fn launch(
@@ -38,11 +41,12 @@ fn launch(
     options: &Options,
     mut environment: Environment,
     watcher: Option<Watcher>,
+    lesson: Option<&Lesson>,
 ) -> runtime::Ending {
     if options.inline_data {
         environment.input = Some(program.data.clone());
     }
-    let settings = Settings {
+    let mut settings = Settings {
         dialect: options.dialect,
         quickscan: options.quickscan,
         folds_case: program.folds_case,
@@ -53,6 +57,9 @@ fn launch(
         handles_errors: true,
         ..Settings::DEFAULT
     };
+    if let Some(lesson) = lesson {
+        lesson.attend(program, options, &mut settings, &mut environment);
+    }
     runtime::run_in(settings, environment, |rt: &mut Runtime| {
         evaluator::install(rt);
         let start = program.start.as_ref().map(|label| evaluator::symbol(rt, label.bytes()));

@@ -29,6 +29,7 @@ pub struct Observation<'a> {
     pub false_clock: bool,
     /// The statements that read a line, if what each line leads to is wanted.
     pub readers: &'a BTreeSet<usize>,
+    pub lesson: Option<&'a super::Lesson>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -104,7 +105,8 @@ pub fn observe(program: &Program, options: &Options, observation: Observation) -
         false_clock: observation.false_clock,
         ..Environment::default()
     };
-    let ending = super::launch(program, options, environment, Some(watcher.clone()));
+    let ending =
+        super::launch(program, options, environment, Some(watcher.clone()), observation.lesson);
 
     let mut observed = mem::take(&mut watcher.notes().observed);
     observed.used_clock = ending.used_clock;

@@ -71,6 +71,16 @@ pub struct Program {
     /// Functions and operators that the translation calls directly. Redefining one at run time
     /// must be stopped likewise. Both lists are empty unless `features.function_table`.
     pub sealed_functions: Vec<Callee>,
+    /// What `--closed` assumes, if it has had to assume anything.
+    pub guard: Option<Guard>,
+}
+
+/// The lists for the guard of a closed world, as the runtime's `Settings` describes them.
+#[derive(Clone, Debug, Default)]
+pub struct Guard {
+    pub closed: Vec<(crate::runtime::Reach, Vec<u8>)>,
+    pub open_labels: Vec<Name>,
+    pub prototypes: Vec<Name>,
 }
 
 /// The general machinery that a program needs. What is false must cost nothing.

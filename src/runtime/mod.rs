@@ -35,8 +35,8 @@ pub use errors::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, ERRORS, Er
 pub use fault::{Error, Fault, Result};
 pub use glue::{Constant, Mapping, Reply, mapping, require_defined, set};
 pub use machine::{
-    Caller, Dynamic, Ending, Environment, Goto, Host, Label, Runtime, Segment, Settings, run,
-    run_in,
+    Caller, Dynamic, Ending, Environment, Goto, Host, Label, Reach, Runtime, Segment, Settings,
+    run, run_in,
 };
 pub use patterns::{characters, count, deferred_characters, deferred_count};
 pub use scanner::{Next, Scanner, Setter};

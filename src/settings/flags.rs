@@ -1,11 +1,12 @@
 //! The choices of how to read a program, any of which may be left to a weaker source.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use toml_edit::Array;
 
 use super::{Entry, Node, stored_path};
+use crate::runtime::Reach;
 use crate::{Dialect, Error, Options};
 
 /// A choice that is on or off.
@@ -15,10 +16,12 @@ pub enum Switch {
     CaseSensitive,
     InlineData,
     General,
+    Closed,
 }
 
 impl Switch {
-    const ALL: [Self; 4] = [Self::Quickscan, Self::CaseSensitive, Self::InlineData, Self::General];
+    const ALL: [Self; 5] =
+        [Self::Quickscan, Self::CaseSensitive, Self::InlineData, Self::General, Self::Closed];
 
     /// Its flag is the same, with `-` for `_`.
     fn key(self) -> &'static str {
@@ -27,6 +30,7 @@ impl Switch {
             Self::CaseSensitive => "case_sensitive",
             Self::InlineData => "inline_data",
             Self::General => "general",
+            Self::Closed => "closed",
         }
     }
 
@@ -36,6 +40,7 @@ impl Switch {
             Self::CaseSensitive => &mut options.case_sensitive,
             Self::InlineData => &mut options.inline_data,
             Self::General => &mut options.general,
+            Self::Closed => &mut options.closed,
         }
     }
 }
@@ -52,6 +57,8 @@ pub struct Flags {
     pub dialect: Option<Dialect>,
     pub switches: BTreeMap<Switch, bool>,
     pub include_dirs: Vec<PathBuf>,
+    /// The names that computed ones are known to reach.
+    pub reached: BTreeSet<(Reach, String)>,
 }
 
 impl Flags {
@@ -63,6 +70,7 @@ impl Flags {
             switches: on.map(|switch| (switch, true)).collect(),
             dialect: Some(options.dialect).filter(|dialect| *dialect != Dialect::default()),
             include_dirs: options.include_dirs,
+            reached: options.reached,
         }
     }
 
@@ -72,6 +80,7 @@ impl Flags {
         for (switch, is_on) in &under.switches {
             self.switches.entry(*switch).or_insert(*is_on);
         }
+        self.reached.extend(under.reached.iter().cloned());
         for folder in &under.include_dirs {
             if !self.include_dirs.contains(folder) {
                 self.include_dirs.push(folder.clone());
@@ -82,7 +91,8 @@ impl Flags {
 
     pub fn options(&self) -> Options {
         let (dialect, include_dirs) = (self.dialect.unwrap_or_default(), self.include_dirs.clone());
-        let mut options = Options { dialect, include_dirs, ..Options::default() };
+        let mut options =
+            Options { dialect, include_dirs, reached: self.reached.clone(), ..Options::default() };
         for (switch, is_on) in &self.switches {
             *switch.field(&mut options) = *is_on;
         }

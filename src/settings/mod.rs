@@ -6,6 +6,7 @@
 mod case;
 mod flags;
 mod init;
+mod reached;
 mod read;
 mod write;
 
@@ -17,6 +18,7 @@ use crate::{Error, Options, load};
 pub use case::{Case, Contents};
 pub use flags::{Flags, Switch, dialect_name};
 pub use init::init;
+pub use reached::{learn, learnt};
 pub use read::{Node, parse};
 pub use write::{Entry, add, added_to};
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use toml_edit::{Document, Item};
 
-use super::{Case, Flags, Section, Settings};
+use super::{Case, Flags, Section, Settings, reached};
 use crate::{Error, load};
 
 pub const VERSION: i64 = 1;
@@ -114,11 +114,18 @@ fn program(table: &Node) -> Result<Section, Error> {
                     section.cases.insert(case_name(&case)?, Case::read(&case)?);
                 }
             }
+            key if reached::tables().contains(key) => {
+                section.flags.reached.extend(reached::read(&node)?)
+            }
             _ if load::is_source(format!("{}.{}", table.key, node.key).as_ref()) => {
                 let name = format!("{}.{}", table.key, node.key);
                 return Err(node.error(&format!("put the name in quotes: [programs.\"{name}\"]")));
             }
-            _ => shared_key(&mut section, &node, &["cases"])?,
+            _ => shared_key(
+                &mut section,
+                &node,
+                &Vec::from_iter(reached::tables().into_iter().chain(["cases"])),
+            )?,
         }
     }
     Ok(section)

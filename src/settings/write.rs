@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::path::Path;
 
-use toml_edit::{DocumentMut, InlineTable, Item, Table, Value};
+use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, Value};
 
 use super::read::{self, VERSION};
 use super::{FILE_NAME, name_of, parse, text_of};
@@ -14,11 +14,18 @@ use crate::{Error, output};
 pub struct Entry {
     keys: Vec<String>,
     value: Value,
+    /// If the key is there, the list that it has is added to.
+    extends: bool,
 }
 
 impl Entry {
     pub fn new(key: &str, value: impl Into<Value>) -> Self {
-        Self { keys: vec![key.into()], value: value.into() }
+        Self { keys: vec![key.into()], value: value.into(), extends: false }
+    }
+
+    /// One word of a list that may have others.
+    pub fn word(key: &str, word: &str) -> Self {
+        Self { extends: true, ..Self::new(key, Array::from_iter([word])) }
     }
 
     /// The same entry, inside the table of this name.
@@ -54,8 +61,8 @@ pub fn added_to(
     let text = old.map_or(format!("version = {VERSION}\n"), Into::into);
     let mut document: DocumentMut = text.parse().map_err(|it| Error::Failed(format!("{it}")))?;
     let mut is_changed = old.is_none();
-    for Entry { keys, value } in entries {
-        is_changed |= insert(document.as_item_mut(), &keys, value);
+    for Entry { keys, value, extends } in entries {
+        is_changed |= insert(document.as_item_mut(), &keys, value, extends);
     }
     let mut new = document.to_string();
     if text.contains("\r\n") {
@@ -64,8 +71,8 @@ pub fn added_to(
     Ok(is_changed.then_some(new))
 }
 
-fn insert(parent: &mut Item, keys: &[String], value: Value) -> bool {
-    let [key, rest @ ..] = keys else { return false };
+fn insert(parent: &mut Item, keys: &[String], value: Value, extends: bool) -> bool {
+    let [key, rest @ ..] = keys else { return extends && extend(parent, &value) };
     if parent.get(key).is_none() {
         if rest.is_empty() {
             return insert_in_order(parent, key, value.into());
@@ -76,7 +83,19 @@ fn insert(parent: &mut Item, keys: &[String], value: Value) -> bool {
         insert_in_order(parent, key, table);
     }
     let child = parent.as_table_like_mut().and_then(|table| table.get_mut(key));
-    child.is_some_and(|child| insert(child, rest, value))
+    child.is_some_and(|child| insert(child, rest, value, extends))
+}
+
+/// Adds to a list of words those that it lacks.
+fn extend(list: &mut Item, more: &Value) -> bool {
+    let (Some(list), Some(more)) = (list.as_array_mut(), more.as_array()) else { return false };
+    let before = list.len();
+    for word in more.iter().filter_map(Value::as_str) {
+        if list.iter().all(|known| known.as_str() != Some(word)) {
+            list.push(word);
+        }
+    }
+    list.len() > before
 }
 
 /// Puts a key before the first that sorts after it, so a sorted table stays sorted.

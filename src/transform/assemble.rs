@@ -1,6 +1,6 @@
 //! Puts the transformed routines together with their declarations, comments and features.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
 use super::Lowering;
 use super::delta::assign;
@@ -8,11 +8,12 @@ use crate::analysis::control::dominators::{graph_of, on_cycles};
 use crate::analysis::control::jumps::Jump;
 use crate::analysis::control::subprograms::{OPEN, SubprogramId};
 use crate::analysis::names::calls::Call;
+use crate::analysis::source::{Declaration, world};
 use crate::ir::{
     self, Callee, Exit, Features, Function, Node, Origin, OriginId, Pattern, Place, Routine,
     Statement, StatementKind,
 };
-use crate::runtime::Builtin;
+use crate::runtime::{Builtin, Reach};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::decode::to_text;
 use crate::syntax::print;
@@ -57,8 +58,40 @@ impl Lowering<'_> {
             records: self.records.records.clone(),
             fields: self.records.fields.clone(),
             sealed_labels: sealed_labels.map(|(label, _)| label.clone()).collect(),
+            guard: self.guard(),
             sealed_functions: self.called_directly.iter().filter(is_sealed).cloned().collect(),
         }
+    }
+
+    fn guard(&self) -> Option<ir::Guard> {
+        let (source, solution) = (&self.analysis.source, self.analysis.solution);
+        let guarded: BTreeSet<_> = solution.unbounded.iter().map(|(_, reach)| *reach).collect();
+        (source.options.is_closed() && !guarded.is_empty()).then_some(())?;
+        let closed = solution.closed.iter().filter(|(reach, _)| guarded.contains(reach));
+        let is_general = |it: &&Declaration| {
+            it.calls
+                .iter()
+                .any(|(_, call)| !matches!(self.analysis.calls.of(call), Some(Call::Declare(_))))
+        };
+        let declarations = source.functions.iter().chain(&source.records).chain(&source.foreign);
+        let is_of_text = |label: &&Name| {
+            !source.labels.contains_key(*label) || solution.of(label).replaced.is_some()
+        };
+        let listed = world::listed(source)
+            .into_iter()
+            .filter(|(reach, _)| *reach == Reach::Goto)
+            .map(|(_, label)| label);
+        let mut open_labels: BTreeSet<_> =
+            solution.computed_labels().cloned().chain(listed).collect();
+        open_labels.retain(|label| solution.compiles_code.is_some() && is_of_text(&label));
+        Some(ir::Guard {
+            closed: world::rows(closed.cloned()),
+            open_labels: open_labels.into_iter().collect(),
+            prototypes: declarations
+                .filter(is_general)
+                .map(|it| world::guarded_text(&it.prototype))
+                .collect(),
+        })
     }
 
     fn features(&self) -> Features {

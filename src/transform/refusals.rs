@@ -2,9 +2,10 @@
 
 use crate::analysis::Analysis;
 use crate::analysis::source::prototype::written_text;
+use crate::analysis::source::world;
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Callee, Types};
-use crate::runtime::Builtin;
+use crate::runtime::{Builtin, Reach};
 use crate::syntax::ast::{Expr, ExprKind};
 
 /// The functions of SNOBOL4B, which lays text out in blocks.
@@ -79,6 +80,20 @@ pub fn refusals(analysis: &Analysis) -> Vec<Diagnostic> {
                 call.span,
                 "this operator decides how its operands are evaluated, so a translation cannot redefine it",
                 "give the meaning to a spare operator such as # or %, or call the function by name",
+            ));
+        }
+    }
+    for (reach, name) in world::listed(source) {
+        if reach == Reach::Operator && Callee::of_key(&name).is_fixed() {
+            let message = format!(
+                "snomelt.toml says that {name} is redefined, which a translation cannot follow"
+            );
+            let span = source.program.statements[0].span;
+            refusals.push(Diagnostic::error(
+                "fixed-operator",
+                span,
+                message,
+                "give the meaning to a spare operator such as # or %",
             ));
         }
     }

@@ -96,7 +96,7 @@ impl<'a> Lowering<'a> {
                     .clone()
                     .unwrap_or_else(|| Name::new(format!("LINE_{}", statement.line)));
                 let labelled = analysis.subprograms.labelled.contains(&head);
-                let kind = if analysis.subprograms.segmented {
+                let kind = if analysis.subprograms.segments.contains(&head) {
                     RoutineKind::Segment { labelled }
                 } else {
                     RoutineKind::Part
@@ -206,7 +206,7 @@ impl<'a> Lowering<'a> {
                 Ending::Leave,
             );
         };
-        if graph.head.is_some() && analysis.subprograms.segmented {
+        if graph.head.is_some_and(|head| analysis.subprograms.segments.contains(&head)) {
             self.note_statement(Fallback::Segment, OriginId(statement));
         }
         let Body { test, mut actions, is_declaration } = self.statement(node);
@@ -303,7 +303,7 @@ impl<'a> Lowering<'a> {
             Some(&routine)
                 if graph.subprogram == OPEN && graph.head != Some(statement) && !is_end =>
             {
-                match subprograms.segmented {
+                match subprograms.segments.contains(&statement) {
                     true => StatementKind::Transfer(Transfer::Segment(routine)),
                     false => StatementKind::Resume(routine),
                 }

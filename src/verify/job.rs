@@ -16,6 +16,7 @@ pub struct Job {
     pub subjects: Vec<Subject>,
     pub reference: Option<UserCommand>,
     pub record: bool,
+    pub learn: bool,
     pub generate: usize,
     pub seed: u64,
     pub timeout: Duration,

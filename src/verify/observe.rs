@@ -25,6 +25,7 @@ pub struct Request {
     pub max_output: usize,
     pub false_clock: bool,
     pub readers: BTreeSet<usize>,
+    pub learns: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,13 +45,15 @@ pub struct Observation {
     pub writers: Vec<usize>,
     pub used_clock: bool,
     pub opened: BTreeSet<Opening>,
+    /// What a closed translation would have stopped at, with each way as its place in `Reach::ALL`.
+    pub reached: Vec<(usize, String)>,
 }
 
 /// The child's side: acts as the program would, and replaces the request with an observation.
 pub fn answer(exchange: &Path, options: &Options, arguments: &[OsString]) -> Result<u8, Error> {
     let failed = |cause: io::Error| Error::Failed(format!("cannot observe the program: {cause}"));
     let request = fs::read(exchange).and_then(|json| Ok(serde_json::from_slice(&json)?));
-    let Request { home, program, max_steps, max_output, false_clock, readers } =
+    let Request { home, program, max_steps, max_output, false_clock, readers, learns } =
         request.map_err(failed)?;
     let scratch = std::env::current_dir().map_err(failed)?;
     std::env::set_current_dir(home).map_err(failed)?;
@@ -60,7 +63,9 @@ pub fn answer(exchange: &Path, options: &Options, arguments: &[OsString]) -> Res
     let mut input = Vec::new();
     io::stdin().read_to_end(&mut input).map_err(failed)?;
     let arguments = &interpreter::command_line(program.file_name().unwrap_or_default(), arguments);
+    let lesson = interpreter::Lesson::default();
     let wanted = interpreter::Observation {
+        lesson: learns.then_some(&lesson),
         arguments,
         readers: &readers,
         input: &input,
@@ -82,6 +87,7 @@ pub fn answer(exchange: &Path, options: &Options, arguments: &[OsString]) -> Res
         writers: observed.writers,
         used_clock: observed.used_clock,
         opened: observed.opened,
+        reached: lesson.reached().into_iter().map(|(reach, name)| (reach as usize, name)).collect(),
     };
     let report = || {
         io::stdout().write_all(&observed.output)?;

@@ -1,5 +1,6 @@
 //! The SNOBOL4 program under test: what its text says that it needs, and the ways to run it.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -10,7 +11,7 @@ use super::given::Given;
 use super::observe::{Observation, Request, Stop};
 use super::sandbox::{self, Entry, Limits, copies_of};
 use super::{fatal, inputs};
-use crate::runtime::Builtin;
+use crate::runtime::{Builtin, Reach};
 use crate::settings::Flags;
 use crate::syntax::ast::{Expr, ExprKind, Program};
 use crate::syntax::walk::expressions;
@@ -31,6 +32,8 @@ pub struct Original {
     pub files: BTreeMap<PathBuf, Entry>,
     /// The statements that read a line. Only the generation of inputs needs them.
     pub readers: BTreeSet<usize>,
+    /// What its runs have reached, if that is to be learnt.
+    pub reached: Option<RefCell<BTreeSet<(Reach, String)>>>,
 }
 
 /// Makes `&FILE` read as it does when the program is run in its own folder.
@@ -53,7 +56,8 @@ impl Original {
         let folder = Path::new(".").join(load::folder_of(path)).canonicalize().map_err(unread)?;
         let files = BTreeMap::new();
         let readers = if will_generate { inputs::readers(&tree) } else { BTreeSet::new() };
-        let mut original = Self { path: path.to_owned(), folder, options, tree, files, readers };
+        let mut original =
+            Self { path: path.to_owned(), folder, options, tree, files, readers, reached: None };
         original.files = original.needed_files().map_err(unread)?;
         Ok(original)
     }
@@ -189,6 +193,7 @@ impl Original {
             max_output: limits.bytes as usize,
             false_clock,
             readers: self.readers.clone(),
+            learns: self.reached.is_some(),
         };
         let exchange = tempfile::NamedTempFile::new()?;
         fs::write(&exchange, serde_json::to_vec(&request)?)?;
@@ -197,6 +202,11 @@ impl Original {
 
         let mut behaviour = sandbox::run(&self.folder, &words, given, limits)?;
         let observation: Option<Observation> = serde_json::from_slice(&fs::read(&exchange)?).ok();
+        if let (Some(all), Some(observation)) = (&self.reached, &observation) {
+            all.borrow_mut().extend(
+                observation.reached.iter().map(|(way, name)| (Reach::ALL[*way], name.clone())),
+            );
+        }
         match (observation.as_ref().map(|it| it.stop), behaviour.ending) {
             (Some(Stop::OutOfSteps), _) => behaviour.ending = Ending::TimedOut,
             (Some(Stop::TooMuchOutput), _) => behaviour.ending = Ending::Flooded,

@@ -135,5 +135,5 @@ fn readings_of(program: &Path, job: &Job) -> Result<Vec<Reading>, Error> {
 
 /// The flags that change what a program does, spelled in one way.
 pub fn meaning(flags: &Flags) -> Vec<String> {
-    Flags::of(&Options { general: false, ..flags.options() }).words()
+    Flags::of(&Options { general: false, closed: false, ..flags.options() }).words()
 }

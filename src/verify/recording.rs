@@ -161,7 +161,10 @@ impl Recording {
             let path = self.files.join(respelled(file, "..", PARENT));
             parts.extend(contents.as_deref().map(|contents| (path, contents)));
         }
-        let flags = Flags { dialect: Some(options.dialect), ..Flags::of(options) };
+        let flags = Flags {
+            dialect: Some(options.dialect),
+            ..Flags::of(&Options { closed: false, ..options.clone() })
+        };
         let mut entries = flags.entries(load::folder_of(&self.origin));
         entries.push(Entry::new("oracle", oracle));
         let origin = settings::added_to(None, entries)?.unwrap_or_default();

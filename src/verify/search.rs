@@ -40,7 +40,9 @@ impl Trial<'_> {
         }
         let (mut compared, mut dropped, mut oracle) = (0, 0, String::new());
         for variation @ (run, channel) in variations.iter().cycle() {
-            let goes_on = compared < wanted && dropped <= 10 + 4 * compared && !runners.is_empty();
+            let goes_on = compared < wanted
+                && dropped <= 10 + 4 * compared
+                && (!runners.is_empty() || original.reached.is_some());
             let Some(maker) = makers.get_mut(channel).filter(|_| goes_on) else { break };
             let input = maker.next_input();
             let given = run.given.with(channel, &input);

@@ -18,14 +18,14 @@ use super::sandbox::{self, Limits};
 use super::{Job, Subject};
 use crate::settings::Flags;
 use crate::toolchain::Profile;
-use crate::{Error, pipeline};
+use crate::{Error, pipeline, settings};
 
 /// How much more than the oracle a target may write before it is stopped.
 const SPARE_OUTPUT: u64 = 1 << 24;
 
 pub fn verify(reading: &Reading, job: &Job) -> ProgramReport {
     let options = reading.flags.options();
-    let mut report = ProgramReport {
+    let blank = || ProgramReport {
         path: reading.path.display().to_string(),
         flags: Flags::of(&options).words(),
         verdict: Verdict::Unverified,
@@ -34,9 +34,17 @@ pub fn verify(reading: &Reading, job: &Job) -> ProgramReport {
         compared: Compared::default(),
         notes: Vec::new(),
     };
-    match Original::load(&reading.path, options, job.generate > 0) {
+    let mut report = blank();
+    match Original::load(&reading.path, options.clone(), job.generate > 0) {
         Err(error) => report.checks.push(refusal(&error)),
-        Ok(original) => {
+        Ok(mut original) => {
+            if job.learn {
+                match learn(&mut original, reading, job, blank()) {
+                    Ok(0) => {}
+                    Ok(count) => report.notes.push(settings::learnt(&reading.path, count)),
+                    Err(cause) => report.checks.push(mishap(&cause)),
+                }
+            }
             let mut trial = Trial {
                 original: &original,
                 reading,
@@ -53,6 +61,27 @@ pub fn verify(reading: &Reading, job: &Job) -> ProgramReport {
     }
     report.verdict = report.checks.iter().map(|it| it.verdict).max().unwrap_or(report.verdict);
     report
+}
+
+/// Interprets the cases and the generated inputs, and lists what they reach. The same seed will
+/// give the targets the same inputs. It gives the number of new names.
+fn learn(
+    original: &mut Original,
+    reading: &Reading,
+    job: &Job,
+    mut unseen: ProgramReport,
+) -> io::Result<usize> {
+    original.reached = Some(Default::default());
+    let (evidence, footprint) = (Evidence::new(original, reading), Footprint::of(original));
+    let mut trial = Trial { original, reading, job, report: &mut unseen, evidence, footprint };
+    let runs = trial.interpret_cases();
+    if job.generate > 0 && !runs.is_empty() {
+        trial.search(&runs, Vec::new())?;
+    }
+    let new = &original.reached.take().unwrap_or_default().into_inner() - &original.options.reached;
+    settings::learn(&reading.path, &new).map_err(io::Error::other)?;
+    original.options.reached.extend(new.iter().cloned());
+    Ok(new.len())
 }
 
 fn refusal(error: &Error) -> Check {

@@ -113,6 +113,15 @@ fn one_cause_is_one_note_however_many_statements_it_affects() {
 }
 
 #[test]
+fn the_note_that_frees_most_comes_first() {
+    let file =
+        checked(&[], " $('T:' INPUT) = 1\n TRACE('A')\n A = 1\n A = A + $('T:' INPUT)\n A = 3\n");
+    assert_eq!(found(&file), ["watched-variable@2", "name-lookup@1", "name-lookup@4"]);
+    let message = file["diagnostics"][0]["message"].as_str().unwrap();
+    assert!(message.contains("3 statements") && message.contains("would free 2"), "{message}");
+}
+
+#[test]
 fn for_unicon_it_says_why_a_match_is_not_native() {
     let program = " S = INPUT\n S 'a' LEN(1)\n S RPOS(0)\n";
     assert_clean(&[], program);

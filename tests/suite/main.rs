@@ -1,6 +1,7 @@
 //! The integration tests, as modules of one binary so that they are linked once.
 
 mod check;
+mod closed;
 mod command_line;
 mod damage;
 mod explain;

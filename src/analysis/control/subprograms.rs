@@ -16,8 +16,8 @@ use crate::analysis::names::needs::Needs;
 use crate::analysis::solver::{Cause, Solution};
 use crate::analysis::source::SourceIndex;
 use crate::ir::Exit;
-use crate::runtime::Builtin;
-use crate::syntax::ast::Name;
+use crate::runtime::{Builtin, Reach};
+use crate::syntax::ast::{Goto, GotoTarget, Name};
 
 /// How many statements a plain function may have in common with other code.
 const MOST_SHARED: usize = 12;
@@ -71,6 +71,8 @@ pub struct Subprograms {
     pub looked_up: BTreeSet<usize>,
     /// The statements of the open code that start routines of their own.
     pub heads: BTreeSet<usize>,
+    /// Those of them that a driver loop must run. The others are called, and never return.
+    pub segments: BTreeSet<usize>,
 }
 
 struct Divider<'a> {
@@ -87,6 +89,7 @@ struct Explored {
     computed: BTreeMap<usize, BTreeSet<usize>>,
     /// Its gotos cannot all be written as cases.
     is_unbounded: bool,
+    has_many_cases: bool,
 }
 
 impl Subprograms {
@@ -103,7 +106,9 @@ impl Subprograms {
 
     /// Whether a goto in the open code must look for this label, which CODE may compile.
     pub fn looks_up(label: &Name, solution: &Solution, needs: &Needs, jump: Jump) -> bool {
-        let is_open = solution.unknown_code.or(needs.handles_errors).is_some();
+        let is_open = solution.unknown_code.is_some()
+            && !solution.closed.contains(&(Reach::Relabelled, label.clone()))
+            || needs.handles_errors.is_some();
         let is_replaced = solution.of(label).replaced.is_some() && !label.is("END");
         match jump {
             Jump::To(_) => needs.traces_everything.is_some() || is_replaced,
@@ -238,7 +243,7 @@ impl Divider<'_> {
 
         let open = self.explore(roots(&escapes), worth_entering, |_| false);
         let needs_table = |set: &usize| {
-            open.is_unbounded
+            open.has_many_cases
                 || self.needs.steps_singly.is_some() && open_is_callable
                 || jumps.label_sets[*set].meets_code
         };
@@ -248,6 +253,11 @@ impl Divider<'_> {
         let (heads, is_cyclic) =
             self.heads(&open, &looked_up, labelled.iter().chain(&escapes), &labelled);
         let segmented = open_is_callable || open.is_unbounded || is_cyclic;
+        let segments = match segmented {
+            true if is_cyclic || self.needs.steps_singly.is_some() => heads.clone(),
+            true => &heads & &self.driven(&labelled, &looked_up),
+            false => BTreeSet::new(),
+        };
         let mut list = IndexVec::from_vec(vec![open.body]);
         let of_declaration =
             obstacles.iter().enumerate().map(|(at, obstacle)| match bodies.remove(&at) {
@@ -263,7 +273,23 @@ impl Divider<'_> {
             labelled,
             looked_up,
             heads,
+            segments,
         })
+    }
+
+    /// The statements that are found by name, or that lead to a goto which needs a driver loop.
+    fn driven(&self, labelled: &BTreeSet<usize>, looked_up: &BTreeSet<usize>) -> BTreeSet<usize> {
+        let looks_up = |goto: &Goto| matches!(&goto.target, GotoTarget::Label(label) if Subprograms::looks_up(label, self.solution, self.needs, self.jumps.to_label(label)));
+        let leads = self.jumps.leading_to(|at, jump| match jump {
+            Jump::Exit(_) | Jump::Direct => true,
+            Jump::Computed(set) => looked_up.contains(&set),
+            Jump::To(next) if labelled.contains(&next) => true,
+            _ => {
+                let statement = &self.source.program.statements[at];
+                statement.on_success.iter().chain(&statement.on_failure).any(looks_up)
+            }
+        });
+        (0..leads.len()).filter(|at| leads[*at] || labelled.contains(at)).collect()
     }
 
     fn is_short(&self, statement: usize) -> bool {
@@ -320,7 +346,8 @@ impl Divider<'_> {
                 }
             }
         }
-        found.is_unbounded |= cases > MOST_CASES;
+        found.has_many_cases = cases > MOST_CASES;
+        found.is_unbounded |= found.has_many_cases;
         found
     }
 

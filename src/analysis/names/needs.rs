@@ -20,7 +20,8 @@ pub struct Needs {
     /// `--general` was asked for.
     pub general: Cause,
     pub counts_statements: Cause,
-    /// The count may reach a limit.
+    pub sets_limit: Cause,
+    /// The count may reach that limit.
     pub limits_statements: Cause,
     /// Something that is not a plain read asks where control is, so every run must say.
     pub notes_all_lines: Cause,
@@ -73,11 +74,17 @@ impl Needs {
             solution.traces_everything.or(sets(Keyword::Ftrace, |count| count == 0));
         let traces = solution.use_of(Builtin::Trace).or(traces_everything);
         let dumps = solution.dumps.or(sets(Keyword::Dump, |level| level == 0));
-        let limit = sets(Keyword::Stlimit, |limit| !(0..NO_REAL_LIMIT).contains(&limit));
-        let counts = limit.or(reads(&[Keyword::Stcount, Keyword::Stexec]));
+        let sets_limit = sets(Keyword::Stlimit, |limit| !(0..NO_REAL_LIMIT).contains(&limit));
+        let in_text = [Keyword::Stlimit, Keyword::Stfcount]
+            .iter()
+            .find_map(|it| solution.keywords_named.get(it).copied());
+        let asks_for_count = reads(&[Keyword::Stcount, Keyword::Stexec]).or(in_text);
+        // A closed program's limit is taken for a guard against runaways.
+        let limit = sets_limit.filter(|_| !source.options.is_closed() || asks_for_count.is_some());
+        let counts = limit.or(asks_for_count);
         let indirect_place = PRESENT_PLACE.iter().chain(&LAST_PLACE).find_map(reads_indirectly);
         // Where statements are counted, unknown text may use any of their keywords.
-        let open_to_text = solution.unknown_text.filter(|_| {
+        let open_to_text = solution.unguarded_text.filter(|_| {
             counts.or(reads(&PRESENT_PLACE)).or(reads(&LAST_PLACE)).or(traces).is_some()
         });
         let counts_statements = counts.or(open_to_text);
@@ -91,6 +98,7 @@ impl Needs {
         Self {
             general: source.options.general.then(Span::default),
             counts_statements: counts_statements.or(steps_singly),
+            sets_limit,
             limits_statements: limit.or(open_to_text),
             notes_lines: notes_all_lines.or(reads(&LAST_PLACE)).or(steps_singly),
             notes_all_lines,

@@ -10,7 +10,7 @@ use super::value::{Cell, Object, UNKNOWN, Value};
 use super::variables::{Place, switch_settings};
 use crate::analysis::values::facts::builtin_types;
 use crate::ir::Types;
-use crate::runtime::{Builtin, Kind};
+use crate::runtime::{Builtin, Kind, Reach};
 use crate::syntax::ast::{ExprId, Name};
 
 const TYPE_NAMES: [(&str, Types); 9] = [
@@ -106,6 +106,7 @@ impl Solver<'_> {
             B::Trace => self.trace(call),
             B::Setexit => self.set_exit(&first),
             B::Clear => {
+                self.tree.names.indices().for_each(|symbol| self.open_symbol(Reach::Named, symbol));
                 self.store(&every_variable, &Value::null(), false);
                 let primitives = ["ABORT", "ARB", "BAL", "FAIL", "FENCE", "REM", "SUCCEED"];
                 let primitives = Value::strings(Texts::listing(primitives.map(Name::new)));
@@ -131,8 +132,8 @@ impl Solver<'_> {
     }
 
     fn associate(&mut self, builtin: Builtin, name: &Value) {
-        let spelled = self.symbols_spelled(name.texts.exact());
-        for symbol in self.symbols_named(name) {
+        let spelled = self.symbols_spelled(name.texts.exact(), Reach::Named);
+        for symbol in self.symbols_named(name, Reach::Watched) {
             let usage = self.solution.of_symbol(symbol);
             let cause =
                 if spelled.contains(&symbol) { &mut usage.associated } else { &mut usage.watched };
@@ -310,7 +311,7 @@ impl Solver<'_> {
         let mut names = Vec::new();
         let mut result =
             if builtin == Builtin::Function { Value::null() } else { Value::default() };
-        for symbol in self.symbols_named(name) {
+        for symbol in self.symbols_named(name, Reach::Called) {
             self.solution.of_symbol(symbol).applied.get_or_insert(self.now.span);
             for meaning in self.meanings(symbol) {
                 let prototype = |id: DefinitionId| &self.functions.definitions[id].prototype;
@@ -336,7 +337,7 @@ impl Solver<'_> {
     fn label_code(&mut self, name: &Value) -> Value {
         let mut code =
             Value::any(if self.unknown.code.is_some() { Types::CODE } else { Types::NONE });
-        for label in self.symbols_named(name) {
+        for label in self.symbols_named(name, Reach::Entered) {
             self.watch(super::Topic::Label(label));
             self.solution.of_symbol(label).entered.get_or_insert(self.now.span);
             for statement in self.labels.statements.get(&label).cloned().unwrap_or_default() {

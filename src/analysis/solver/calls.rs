@@ -11,7 +11,7 @@ use crate::analysis::values::facts::{
     arithmetic_operator, arithmetic_types, as_number, kind_types,
 };
 use crate::ir::Types;
-use crate::runtime::{Builtin, Effect};
+use crate::runtime::{Builtin, Effect, Reach};
 use crate::syntax::ast::ExprId;
 
 /// The built-ins that take their first argument as names or as run-time text.
@@ -73,6 +73,7 @@ impl Solver<'_> {
         }
         let meanings = symbol.map(|symbol| self.meanings(symbol)).unwrap_or_default();
         if let (Some(symbol), true) = (symbol, term.is_found) {
+            self.open_symbol(Reach::Called, symbol);
             self.solution.of_symbol(symbol).applied.get_or_insert(term.span);
         }
         if arguments.is_some() || negates {
@@ -111,11 +112,11 @@ impl Solver<'_> {
     /// The functions that a name of this form may be. A built-in that reaches far is taken to be
     /// among them only if some literal mentions it.
     pub(super) fn callable(&mut self, form: &Form) -> Vec<SymbolId> {
-        let mut symbols = self.symbols_fitting(form);
+        let mut symbols = self.symbols_fitting(form, Reach::Called);
         symbols.retain(|&symbol| {
             let name = &self.tree.names[symbol];
             let reaches_far = Builtin::named(name.bytes()).is_some_and(super::unknown::reaches_far);
-            !reaches_far || self.source.mentions.has_whole(name.bytes())
+            !reaches_far || self.is_closed() || self.source.mentions.has_whole(name.bytes())
         });
         symbols
     }
@@ -129,7 +130,7 @@ impl Solver<'_> {
                 let reply = match form {
                     Some(form) => this.apply_form(form, call)?,
                     None => {
-                        let symbols = this.symbols_spelled(name.texts.exact());
+                        let symbols = this.symbols_spelled(name.texts.exact(), Reach::Called);
                         this.apply_symbols(symbols, call)?
                     }
                 };

@@ -12,7 +12,7 @@ use super::{Cause, Solver, Topic};
 use crate::analysis::source::Declared;
 use crate::analysis::source::prototype::Prototype;
 use crate::ir::{Callee, Types};
-use crate::runtime::Builtin;
+use crate::runtime::{Builtin, Reach};
 use crate::syntax::ast::{ExprId, Name};
 
 oxc_index::define_index_type! { pub struct DefinitionId = u32; }
@@ -95,7 +95,7 @@ impl Solver<'_> {
         }
         if !self.now.state.passed.has(Milestone::Defined, symbol) {
             meanings.push(first.map_or(Meaning::Undefined, |(meaning, _)| meaning));
-            let is_open = first.is_none() && self.unknown.text.is_some();
+            let is_open = first.is_none() && self.unknown.text.is_some() && !self.is_closed();
             meanings.extend(is_open.then_some(Meaning::Unknown));
         }
         meanings
@@ -141,9 +141,13 @@ impl Solver<'_> {
     /// Those of the symbols that may be redefined without being spelled out. A built-in is taken
     /// to be among them only if some literal mentions it.
     pub(super) fn redefinable(&mut self, form: &Form) -> Vec<SymbolId> {
-        let mut symbols = self.symbols_fitting(form);
+        let mut symbols = self.symbols_fitting(form, Reach::Redefined);
         symbols.retain(|&it| {
-            !self.is_built_in(it) || self.source.mentions.has_callee(&self.tree.names[it])
+            let name = &self.tree.names[it];
+            match self.is_closed() {
+                true => self.is_open(Reach::Operator, name),
+                false => !self.is_built_in(it) || self.source.mentions.has_callee(name),
+            }
         });
         symbols
     }
@@ -229,7 +233,16 @@ impl Solver<'_> {
         let mut given =
             vec![(name, if is_record { Meaning::Constructor(id) } else { Meaning::Function(id) })];
         given.extend(parameters.iter().filter(|_| is_record).map(|&it| (it, Meaning::Field(it))));
+        if declared.is_none() {
+            given.iter().for_each(|&(symbol, _)| self.open_symbol(Reach::Redefined, symbol));
+        }
         if declared.is_none() && builtin == Builtin::Define {
+            self.open_symbol(Reach::Entered, entry);
+            self.functions.definitions[id]
+                .prototype
+                .clone()
+                .variables()
+                .for_each(|it| self.open(Reach::Named, it));
             self.solution.of_symbol(entry).entered.get_or_insert(self.now.span);
         }
         let give = if declared.is_some() { Self::give } else { Self::rebind };
@@ -251,17 +264,17 @@ impl Solver<'_> {
             None => Form::from(Name::new(form.prefix())).then(&any),
         };
         let span = self.now.span;
-        let mut labels = self.symbols_named(&Value::strings(entries.clone()));
+        let mut labels = self.symbols_named(&Value::strings(entries.clone()), Reach::Entered);
         for form in members.map(name_in) {
             let symbols = match form.as_text() {
-                Some(name) => self.symbols_spelled(&[Name::new(name)]),
+                Some(name) => self.symbols_spelled(&[Name::new(name)], Reach::Redefined),
                 None => self.redefinable(&form),
             };
             for &symbol in &symbols {
                 self.rebind(symbol, Meaning::Unknown, false);
             }
             if entries.admits(b"") {
-                labels.extend(self.symbols_fitting(&form));
+                labels.extend(self.symbols_fitting(&form, Reach::Entered));
             }
         }
         if builtin == Builtin::Define {
@@ -272,7 +285,11 @@ impl Solver<'_> {
 
     /// The functions or operators that an argument of OPSYN may name.
     fn synonyms(&mut self, name: &Value, arity: &Value, is_new: bool) -> Vec<SymbolId> {
-        let mut symbols = Vec::new();
+        let (mut symbols, reach) =
+            (Vec::new(), if is_new { Reach::Redefined } else { Reach::Called });
+        if is_new && !name.texts.forms().is_empty() {
+            self.note_unbounded(Reach::Operator);
+        }
         for count in [0, 1, 2] {
             let is_given =
                 |text: &Name| text.to_string().trim().parse().unwrap_or(0.0) as i64 == count;
@@ -285,8 +302,11 @@ impl Solver<'_> {
                 name.texts.exact().contains(&Name::new(text))
                     || name.texts.admits(text)
                         && (!is_new
-                            || self.source.mentions.has_whole(text)
-                            || operator(text).is_some_and(|it| !it.is_built_in()))
+                            || !self.is_closed() && self.source.mentions.has_whole(text)
+                            || self.is_closed()
+                                && operator(text)
+                                    .is_some_and(|it| self.is_open(Reach::Operator, &it.key()))
+                            || operator(text).is_some_and(|it| !it.is_built_in() && !it.is_fixed()))
             };
             let operators: Vec<_> =
                 spellings.filter(is_spelled).filter_map(|it| operator(&it)).collect();
@@ -298,7 +318,11 @@ impl Solver<'_> {
                 .cloned()
                 .collect();
             symbols.extend(operators.iter().map(|operator| self.symbol(&operator.key())));
-            symbols.extend(self.symbols_spelled(&words));
+            operators
+                .iter()
+                .filter(|it| is_new && !it.is_fixed())
+                .for_each(|it| self.open(Reach::Operator, &it.key()));
+            symbols.extend(self.symbols_spelled(&words, reach));
         }
         for form in name.texts.forms() {
             symbols.extend(if is_new { self.redefinable(form) } else { self.callable(form) });
@@ -355,7 +379,7 @@ impl Solver<'_> {
     }
 
     pub(super) fn unload(&mut self, name: &Value) {
-        let mut symbols = self.symbols_spelled(name.texts.exact());
+        let mut symbols = self.symbols_spelled(name.texts.exact(), Reach::Redefined);
         for form in name.texts.forms() {
             symbols.extend(self.redefinable(form));
         }

@@ -9,7 +9,7 @@ use super::value::{Cell, Object, ObjectId, UNKNOWN, Value};
 use super::variables::Place;
 use crate::analysis::values::facts::concatenation_types;
 use crate::ir::Types;
-use crate::runtime::Keyword;
+use crate::runtime::{Keyword, Reach};
 use crate::syntax::ast::{ExprId, Name};
 
 /// How many strings a concatenation lists: as a rule, and on the way to a name or to run-time text.
@@ -138,6 +138,7 @@ impl Solver<'_> {
 
     fn note_keyword_in_text(&mut self, term: &Term, keyword: Keyword) {
         if term.is_found {
+            self.open(Reach::Keyword, &Name::new(keyword.name()));
             self.solution.keywords_named.entry(keyword).or_insert(term.span);
         }
     }

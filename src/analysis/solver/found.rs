@@ -12,6 +12,7 @@ use super::value::{Object, Value};
 use super::{Solver, Topic};
 use crate::analysis::source::fragment;
 use crate::ir::Types;
+use crate::runtime::Reach;
 use crate::syntax::ast::Name;
 use crate::syntax::source::Span;
 
@@ -71,6 +72,7 @@ impl Solver<'_> {
         for form in
             texts.exact().iter().cloned().map(Form::from).chain(texts.forms().iter().cloned())
         {
+            self.open_words(&form, as_code);
             let key = (form, as_code);
             if !self.compiled.0.contains_key(&key) {
                 let objects = self.parse_all(&key.0, as_code, span);
@@ -116,6 +118,7 @@ impl Solver<'_> {
         self.solution.found_statements.insert(first, statements.len());
         for index in first..first + statements.len() {
             if let Some(label) = self.tree.statements[index].label {
+                self.open_symbol(Reach::Relabelled, label);
                 self.labels.statements.entry(label).or_default().push(index);
                 let usage = self.solution.of_symbol(label);
                 usage.replaced.get_or_insert(span);

@@ -13,6 +13,7 @@
 
 mod builtins;
 mod calls;
+mod closed;
 mod definitions;
 mod expressions;
 mod form;
@@ -41,9 +42,11 @@ use oxc_index::IndexVec;
 pub use definitions::Meaning;
 pub use solution::{Cause, Solution};
 pub use texts::Texts;
+pub use unknown::reaches_far;
 
 use super::source::SourceIndex;
-use crate::runtime::Dialect;
+use super::source::world::{self, Reaches};
+use crate::runtime::{Dialect, Reach};
 use crate::syntax::source::Span;
 use frames::{Activity, FrameId, Frames};
 use state::State;
@@ -125,12 +128,12 @@ struct Solver<'a> {
     solution: Solution,
 }
 
-pub fn solve(source: &SourceIndex) -> Solution {
+pub fn solve(source: &SourceIndex, closed: Reaches) -> Solution {
     let tree = Tree::new(source.program);
     let mut solver = Solver {
         source,
         labels: statements::Labels::new(&tree),
-        solution: Solution::new(tree.terms.len()),
+        solution: Solution::new(tree.terms.len(), closed),
         trial: trial::Trial::new(source),
         tree,
         frames: Frames::default(),
@@ -167,6 +170,12 @@ impl Solver<'_> {
         self.object(Object::Unknown);
         self.declare_builtins();
         self.declare_variables();
+        for (_, label) in
+            world::listed(self.source).iter().filter(|(reach, _)| *reach == Reach::Goto)
+        {
+            let label = self.symbol(label);
+            self.labels.listed.insert(label);
+        }
         for activity in [Activity::Main, Activity::Heap] {
             let frame = self.frames.of(activity);
             self.arrive(frame, None, State::default());

@@ -13,8 +13,9 @@ use super::tree::{SymbolId, Tree};
 use super::value::{ObjectId, Value};
 use super::variables::OTHERS;
 use crate::analysis::source::Declared;
-use crate::ir::{Callee, Types};
-use crate::runtime::{Builtin, Keyword};
+use crate::analysis::source::world::Reaches;
+use crate::ir::{Callee, Exit, Types};
+use crate::runtime::{Builtin, Keyword, Reach};
 use crate::syntax::ast::{ExprId, Name};
 use crate::syntax::source::Span;
 
@@ -103,6 +104,12 @@ pub struct Solution {
     pub compiles_code: Cause,
     pub unknown_text: Cause,
     pub unknown_code: Cause,
+    /// The unknown text, unless the world is closed.
+    pub unguarded_text: Cause,
+    /// What is still closed, under `--closed`.
+    pub closed: Reaches,
+    /// The places where a name could be any, if it were not for that.
+    pub unbounded: BTreeSet<(Span, Reach)>,
     pub handles_errors: Cause,
     pub traces_everything: Cause,
     pub dumps: Cause,
@@ -118,7 +125,7 @@ fn mark(set: &mut FixedBitSet, index: usize) {
 }
 
 impl Solution {
-    pub(super) fn new(terms: usize) -> Self {
+    pub(super) fn new(terms: usize, closed: Reaches) -> Self {
         let by_term = FixedBitSet::with_capacity(terms);
         Self {
             types: IndexVec::from_vec(vec![Types::NONE; terms]),
@@ -127,6 +134,7 @@ impl Solution {
             reading_input: by_term.clone(),
             calling: by_term.clone(),
             effective: by_term,
+            closed,
 
             ..Self::default()
         }
@@ -267,6 +275,13 @@ impl Solution {
     /// The labels that a computed goto may name.
     pub fn labels(&self, goto: ExprId) -> impl Iterator<Item = &Name> {
         self.labels.get(&goto).into_iter().flatten().map(|&label| &self.tree.names[label])
+    }
+
+    /// The labels that any computed goto may name.
+    pub fn computed_labels(&self) -> impl Iterator<Item = &Name> {
+        let all: BTreeSet<_> =
+            self.labels.values().flatten().map(|&it| &self.tree.names[it]).collect();
+        all.into_iter().filter(|name| !name.is(OTHERS) && Exit::named(name.bytes()).is_none())
     }
 
     /// The one function or operator that a call of OPSYN is sure to redefine.

@@ -12,6 +12,7 @@ use super::value::{Object, Value};
 use super::variables::{OTHERS, Place};
 use super::{Solver, Topic};
 use crate::ir::{Exit, Types};
+use crate::runtime::Reach;
 use crate::syntax::source::Span;
 
 #[derive(Default)]
@@ -20,6 +21,8 @@ pub struct Labels {
     pub statements: FnvHashMap<SymbolId, Vec<usize>>,
     /// Those that a handler, or text that is not known, may jump to.
     pub entries: BTreeSet<SymbolId>,
+    /// Those that `snomelt.toml` says a computed goto names.
+    pub listed: FnvHashSet<SymbolId>,
     /// The functions that may go on in such text.
     roaming: FnvHashSet<DefinitionId>,
 }
@@ -88,7 +91,13 @@ impl Solver<'_> {
                     Some(Place::Named(name)) => name,
                     None => return,
                 };
-                for label in self.symbols_named(&name) {
+                let mut labels = self.symbols_named(&name, Reach::Goto);
+                if !is_source {
+                    let entered = self.symbols_named(&name, Reach::Entered);
+                    labels.retain(|label| entered.contains(label));
+                }
+                labels.retain(|&label| !is_source || self.is_foreseen(label));
+                for label in labels {
                     self.solution.note_label(place, label);
                     self.go_by_name(label, is_source);
                 }
@@ -101,8 +110,18 @@ impl Solver<'_> {
         }
     }
 
+    /// In a closed world, a computed goto finds no label of unknown text unless that is listed.
+    fn is_foreseen(&mut self, label: SymbolId) -> bool {
+        self.watch(Topic::Label(label));
+        !self.is_closed()
+            || self.labels.statements.contains_key(&label)
+            || self.labels.listed.contains(&label)
+            || Exit::named(self.tree.names[label].bytes()).is_some()
+    }
+
     fn go_by_name(&mut self, label: SymbolId, is_source: bool) {
         if !is_source {
+            self.open_symbol(Reach::Entered, label);
             self.solution.of_symbol(label).entered.get_or_insert(self.now.span);
         }
         self.go_to_label(label);
@@ -137,7 +156,9 @@ impl Solver<'_> {
                 if !self.now.state.passed.has(Milestone::Compiled, label) {
                     self.solution.of_symbol(label).may_lack_label = true;
                 }
-                self.roam_in_unknown_code();
+                if self.symbol_is_open(Reach::Relabelled, label) {
+                    self.roam_in_unknown_code();
+                }
             }
         }
     }
@@ -196,7 +217,7 @@ impl Solver<'_> {
     fn open_label(&mut self, label: SymbolId, cause: Span) {
         let definition = self.frames[self.now.frame].definition();
         let is_open = definition.is_none_or(|it| self.labels.roaming.contains(&it));
-        if is_open {
+        if is_open && !self.is_closed() {
             self.open_to_unknown_code(label, cause);
         }
         self.watch(Topic::Label(label));

@@ -3,6 +3,7 @@
 use super::{Meaning, Solution, solve};
 use crate::analysis::source::SourceIndex;
 use crate::analysis::source::settle::number;
+use crate::analysis::source::world::closed_names;
 use crate::ir::Types;
 use crate::options::Options;
 use crate::runtime::{Builtin, Keyword};
@@ -23,7 +24,10 @@ fn solved_with(source: &str, options: &Options) -> Solved {
     assert_eq!(parsed.diagnostics, []);
     let mut program = parsed.program;
     number(&mut program);
-    let solution = solve(&SourceIndex::new(&program, options));
+    let solution = {
+        let source = SourceIndex::new(&program, options);
+        solve(&source, if options.closed { closed_names(&source) } else { Default::default() })
+    };
     Solved { program, solution }
 }
 
@@ -211,4 +215,11 @@ fn a_trapped_error_makes_any_statement_fail() {
     let rest = " Y = 'a'; X = 1 / Y :S(END);CAUGHT X = 2";
     assert!(!solved(rest).runs("CAUGHT"));
     assert!(solved(&format!(" &ERRLIMIT = 1;{rest}")).runs("CAUGHT"));
+}
+
+#[test]
+fn a_closed_name_is_one_that_the_source_spells_out() {
+    let options = Options { closed: true, ..Options::default() };
+    let it = solved_with(" A = 'B'; B = .C; C = SUM.X; D = $('SUM.' INPUT); $INPUT = 1", &options);
+    assert_eq!(it.among("A B C D SUM.X", |usage| usage.assigned), "B C SUM.X");
 }

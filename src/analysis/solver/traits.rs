@@ -39,6 +39,7 @@ impl Solver<'_> {
         self.conclude_patterns();
         self.conclude_functions();
         self.solution.unknown_text = self.unknown.text;
+        self.solution.unguarded_text = self.unknown.text.filter(|_| !self.is_closed());
         self.solution.unknown_code = self.unknown.code;
         self.solution.compares_patterns |= self.unknown.text.is_some();
         self.solution.case_varies = self.modes.case_varies;

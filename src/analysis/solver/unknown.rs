@@ -16,7 +16,7 @@ use super::value::{Cell, Object, ObjectId, UNKNOWN, Value};
 use super::variables::Place;
 use super::{Cause, Solver, Topic};
 use crate::ir::Types;
-use crate::runtime::{Builtin, Keyword};
+use crate::runtime::{Builtin, Keyword, Reach};
 use crate::syntax::ast::Name;
 
 /// A value that may be more objects than this lets them escape, to keep the sets small.
@@ -145,10 +145,15 @@ impl Solver<'_> {
         if as_code && self.unknown.code.is_none() {
             self.unknown.code = Some(span);
             self.solution.compiles_code.get_or_insert(span);
-            for label in self.source.labels_open_to_text() {
+            for label in
+                if self.is_closed() { Vec::new() } else { self.source.labels_open_to_text() }
+            {
                 let label = self.symbol(&label);
                 self.open_to_unknown_code(label, span);
             }
+        }
+        if as_code && self.is_closed() {
+            self.expose_open_labels();
         }
         if is_new {
             self.reconsider_everything();
@@ -211,7 +216,13 @@ impl Solver<'_> {
             self.store(&every_variable, &Value::anything(), false);
         }
         let mut meanings = self.unknown.synonyms.clone();
-        for symbol in self.symbols_fitting(&every_name()) {
+        let mut symbols = Vec::new();
+        for (cause, reach) in [(text, Reach::Called), (data, Reach::Redefined)] {
+            symbols.extend(
+                cause.map(|_| self.symbols_fitting(&every_name(), reach)).unwrap_or_default(),
+            );
+        }
+        for symbol in symbols {
             for meaning in self.meanings(symbol) {
                 // A type that is not known may share a field with one that is.
                 if text.is_some() || data.is_some() && matches!(meaning, Meaning::Field(_)) {
@@ -222,14 +233,19 @@ impl Solver<'_> {
         }
         meanings.into_iter().for_each(|meaning| self.call_freely(meaning));
         if text.is_some() {
-            let mentioned = Keyword::ALL.iter().filter(|&&it| self.source.mentions.has_keyword(it));
-            let harmless = [Keyword::Anchor, Keyword::Trim];
-            mentioned
-                .copied()
-                .chain(harmless)
-                .collect::<Vec<_>>()
-                .into_iter()
-                .for_each(|it| self.use_keyword_freely(it));
+            self.note_unbounded(Reach::Keyword);
+            for &keyword in Keyword::ALL {
+                let is_used = match self.is_closed() {
+                    true => self.is_open(Reach::Keyword, &Name::new(keyword.name())),
+                    false => {
+                        matches!(keyword, Keyword::Anchor | Keyword::Trim)
+                            || self.source.mentions.has_keyword(keyword)
+                    }
+                };
+                if is_used {
+                    self.use_keyword_freely(keyword);
+                }
+            }
             self.note_scanning(self.tree.nowhere);
             self.run_patterns(&Value::anything(), Bytes::ALL);
             self.evaluated(&Value::anything(), true);
@@ -240,7 +256,7 @@ impl Solver<'_> {
         let Meaning::Builtin(builtin) = meaning else { return true };
         let (name, mentions) = (&self.tree.names[symbol], &self.source.mentions);
         let by_name = self.source.calls_by_name() && mentions.has_whole(name.bytes());
-        reaches_far(builtin) && (mentions.has_call(name) || by_name)
+        reaches_far(builtin) && (self.is_closed() || mentions.has_call(name) || by_name)
     }
 
     fn call_freely(&mut self, meaning: Meaning) {
@@ -277,7 +293,7 @@ impl Solver<'_> {
             self.solution.handles_errors = Some(self.now.span);
             self.allow_interruptions();
         }
-        for label in self.symbols_named(label) {
+        for label in self.symbols_named(label, Reach::Entered) {
             self.add_entry(label, self.now.span);
         }
     }
@@ -294,8 +310,9 @@ impl Solver<'_> {
             && name.objects.is_empty()
             && function.types == Types::NULL;
         let span = self.now.span;
+        self.symbols_spelled(name.texts.exact(), Reach::Named);
         if is_narrow {
-            for symbol in self.symbols_named(&name) {
+            for symbol in self.symbols_named(&name, Reach::Watched) {
                 self.solution.of_symbol(symbol).watched.get_or_insert(span);
             }
             return;
@@ -304,7 +321,7 @@ impl Solver<'_> {
         if function.types == Types::NULL {
             return;
         }
-        let mut functions = self.symbols_spelled(function.texts.exact());
+        let mut functions = self.symbols_spelled(function.texts.exact(), Reach::Called);
         for form in function.texts.forms() {
             functions.extend(self.callable(form));
         }

@@ -1,6 +1,6 @@
 //! Reading and assigning: variables under dynamic scope, and places that are found by name.
 
-use super::form::{Form, Piece};
+use super::form::Form;
 use super::frames::{Activity, Outcome};
 use super::state::Milestone;
 use super::texts::Texts;
@@ -9,7 +9,7 @@ use super::value::{Cell, Object, UNKNOWN, Value};
 use super::{Solver, Topic};
 use crate::analysis::values::facts::{keyword_constant, kind_types};
 use crate::ir::{Literal, Types};
-use crate::runtime::{Keyword, Kind};
+use crate::runtime::{Keyword, Kind, Reach};
 use crate::syntax::ast::Name;
 
 /// Stands for every variable that has no symbol. No name is null.
@@ -167,41 +167,8 @@ impl Solver<'_> {
         }
     }
 
-    /// The symbols that these exact strings name.
-    pub(super) fn symbols_spelled(&mut self, texts: &[Name]) -> Vec<SymbolId> {
-        let mut symbols = Vec::new();
-        for text in texts.iter().filter(|text| !text.bytes().is_empty()) {
-            let folded = Name::new(text.bytes().to_ascii_uppercase());
-            symbols.push(self.symbol(if self.source.program.folds_case { &folded } else { text }));
-            if self.modes.case_varies {
-                symbols.extend(self.symbols_fitting(&Form::new([Piece::Text(text.clone())])));
-            }
-        }
-        symbols.sort();
-        symbols.dedup();
-        symbols
-    }
-
-    pub(super) fn symbols_fitting(&mut self, form: &Form) -> Vec<SymbolId> {
-        self.watch(Topic::Vocabulary);
-        if !self.solution.name_forms.contains(form) {
-            self.solution.name_forms.push(form.clone());
-        }
-        let is_others =
-            |symbol: SymbolId| form.as_text().is_none() && self.tree.names[symbol].is(OTHERS);
-        self.tree.names.indices().filter(|&it| is_others(it) || self.admits(form, it)).collect()
-    }
-
-    /// Every symbol that a value may name.
-    pub(super) fn symbols_named(&mut self, name: &Value) -> Vec<SymbolId> {
-        let mut symbols = self.symbols_spelled(name.texts.exact());
-        for form in name.texts.forms() {
-            symbols.extend(self.symbols_fitting(form));
-        }
-        symbols
-    }
-
     pub(super) fn read_by_name(&mut self, symbol: SymbolId) -> Value {
+        self.open_symbol(Reach::Named, symbol);
         self.functions.shared.extend(self.frames.own_binding(self.now.frame, symbol));
         let value = self.read(symbol);
         let usage = self.solution.of_symbol(symbol);
@@ -219,7 +186,7 @@ impl Solver<'_> {
     }
 
     pub(super) fn read_all(&mut self, form: &Form) {
-        let symbols = self.symbols_fitting(form);
+        let symbols = self.symbols_fitting(form, Reach::Named);
         let mut value = Value::default();
         for symbol in symbols {
             let read = self.read_by_name(symbol);
@@ -232,7 +199,7 @@ impl Solver<'_> {
 
     pub(super) fn assign_all(&mut self, form: &Form) {
         let value = self.frames[self.now.frame].given.clone();
-        for symbol in self.symbols_fitting(form) {
+        for symbol in self.symbols_fitting(form, Reach::Named) {
             self.assign_by_name(symbol, &value, false);
         }
     }
@@ -243,7 +210,7 @@ impl Solver<'_> {
             Place::Named(name) => name,
         };
         let mut value = Value::default();
-        for symbol in self.symbols_spelled(name.texts.exact()) {
+        for symbol in self.symbols_spelled(name.texts.exact(), Reach::Named) {
             value.include(&self.read_by_name(symbol));
         }
         for form in name.texts.forms() {
@@ -271,7 +238,7 @@ impl Solver<'_> {
             Place::Variable(symbol) => return self.assign(*symbol, value, is_certain),
             Place::Named(name) => name,
         };
-        let symbols = self.symbols_spelled(name.texts.exact());
+        let symbols = self.symbols_spelled(name.texts.exact(), Reach::Named);
         let is_only =
             symbols.len() == 1 && name.texts.forms().is_empty() && name.objects.is_empty();
         for symbol in symbols {

@@ -83,6 +83,7 @@ impl<'a> SourceIndex<'a> {
             keyword_uses: FnvHashMap::default(),
         };
         index.mentions.are_all = options.general;
+        options.reached.iter().for_each(|(reach, name)| index.mentions.add_reached(*reach, name));
         let lists = index.occurrences.iter().enumerate();
         let all: Vec<_> =
             lists.flat_map(|(at, list)| list.iter().map(move |it| (at, *it))).collect();

@@ -3,7 +3,7 @@
 use fnv::FnvHashSet;
 
 use crate::ir::Callee;
-use crate::runtime::Keyword;
+use crate::runtime::{Keyword, Reach};
 use crate::syntax::ast::{Name, is_identifier_byte};
 
 /// Letter case is ignored.
@@ -38,6 +38,22 @@ impl Mentions {
             start = end + 1;
         }
         self.whole.insert(folded(literal));
+    }
+
+    /// What a run has been seen to reach counts as mentioned.
+    pub(super) fn add_reached(&mut self, reach: Reach, name: &str) {
+        match reach {
+            Reach::Called | Reach::Redefined => {
+                self.add(name.as_bytes());
+                self.add(format!("{name}(").as_bytes());
+            }
+            Reach::Operator => self.add(name.split_once(' ').map_or(name, |it| it.1).as_bytes()),
+            Reach::Keyword => self.add(format!("&{name}").as_bytes()),
+            Reach::Goto | Reach::Entered | Reach::Relabelled => {
+                _ = self.words.insert(folded(name.as_bytes()))
+            }
+            Reach::Named | Reach::Watched => {}
+        }
     }
 
     pub fn has_whole(&self, text: &[u8]) -> bool {

@@ -6,6 +6,7 @@ mod mentions;
 pub mod occurrence;
 pub mod prototype;
 pub mod settle;
+pub mod world;
 
 pub use index::{Declaration, Declared, Given, SourceIndex};
 pub use settle::{Settled, settle};

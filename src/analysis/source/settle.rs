@@ -10,6 +10,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::prototype::Prototype;
+use super::world::{self, Reaches};
 use super::{SourceIndex, callee, fragment};
 use crate::analysis::solver::{Meaning, Solution, solve};
 use crate::ir::{Callee, Exit, Types};
@@ -37,12 +38,17 @@ pub struct Settled {
 
 pub fn settle(program: &Program, options: &Options) -> Settled {
     let (mut tree, mut written) = (program.clone(), program.statements.clone());
+    let mut closed = None;
     for round in 1.. {
         number(&mut tree);
         let source = SourceIndex::new(&tree, options);
-        let solution = solve(&source);
+        // Rewriting does not change what the source has spelled out.
+        let closed = closed.get_or_insert_with(|| {
+            if options.is_closed() { world::closed_names(&source) } else { Reaches::new() }
+        });
+        let solution = solve(&source, closed.clone());
         let is_worth_trying = source.spells_names && !options.general && !solution.case_varies;
-        let most_rounds = if solution.unknown_text.is_some() { 2 } else { MOST_ROUNDS };
+        let most_rounds = if solution.unguarded_text.is_some() { 2 } else { MOST_ROUNDS };
         let rewritten = (is_worth_trying && round < most_rounds)
             .then(|| Rewriter::new(&source, &solution).program());
         let Some(statements) = rewritten.flatten() else {
@@ -263,7 +269,8 @@ impl<'a> Rewriter<'a> {
             self.source.options.dialect == Dialect::Spitbol && self.source.program.folds_case;
         let has_case =
             |byte: &u8| byte.is_ascii_lowercase() || is_swapped && byte.is_ascii_uppercase();
-        let is_steady = self.solution.unknown_text.is_none() || !text.bytes().iter().any(has_case);
+        let is_steady =
+            self.solution.unguarded_text.is_none() || !text.bytes().iter().any(has_case);
         (is_steady && self.is_inert(name) && !text.is(""))
             .then(|| ExprKind::Variable(self.folded(text)))
     }
@@ -276,7 +283,7 @@ impl<'a> Rewriter<'a> {
             [] if !called.is_built_in() => &usage.meanings[..],
             targets => targets,
         };
-        let (&[meaning], None) = (meanings, self.solution.unknown_text) else { return None };
+        let (&[meaning], None) = (meanings, self.solution.unguarded_text) else { return None };
         let original = self.solution.callee(meaning).filter(|it| *it != called)?;
         let is_steady = match meaning {
             Meaning::Builtin(_) | Meaning::Unary(_) | Meaning::Binary(_) => {

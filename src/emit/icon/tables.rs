@@ -12,6 +12,7 @@ use crate::runtime::evaluator::text::csnobol4_message;
 use crate::runtime::{
     Builtin, CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, Dialect, ERRORS, Fault, Keyword,
 };
+use crate::syntax::ast::Name;
 
 /// CSNOBOL4's class for errors in compiling. They are never raised, so each is only a message.
 const SYNTAX: u8 = 28;
@@ -23,6 +24,9 @@ pub const GENERATED: &[&str] = &[
     "labelled_segments",
     "sealed_labels",
     "sealed_functions",
+    "closed_names",
+    "open_labels",
+    "written_prototypes",
     "builtin_functions",
     "protected_functions",
     "all_faults",
@@ -41,6 +45,7 @@ impl Emitter<'_> {
     /// The names that hold in the library's `$ifdef`s.
     pub fn flags(&self) -> Vec<String> {
         let features = self.program.features;
+        let case_varies = features.compiles_text || self.survey.keywords.contains(&Keyword::Case);
         let flags = [
             ("FOLDS_CASE", self.program.folds_case),
             ("INLINE_DATA", self.program.inline_data.is_some()),
@@ -55,10 +60,9 @@ impl Emitter<'_> {
             ("ORDERS_TABLES", self.survey.orders_tables),
             ("CALLS_OPERATORS", self.survey.calls_operators()),
             ("UNICON", self.flavor == Flavor::Unicon),
-            (
-                "CASE_VARIES",
-                features.compiles_text || self.survey.keywords.contains(&Keyword::Case),
-            ),
+            ("CASE_VARIES", case_varies),
+            ("CLOSED", self.program.guard.is_some()),
+            ("CHECKS_NAMES", case_varies || self.program.guard.is_some()),
             ("TRACKS_CALLS", self.survey.tracks_calls),
         ];
         let flags = flags.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name.to_owned());
@@ -156,7 +160,28 @@ impl Emitter<'_> {
         let protected =
             protected.filter(|it| it.only_in != Some(Dialect::Csnobol4)).map(|it| string(it.name));
         let faults = ERRORS.iter().map(|row| Code::atom(format!("§{}", row.name)));
+        let guard = program.guard.clone().unwrap_or_default();
+        let closed = guard.closed.iter().map(|(reach, names)| {
+            let (table, how) = reach.words();
+            Code::list([string(&format!("{table} {how}")), Code::string(names)])
+        });
+        let strings = |names: Vec<Name>| names.into_iter().map(|it| Code::string(it.bytes()));
         vec![
+            listing(
+                "closed_names",
+                "The names that nothing computed may reach, and in which way.",
+                closed,
+            ),
+            listing(
+                "open_labels",
+                "The labels of run-time text that a computed goto may name.",
+                strings(guard.open_labels),
+            ),
+            listing(
+                "written_prototypes",
+                "Those that the source writes out, with their entries.",
+                strings(guard.prototypes),
+            ),
             listing("protected_functions", "The functions that cannot be redefined.", protected),
             listing("all_faults", "Every error that has a message.", faults),
             listing("named_variables", "Each variable's name, and its global.", variables),

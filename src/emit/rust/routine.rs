@@ -64,7 +64,7 @@ pub fn methods(context: &Context, id: RoutineId) -> (Vec<Method>, Vec<ItemEnum>)
                 [outer].into_iter().chain(lowering.methods(id, inner, &result(function))).collect()
             }
         }
-        RoutineKind::Main | RoutineKind::Part if !context.program.features.segments => {
+        kind if matches!(kind, RoutineKind::Part) || !context.program.features.segments => {
             lowering.methods(id, name, &quote!(()))
         }
         _ => lowering.methods(id, name, &quote!(Goto<Self>)),

@@ -64,6 +64,9 @@ impl Lowering<'_> {
                     .routine
                     .is_some_and(|it| matches!(self.program[it].kind, RoutineKind::Function(_)));
                 match self.program[*routine].kind {
+                    RoutineKind::Part if !is_call && self.gives_goto() => {
+                        quote!(self.#name()?; return Err(Fault::END.into());)
+                    }
                     RoutineKind::Part if !is_call => quote!(return self.#name();),
                     RoutineKind::Part => quote!(return Err(self.leave_for(Self::#name));),
                     _ => quote!(return Err(self.leave_for_segment(Self::#name));),
@@ -111,6 +114,11 @@ impl Lowering<'_> {
             StatementKind::Raise(misuse) => raise(*misuse),
             StatementKind::Transfer(transfer) => self.transfer(transfer),
         }
+    }
+
+    fn gives_goto(&self) -> bool {
+        self.program.features.segments
+            && self.routine.is_some_and(|it| !matches!(self.program[it].kind, RoutineKind::Part))
     }
 
     pub fn halt(&self) -> TokenStream {

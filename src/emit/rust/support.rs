@@ -131,20 +131,29 @@ fn settings(context: &Context) -> Vec<TokenStream> {
         ("traps_errors", features.traps_errors),
         ("handles_errors", features.handles_errors),
         ("traces", features.traces),
+        ("is_closed", program.guard.is_some()),
     ];
     let switches = switches.into_iter().filter(|(_, is_on)| *is_on).map(|(name, _)| ident(name));
     settings.extend(switches.map(|name| quote!(#name: true)));
     let symbols = Symbols::of(program);
+    let guard = program.guard.clone().unwrap_or_default();
     let lists = [
         ("fields", symbols.names(&symbols.fields)),
         ("readable", symbols.names(&symbols.readable)),
         ("watched", symbols.others),
         ("sealed_labels", program.sealed_labels.clone()),
         ("sealed_functions", program.sealed_functions.iter().map(crate::ir::Callee::key).collect()),
+        ("open_labels", guard.open_labels),
+        ("prototypes", guard.prototypes),
     ];
     for (name, list) in lists.into_iter().filter(|(_, list)| !list.is_empty()) {
         let (name, list) = (ident(name), list.iter().map(|name| code::bytes(name.bytes())));
         settings.push(quote!(#name: &[#(#list),*]));
+    }
+    if !guard.closed.is_empty() {
+        let reaches = guard.closed.iter().map(|(reach, _)| ident(&format!("{reach:?}")));
+        let names = guard.closed.iter().map(|(_, names)| code::bytes(names));
+        settings.push(quote!(closed: &[#((Reach::#reaches, #names)),*]));
     }
     if let Some(data) = &program.inline_data {
         let data = code::bytes(data);

@@ -114,7 +114,13 @@ fn add_fallbacks(study: &Study, notes: &mut Notes) {
                 "compiled-text",
                 span,
                 "text is compiled at run time, so the translation carries a parser and an evaluator",
-                causes::WRITE_IT_OUT,
+                match study.analysis.solution.unguarded_text {
+                    Some(_) => format!(
+                        "{}; if the text uses a keyword or a label that no literal mentions, `snomelt run --learn` must see that first",
+                        causes::WRITE_IT_OUT
+                    ),
+                    None => causes::WRITE_IT_OUT.into(),
+                },
             ),
             Fallback::Dormant => note(
                 "dormant-code",

@@ -7,6 +7,7 @@ mod beads;
 mod highlight;
 mod panes;
 
+use super::closing::Closing;
 use super::report::{percent, severity_name};
 use super::review::Review;
 use super::rules::{self, Line};
@@ -14,6 +15,7 @@ use super::{Study, counted, file_name};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::emit::{icon, rust};
 use crate::syntax::Parsed;
+use crate::syntax::source::Span;
 use crate::{Error, Options};
 use highlight::Language;
 
@@ -26,6 +28,7 @@ pub fn page(parsed: &Parsed, options: &Options) -> Result<String, Error> {
     Study::accepting(&parsed.program, options, |study| {
         let mut review = Review::of_program(study);
         review.diagnostics.extend(parsed.diagnostics.iter().cloned());
+        let closing = Closing::of(&parsed.program, study, &review);
         let said = diagnostics_by_statement(study, &review);
         let marks: Vec<_> = said.iter().map(|it| it.iter().map(|it| it.severity).max()).collect();
         let program = &study.translated.program;
@@ -39,7 +42,10 @@ pub fn page(parsed: &Parsed, options: &Options) -> Result<String, Error> {
             "snobol" => panes::source(study, &marks),
             "icon" => panes::translation(&icon.text, &icon.origins, Language::Icon),
             "rust" => panes::translation(&rust.main, &rust.origins, Language::Rust),
-            "overview" => overview(study, &review),
+            "overview" => {
+                closing.iter().map(|it| assumptions(study, it)).collect::<String>()
+                    + &overview(study, &review)
+            }
             "details" => details(study, &said),
             _ => beads::diagrams(study),
         };
@@ -100,6 +106,15 @@ fn summary(review: &Review) -> String {
         count(Severity::Note),
         count(Severity::Warning),
     )
+}
+
+fn assumptions(study: &Study, closing: &Closing) -> String {
+    let item = |(span, text): &(Span, String)| {
+        let place = link(study.statement_at(*span), &format!("line {}", study.place(*span)));
+        format!("<li>{place} {}</li>", escaped(text))
+    };
+    let items: String = closing.assumptions.iter().map(item).collect();
+    format!("<p>It is {}, which assumes:</p>\n<ul>{items}</ul>\n", closing.shares())
 }
 
 /// A button that chooses a statement, or the bare text if there is none.

@@ -13,7 +13,7 @@ use super::machine::control::Jump;
 use super::machine::functions::{self, Function, Want, only_value};
 use super::machine::{dump, trapping};
 use super::values::{Convert, Table, collector};
-use super::{Builtin, Fault, Host, Value, patterns};
+use super::{Builtin, Fault, Host, Reach, Value, patterns};
 
 /// Failure in CSNOBOL4, and this error in SPITBOL.
 #[cold]
@@ -173,12 +173,12 @@ fn call_on_machine(
         B::Freeze | B::Thaw => value(
             a.body::<Table>().map(|table| table.frozen.set(builtin == B::Freeze)).ok_or(wrong),
         ),
-        B::Function => test(!a.is_null() && rt.symbol_for(a, wrong)?.is_function()),
+        B::Function => test(!a.is_null() && rt.reach(a, Reach::Called, wrong)?.is_function()),
         B::Host => rt.host(a, b),
         B::Input => value(rt.associate(arguments, false)),
         B::IoFindunit => value(rt.free_unit().ok_or(Fault::FAILURE)),
         B::Label => test(!a.is_null() && rt.symbol_for(a, wrong)?.is_label()),
-        B::Labelcode => match rt.symbol_for(a, wrong)?.jump_or(Fault::FAILURE) {
+        B::Labelcode => match rt.reach(a, Reach::Entered, wrong)?.jump_or(Fault::FAILURE) {
             Ok(Jump::To(code)) => Ok(code.into_value()),
             Err(fault) if fault == Fault::UNFORESEEN => Err(fault),
             _ => Err(Fault::FAILURE),
@@ -201,7 +201,7 @@ fn call_on_machine(
         B::Stoptr => value(rt.stop_trace(a, b)),
         B::Time => Ok(rt.time()),
         B::Trace => value(rt.start_trace(arguments)),
-        B::Unload => value(rt.symbol_for(a, Fault::UNLOAD_ARGUMENT)?.redefine(None)),
+        B::Unload => value(rt.reach(a, Reach::Redefined, Fault::UNLOAD_ARGUMENT)?.redefine(None)),
         _ => Err(Fault::UNDEFINED_FUNCTION),
     }
 }

@@ -280,7 +280,7 @@ fn binary(host: &mut dyn Host, operator: u8, [left, right]: &[Expr; 2]) -> Resul
 
 /// Whether one of the system's operators has lost its meaning.
 #[inline(always)]
-fn is_redefined(host: &mut dyn Host, arity: usize, operator: u8) -> bool {
+pub(super) fn is_redefined(host: &mut dyn Host, arity: usize, operator: u8) -> bool {
     OPERATOR_REDEFINED.get()
         && as_operator(host.runtime().operator(arity as i64, operator), arity) != Some(operator)
 }

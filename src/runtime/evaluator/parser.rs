@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use super::super::dialect::rules;
 use super::super::values::numeral;
-use super::super::{Fault, Keyword, Runtime, Str, Value, check_stack};
+use super::super::{Fault, Keyword, Reach, Runtime, Str, Value, check_stack};
 use super::{Expr, Match, Symbol};
 
 /// The operator that stands for two operands side by side.
@@ -36,7 +36,7 @@ pub(super) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }
 
-fn is_letter(byte: u8) -> bool {
+pub(super) fn is_letter(byte: u8) -> bool {
     byte.is_ascii_alphabetic() || !byte.is_ascii()
 }
 
@@ -54,7 +54,7 @@ fn sign(byte: u8) -> Option<u8> {
 pub(super) struct Parser<'a> {
     pub rt: &'a mut Runtime,
     text: &'a [u8],
-    at: usize,
+    pub(super) at: usize,
     depth: u32,
 }
 
@@ -251,6 +251,7 @@ impl<'a> Parser<'a> {
 
     fn keyword(&mut self, name: &Str) -> Result<Expr, Fault> {
         if let Some(keyword) = Keyword::named(name) {
+            self.rt.pass_name(&keyword.name().into(), Reach::Keyword)?;
             self.rt.allow_keyword(keyword)?;
         }
         Ok(Expr::keyword(name))
@@ -258,12 +259,13 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn variable_or_call(&mut self) -> Result<Expr, Fault> {
-        let spelling =
-            self.take_while(|byte| is_letter(byte) || matches!(byte, b'0'..=b'9' | b'.' | b'_'));
+        let spelling = self.take_while(is_identifier_byte);
         let symbol = self.symbol(spelling);
         if self.peek() != Some(b'(') {
+            self.rt.pass(&symbol, Reach::Named)?;
             return Ok(Expr::Variable(symbol));
         }
+        self.rt.pass(&symbol, Reach::Called)?;
         let is_empty = self.text[self.at + 1..].trim_ascii_start().starts_with(b")");
         let mut arguments = self.list(Vec::new(), b")")?;
         if is_empty {
@@ -341,4 +343,8 @@ fn combine(operator: u8, left: Expr, right: Expr) -> Expr {
         (b'?', left) => Expr::Match(Box::new(Match::new(left, right, None))),
         (_, left) => Expr::Binary(operator, Box::new([left, right])),
     }
+}
+
+pub(super) fn is_identifier_byte(byte: u8) -> bool {
+    is_letter(byte) || matches!(byte, b'0'..=b'9' | b'.' | b'_')
 }

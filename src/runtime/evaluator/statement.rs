@@ -10,7 +10,8 @@ use super::super::machine::control::{
 use super::super::machine::symbols::TRACED_LABEL;
 use super::super::machine::trapping::{self, Resumption};
 use super::super::values::Referent;
-use super::super::{Fault, Host};
+use super::super::{Fault, Host, Name, Reach};
+use super::expression::is_redefined;
 use super::{Expr, Symbol};
 
 pub struct Statement {
@@ -90,9 +91,14 @@ impl Statements {
         let jump = match target {
             Target::Next => Ok(Jump::To(self.at(index + 1))),
             Target::Label(label) => label.go_to(host),
-            Target::Computed(expr) => {
-                computed_label(host, expr).and_then(|label| label.go_to(host))
-            }
+            Target::Computed(expr) => computed_label(host, expr).and_then(|label| {
+                let rt = host.runtime();
+                rt.pass(&label, Reach::Goto)?;
+                if self.0[index].place[0] > rt.settings.statements {
+                    rt.pass(&label, Reach::Entered)?;
+                }
+                label.go_to(host)
+            }),
             Target::Direct(expr) => expr
                 .value(host)
                 .and_then(|code| code.body().cloned().map(Jump::To).ok_or(Fault::GOTO_NOT_CODE)),
@@ -106,6 +112,17 @@ impl Statements {
 fn computed_label(host: &mut dyn Host, expr: &Expr) -> Result<Rc<Symbol>, Fault> {
     let name = match expr {
         Expr::Constant(name) => host.runtime().name(name),
+        // The label is not the variable of that name, which may be closed.
+        Expr::Unary(b'$', name)
+            if host.runtime().settings.is_closed && !is_redefined(host, 1, b'$') =>
+        {
+            name.value(host).and_then(|name| match Name::held_by(&name) {
+                Some(name) => Ok(name),
+                None => Ok(Name::variable(
+                    host.runtime().symbol_for(&name, Fault::INDIRECT_OPERAND)?.index,
+                )),
+            })
+        }
         _ => expr.name(host),
     };
     let for_goto = |fault: Fault| {

@@ -7,10 +7,10 @@ use super::super::machine::Expression;
 use super::super::machine::control::Destination;
 use super::super::machine::state::unforeseen;
 use super::super::values::numeral;
-use super::super::{Fault, Host, Keyword, Runtime, Value};
-use super::parser::{Parser, is_blank};
+use super::super::{Fault, Host, Keyword, Reach, Runtime, Value};
+use super::parser::{Parser, is_blank, is_identifier_byte, is_letter};
 use super::statement::Statements;
-use super::{Expr, Statement, Target};
+use super::{Expr, Statement, Symbol, Target};
 
 /// The CSNOBOL4 class of the errors that are found in compiling.
 const SYNTAX: u8 = Fault::MISSING_OPERAND.class();
@@ -81,6 +81,14 @@ pub(crate) fn csnobol4_message(fault: Fault) -> &'static str {
 }
 
 impl Runtime {
+    /// Run-time text gives a statement this label, which no computed goto expects as a rule.
+    fn pass_new_label(&self, label: &Symbol) -> Result<(), Fault> {
+        if self.settings.is_closed && !self.settings.open_labels.contains(&&label.name[..]) {
+            label.close(Reach::Goto);
+        }
+        self.pass(label, Reach::Relabelled)
+    }
+
     /// Refuses run-time text whose keyword the translation around it does not keep up.
     pub(super) fn allow_keyword(&self, keyword: Keyword) -> Result<(), Fault> {
         use Keyword as K;
@@ -123,6 +131,7 @@ impl Parser<'_> {
             }
             spelling => Some(self.symbol(spelling)),
         };
+        label.iter().try_for_each(|label| self.rt.pass_new_label(label))?;
         if let Some(label) =
             label.as_ref().filter(|label| matches!(*label.label.borrow(), Destination::Sealed))
         {
@@ -152,18 +161,38 @@ impl Parser<'_> {
         Ok(statement)
     }
 
+    /// What follows a goto's opening bracket.
+    fn target(&mut self, is_label: bool) -> Result<Target, Fault> {
+        let start = self.at;
+        // A label is not the variable of that name, which may be closed.
+        self.skip_blanks();
+        let word = self.take_while(is_identifier_byte);
+        self.skip_blanks();
+        if is_label
+            && word.first().is_some_and(|&first| is_letter(first))
+            && self.take(b")").is_some()
+        {
+            let label = self.symbol(word);
+            return self.rt.pass(&label, Reach::Entered).map(|()| Target::Label(label));
+        }
+        self.at = start;
+        let expr = self.expression(1)?;
+        self.close(if is_label { b")" } else { b">]" })?;
+        Ok(match expr {
+            expr if !is_label => Target::Direct(Rc::new(expr)),
+            Expr::Variable(label) => {
+                self.rt.pass(&label, Reach::Entered).map(|()| Target::Label(label))?
+            }
+            expr => Target::Computed(Rc::new(expr)),
+        })
+    }
+
     fn gotos(&mut self, statement: &mut Statement) -> Result<(), Fault> {
         while !self.is_at_end() {
             let condition = self.take(b"SsFf").map(|letter| letter.to_ascii_uppercase());
             self.skip_blanks();
             let bracket = self.take(b"(<[").ok_or(Fault::BAD_GOTO)?;
-            let expr = self.expression(1)?;
-            self.close(if bracket == b'(' { b")" } else { b">]" })?;
-            let target = match expr {
-                expr if bracket != b'(' => Target::Direct(Rc::new(expr)),
-                Expr::Variable(label) => Target::Label(label),
-                expr => Target::Computed(Rc::new(expr)),
-            };
+            let target = self.target(bracket == b'(')?;
             for (exit, letter) in
                 [(&mut statement.on_success, b'S'), (&mut statement.on_failure, b'F')]
             {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
 use super::super::values::Convert;
-use super::super::{Fault, Host, RecordType, Runtime, Str, Value, join};
+use super::super::{Fault, Host, Reach, RecordType, Runtime, Str, Value, join};
 use super::functions::{Function, Prototype};
 use super::symbols::Symbol;
 
@@ -61,12 +61,33 @@ impl Runtime {
         let name = prototype.name.clone();
         let entry =
             if entry.is_null() { &name } else { self.symbol_for(entry, Fault::DEFINE_SECOND)? };
-        name.redefine(Some(Rc::new(Function::Defined(prototype, entry.clone()))))
+        let entry = entry.clone();
+        if self.is_guarded(&prototype, &entry) {
+            let Prototype { parameters, locals, .. } = &prototype;
+            self.pass(&name, Reach::Redefined)?;
+            self.pass(&entry, Reach::Entered)?;
+            [&name]
+                .into_iter()
+                .chain(parameters)
+                .chain(locals)
+                .try_for_each(|it| self.pass(it, Reach::Named))?;
+        }
+        name.redefine(Some(Rc::new(Function::Defined(prototype, entry))))
+    }
+
+    fn is_guarded(&self, prototype: &Prototype, entry: &Symbol) -> bool {
+        let names = |list: &[Rc<Symbol>]| Vec::from_iter(list.iter().map(|it| it.name.clone()));
+        let Prototype { name, parameters, locals } = prototype;
+        self.settings.is_closed
+            && !self.is_written(&name.name, [&names(parameters), &names(locals)], &entry.name)
     }
 
     /// LOAD. No foreign code is linked, so calling the function is an error.
     pub(crate) fn load(&mut self, prototype: &Value) -> Result<(), Fault> {
         let prototype = self.parse_prototype(&prototype.text_or(Fault::LOAD_UNAVAILABLE)?)?;
+        if self.is_guarded(&prototype, &prototype.name) {
+            self.pass(&prototype.name, Reach::Redefined)?;
+        }
         let body = Box::new(|_: &mut dyn Host, _: &[Value]| Err(Fault::unwritten()));
         prototype.name.clone().redefine(Some(Rc::new(Function::Translated(prototype, body))))
     }
@@ -82,6 +103,12 @@ impl Runtime {
             self.split_prototype(&prototype.text_or(Fault::DATA_ARGUMENT)?, faults)?;
         if fields.is_empty() {
             return Err(Fault::DATA_FIELD);
+        }
+        if self.settings.is_closed && !self.is_written(&name, [&fields, &[]], &name) {
+            [&name]
+                .into_iter()
+                .chain(&fields)
+                .try_for_each(|it| self.pass_name(it, Reach::Redefined))?;
         }
         let is_same = |kind: &&RecordType| {
             *kind.name == *name && kind.field_names().eq(fields.iter().map(Str::as_ref))
@@ -158,6 +185,8 @@ impl Runtime {
         if arity > 0 && !is_spare && rules().protects_builtins {
             return Err(Fault::OPSYN_OPERATOR);
         }
+        self.pass(&old, Reach::Called)?;
+        self.pass(&new, if is_operator { Reach::Operator } else { Reach::Redefined })?;
         new.redefine(old.definition())
     }
 
@@ -169,7 +198,7 @@ impl Runtime {
         list: fn(&Function) -> Option<Vec<Str>>,
     ) -> Result<Value, Fault> {
         let position = position.integer_or(faults[1])?;
-        let function = self.symbol_for(function, faults[0])?.definition();
+        let function = self.reach(function, Reach::Called, faults[0])?.definition();
         let names = function.as_deref().and_then(list).ok_or(faults[0])?;
         names
             .get(position.wrapping_sub(1) as usize)

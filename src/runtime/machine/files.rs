@@ -5,7 +5,7 @@ use std::io::{self, ErrorKind, SeekFrom};
 use super::super::builtins::strings::trimmed_length;
 use super::super::dialect::rules;
 use super::super::values::{Convert, Referent};
-use super::super::{Fault, Keyword, Parts, Piece, Runtime, Str, Value};
+use super::super::{Fault, Keyword, Parts, Piece, Reach, Runtime, Str, Value};
 use super::mode::Mode;
 use super::stream::{Device, Stream};
 use super::symbols::{FIELD, WATCH_READS, WATCH_WRITES};
@@ -248,6 +248,7 @@ impl Runtime {
         let Referent::Variable(symbol) = self.name_or(variable, bad_variable)?.referent() else {
             return Err(bad_variable.because("only a plain variable can be associated with a file"));
         };
+        self.pass(self.symbol_at(symbol), Reach::Watched)?;
         let key = self.unit_key(unit, bad_unit)?;
         let (third, fourth) = (third.str_or(bad_third)?, fourth.str_or(bad_third)?);
         let (name, mode) = if rules().file_name_third && fourth.is_empty() {

@@ -8,8 +8,8 @@ use super::super::dialect::rules;
 use super::super::fault::required;
 use super::super::values::Record;
 use super::super::{
-    Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, RecordType, Reply, Value, builtins,
-    check_stack,
+    Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, Reach, RecordType, Reply, Value,
+    builtins, check_stack,
 };
 use super::control::{Exit, Jump, drive};
 use super::state::unforeseen;
@@ -252,6 +252,10 @@ fn call_defined(
     } else {
         run_with_locals(host, prototype, omitted, start)
     };
+    // A call that is left for the main program never returns, so it restores nothing.
+    if exit == Err(Fault::LEFT) {
+        return Err(Fault::LEFT);
+    }
     for (parameter, outer) in given.iter().zip(arguments).rev() {
         parameter.swap(host, mem::take(outer));
     }
@@ -280,7 +284,9 @@ fn run_with_locals(
             *outer = local.swap(host, Value::NULL);
         }
         let ending = (run_body(host, prototype, start), prototype.name.peek(host));
-        for (local, outer) in locals.rev().zip(saved.iter_mut().rev()) {
+        for (local, outer) in
+            locals.rev().zip(saved.iter_mut().rev()).filter(|_| ending.0 != Err(Fault::LEFT))
+        {
             local.swap(host, mem::take(outer));
         }
         ending
@@ -321,7 +327,10 @@ pub(crate) fn apply(
 ) -> Result<Value, Fault> {
     check_stack()?;
     let (name, arguments) = arguments.split_first_mut().ok_or(Fault::APPLY_FIRST)?;
-    host.runtime().symbol_for(name, Fault::APPLY_FIRST)?.clone().call(host, arguments, want)
+    host.runtime()
+        .reach(name, Reach::Called, Fault::APPLY_FIRST)?
+        .clone()
+        .call(host, arguments, want)
 }
 
 /// ITEM.

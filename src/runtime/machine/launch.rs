@@ -9,6 +9,7 @@ use super::super::dialect::{self, rules};
 use super::super::glue::statement_at;
 use super::super::stack::with_large_stack;
 use super::super::{Dialect, Fault, Host, Keyword, Kind, Result, Runtime, Str, patterns};
+use super::closed::{Learner, Reach};
 use super::control::{Destination, drive_main};
 use super::files::OnOpen;
 use super::stream::{Device, Stream};
@@ -41,6 +42,14 @@ pub struct Settings {
     pub sealed_labels: &'static [&'static [u8]],
     /// Functions that the program calls directly, and so must not be redefined.
     pub sealed_functions: &'static [&'static [u8]],
+    /// Whether it was translated with `--closed`.
+    pub is_closed: bool,
+    /// Names, with blanks between them, that nothing computed may reach in this way.
+    pub closed: &'static [(Reach, &'static [u8])],
+    /// The labels of run-time text that a computed goto in a closed program may name.
+    pub open_labels: &'static [&'static [u8]],
+    /// Those that the source writes out, each with its entry label. The guard lets them pass.
+    pub prototypes: &'static [&'static [u8]],
     /// The program counts its statements, and notes where they are.
     pub counts_statements: bool,
     /// The program allows for TRACE and `&FTRACE`.
@@ -65,6 +74,10 @@ impl Settings {
         watched: &[],
         sealed_labels: &[],
         sealed_functions: &[],
+        is_closed: false,
+        closed: &[],
+        open_labels: &[],
+        prototypes: &[],
         counts_statements: false,
         traces: false,
         traps_errors: false,
@@ -82,6 +95,9 @@ pub struct Environment {
     /// It is given each line as it is written.
     pub output: Option<Box<dyn Write + Send>>,
     pub errors: Option<Box<dyn Write + Send>>,
+    /// Hears of each closed name that is reached, which then does not stop the program.
+    #[doc(hidden)]
+    pub learner: Option<Learner>,
     /// Report each step of each match of a pattern value on standard error.
     pub traces_matches: bool,
     /// Make TIME leap at each call and DATE give a day in 1987.
@@ -177,6 +193,9 @@ fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
         .sealed_labels
         .iter()
         .for_each(|name| drop(symbol(name).label.replace(Destination::Sealed)));
+
+    rt.learner = environment.learner;
+    rt.close_world();
 
     let input = settings.inline_data.map(<[u8]>::to_vec).or(environment.input);
     let sink = |sink| Stream::unbuffered(Device::Sink(sink));

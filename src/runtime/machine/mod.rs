@@ -2,6 +2,7 @@
 //!
 //! This is compiled once for all programs, and reaches each one through [`Host`].
 
+pub(crate) mod closed;
 pub(crate) mod control;
 mod counting;
 pub(crate) mod definitions;
@@ -20,6 +21,7 @@ pub(crate) mod symbols;
 pub(crate) mod trace;
 pub(crate) mod trapping;
 
+pub use closed::Reach;
 pub(crate) use control::Code;
 pub use control::{Goto, Label, Segment};
 pub use counting::Caller;

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::super::values::Index;
 use super::super::{Fault, Keyword, RecordType, Str, Value};
 use super::Settings;
+use super::closed::Learner;
 use super::counting::Overrun;
 use super::files::Files;
 use super::symbols::Symbol;
@@ -91,6 +92,7 @@ pub struct Runtime {
     pub(crate) false_time: Option<Duration>,
     pub(crate) used_clock: bool,
     pub(crate) traces_matches: bool,
+    pub(crate) learner: Option<Learner>,
 }
 
 impl Default for Runtime {
@@ -120,6 +122,7 @@ impl Default for Runtime {
             false_time: None,
             used_clock: false,
             traces_matches: false,
+            learner: None,
         }
     }
 }
@@ -144,7 +147,8 @@ impl Runtime {
 /// The error for something that the translation was made on the assumption of never happening.
 #[cold]
 pub(crate) fn unforeseen(event: impl std::fmt::Display) -> Fault {
-    let explanation =
-        format!("{event}, which this translation does not allow for; translate with --general");
+    let explanation = format!(
+        "{event}, which this translation does not allow for; translate again after `snomelt run --learn`, or with --general"
+    );
     Fault::UNFORESEEN.because(explanation).untrappable()
 }

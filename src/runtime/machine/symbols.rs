@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::super::dialect::{rules, shown};
 use super::super::values::raw::Slot;
 use super::super::values::{Convert, Referent, Variable};
-use super::super::{Builtin, Fault, Host, Name, Operand, Runtime, Str, Value};
+use super::super::{Builtin, Fault, Host, Name, Operand, Reach, Runtime, Str, Value};
 use super::control::Destination;
 use super::files::Association;
 use super::functions::Function;
@@ -32,6 +32,8 @@ pub(crate) const ONCE_AN_OPERATOR: u8 = 128;
 pub struct Symbol {
     pub(crate) value: Slot,
     pub(crate) flags: Cell<u8>,
+    /// A bit for each way in which it must not be reached.
+    pub(crate) closed: Cell<u16>,
     /// Set while the function is this built-in, so that calling it need not look further.
     pub(crate) builtin: Cell<Option<Builtin>>,
     pub(crate) function: RefCell<Option<Rc<Function>>>,
@@ -143,6 +145,7 @@ impl Runtime {
         let symbol = Symbol {
             value: Slot::default(),
             flags: Cell::new(0),
+            closed: Cell::new(0),
             builtin: Cell::new(Builtin::named(&name)),
             function: RefCell::new(Function::of_operator(&name).map(Rc::new)),
             label: RefCell::new(Destination::reserved(&name)),
@@ -184,6 +187,18 @@ impl Runtime {
         Ok(self.symbol(&self.fold(name)))
     }
 
+    /// Likewise, if it may be reached in this way.
+    #[inline]
+    pub(crate) fn reach(
+        &mut self,
+        name: &Value,
+        reach: Reach,
+        fault: Fault,
+    ) -> Result<&Rc<Symbol>, Fault> {
+        let index = self.symbol_for(name, fault)?.index;
+        self.pass(self.symbol_at(index), reach).map(|()| self.symbol_at(index))
+    }
+
     #[inline]
     pub(crate) fn name_or(&mut self, name: &Value, fault: Fault) -> Result<Name, Fault> {
         // Most names are short strings that have been used before.
@@ -191,7 +206,7 @@ impl Runtime {
             && name.as_short().is_some()
             && let Some(index) = self.symbols.find(&Str(name.clone()).folded().0)
         {
-            return Ok(Name::variable(index));
+            return self.pass(self.symbol_at(index), Reach::Named).map(|()| Name::variable(index));
         }
         self.any_name_or(name, fault)
     }
@@ -200,7 +215,7 @@ impl Runtime {
     fn any_name_or(&mut self, name: &Value, fault: Fault) -> Result<Name, Fault> {
         match Name::held_by(name) {
             Some(name) => Ok(name),
-            None => Ok(Name::variable(self.symbol_for(name, fault)?.index)),
+            None => Ok(Name::variable(self.reach(name, Reach::Named, fault)?.index)),
         }
     }
 
@@ -213,14 +228,19 @@ impl Runtime {
     /// The label that a computed goto names.
     #[inline]
     pub fn label_name(&self, name: impl Operand) -> Result<Str, Fault> {
-        let name = name.to_value();
+        let label = self.label_spelled(&name.to_value())?;
+        self.pass_name(&label, Reach::Goto).map(|()| label)
+    }
+
+    #[inline]
+    fn label_spelled(&self, name: &Value) -> Result<Str, Fault> {
         if let Some(variable) = name.body::<Variable>() {
             return Ok(self.symbol_at(variable.symbol).name.clone());
         }
         match name.try_text() {
             Some(name) if !name.is_empty() => Ok(self.fold(name)),
             Some(_) => Err(Fault::INDIRECT_OPERAND.for_null()),
-            None if Name::held_by(&name).is_some() => Err(Fault::GOTO_NOT_A_LABEL),
+            None if Name::held_by(name).is_some() => Err(Fault::GOTO_NOT_A_LABEL),
             None => Err(Fault::INDIRECT_OPERAND),
         }
     }

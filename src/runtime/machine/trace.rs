@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::super::dialect::{rules, shown, shown_word};
 use super::super::fault::optional;
 use super::super::values::{Convert, Referent, join_pieces};
-use super::super::{Fault, Host, Keyword, Name, Operand, Runtime, Str, Value, join};
+use super::super::{Fault, Host, Keyword, Name, Operand, Reach, Runtime, Str, Value, join};
 use super::dump::quoted;
 use super::functions::{Prototype, Want};
 use super::state::unforeseen;
@@ -73,10 +73,11 @@ impl Runtime {
         let function = if function.is_null() {
             None
         } else {
-            Some(self.symbol_for(function, Fault::TRACE_FOURTH)?.clone())
+            Some(self.reach(function, Reach::Called, Fault::TRACE_FOURTH)?.clone())
         };
         match (name.referent(), events) {
             (Referent::Variable(index), [Event::Value | Event::Access]) => {
+                self.pass(self.symbol_at(index), Reach::Watched)?;
                 self.symbol_at(index).watch(WATCH_READS | WATCH_WRITES)?
             }
             (Referent::Variable(index), [Event::Label]) => {

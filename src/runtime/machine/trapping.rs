@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
-use super::super::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, Fault, Host, Keyword, Runtime, Str, Value};
+use super::super::{
+    CSNOBOL4_FATAL, CSNOBOL4_LIMITED, Fault, Host, Keyword, Reach, Runtime, Str, Value,
+};
 use super::Site;
 use super::control::{Code, Exit, Jump};
 use super::state::unforeseen;
@@ -139,7 +141,7 @@ pub(crate) fn set_exit(rt: &mut Runtime, label: &Value) -> Result<Value, Fault> 
         if !rt.settings.handles_errors {
             return Err(unforeseen("SETEXIT is called"));
         }
-        let symbol = rt.symbol_for(label, Fault::SETEXIT_ARGUMENT)?;
+        let symbol = rt.reach(label, Reach::Entered, Fault::SETEXIT_ARGUMENT)?;
         if !symbol.is_label()
             && (!rules().returns_are_entries || symbol.jump_or(Fault::FAILURE).is_err())
         {

@@ -3,10 +3,11 @@
 //! A few run by default. `docs/verify.md` lists the variables that ask for a long run.
 
 mod binding;
+mod closed;
 mod generator;
 mod shrink;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::{env, fs, thread};
 
@@ -95,11 +96,7 @@ impl Comparison {
     fn complaint(&self, seed: u64, program: Program, outcome: &Outcome) -> String {
         // A compiler's complaint names its line, and shrinking would cost a build for each step.
         let small = if outcome.is_rejected { program } else { self.shrink(program, outcome) };
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("random");
-        fs::create_dir_all(&folder).unwrap();
-        let path = folder.join(format!("{seed}.sno"));
-        fs::write(&path, small.text()).unwrap();
-        fs::write(path.with_extension("in"), &small.input).unwrap();
+        let path = keep(&seed.to_string(), &small);
         let flags = small.system.flags().join(" ");
         let shown = if outcome.is_rejected {
             outcome.report.clone()
@@ -141,9 +138,22 @@ impl Comparison {
     }
 }
 
+fn setting(name: &str) -> Option<String> {
+    env::var(format!("SNOMELT_RANDOM_{name}")).ok()
+}
+
+/// Writes a program and its input where they can be looked at.
+fn keep(name: &str, program: &Program) -> PathBuf {
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("random");
+    fs::create_dir_all(&folder).unwrap();
+    let path = folder.join(format!("{name}.sno"));
+    fs::write(&path, program.text()).unwrap();
+    fs::write(path.with_extension("in"), &program.input).unwrap();
+    path
+}
+
 #[test]
 fn random_programs_agree() {
-    let setting = |name: &str| env::var(format!("SNOMELT_RANDOM_{name}")).ok();
     let number = |name| setting(name).map(|text| text.parse::<u64>().unwrap());
     let uses_real_systems = setting("REAL").is_some();
     let check = |targets: &str, count| {

@@ -22,7 +22,7 @@ macro_rules! files {
 const FILES: &[&str] = files!(
     "matching" "patterns" "quickscan" "strings" "arithmetic" "numerals" "aggregates" "values"
     "names" "functions" "labels" "keywords" "standard_files" "files" "system" "tracing"
-    "parser" "evaluator" "errors"
+    "parser" "evaluator" "closed" "errors"
 );
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

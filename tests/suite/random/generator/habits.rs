@@ -3,7 +3,37 @@
 use super::Feature;
 use super::idioms::Pieces;
 
+/// The choices for each of the lines that `NamesFromInput` begins by reading.
+pub(super) const WORDS: &[&[&str]] = &[
+    &["S0", "s1", "UNHEARD", "OWN"],
+    &["S0 S1", "SIZE(S1) + I0", "OWN('e')", "&STCOUNT", "&ANCHOR", "1 +", "$'S0'", "EVAL('K0')"],
+    &["OWN", "REVERSE", "SIZE"],
+    &["HOP.A", "HOP.B", "RETURN", "HOP.NEW"],
+    &[
+        "S0 = 'set' :(RETURN)",
+        "OUTPUT = OWN(S1) :(HOP.B)",
+        "&ANCHOR = 1 :(FRETURN)",
+        "RUN = KEPT :(RETURN)",
+        ":($W4)",
+    ],
+    &["MADE(S1)", "MADE(X)S0", "OWN(X)"],
+    &["HOP.NEW", "HOP.A", "SPARE"],
+];
+
 pub(super) const PREPARATIONS: Pieces = &[
+    (
+        Feature::NamesFromInput,
+        &[
+            " W1 = INPUT; W2 = INPUT; W3 = INPUT; W4 = INPUT; W5 = INPUT; W6 = INPUT; W7 = INPUT",
+            " DEFINE('OWN(X)'); DEFINE('HOP()'); DEFINE('RUN(KEPT)') :(OWN.END)",
+            "OWN OWN = '(' X S1 ')' :(RETURN)",
+            "HOP :($W4)",
+            "HOP.A HOP = 'a'",
+            "HOP.B HOP = HOP 'b' :(RETURN)",
+            "RUN :<CODE(' ' W5)>",
+            "OWN.END",
+        ],
+    ),
     (
         Feature::DormantLibrary,
         &[
@@ -131,6 +161,18 @@ pub(super) const PREPARATIONS: Pieces = &[
 ];
 
 pub(super) const IDIOMS: Pieces = &[
+    (Feature::NamesFromInput, &["$W1 = {s}", "OUTPUT = $W1", "{L} {p} . $W1", "OUTPUT = OWN({x})"]),
+    (Feature::NamesFromInput, &["OUTPUT = EVAL(W2)", "OUTPUT = APPLY(W3,{s})", "OUTPUT = HOP()"]),
+    (
+        Feature::NamesFromInput,
+        &[
+            "OUTPUT = RUN({s})",
+            "DEFINE(W6,'HOP.B'); OUTPUT = OWN({l})",
+            "CODE(W7 ' HOP = 1 :(RETURN)'); OUTPUT = HOP()",
+            "OUTPUT(W1,6); {S} = {s}",
+            "OPSYN('ALIAS',W3); OUTPUT = ALIAS({l})",
+        ],
+    ),
     (Feature::DormantLibrary, &["DIFFER(VERBOSE) DEBUG({s})", "OUTPUT = GT(LEVEL,0) $S0"]),
     (Feature::LengthLimit, &["OUTPUT = SIZE(DUPL({l},{k} * 900) {s})"]),
     (Feature::Positions, &["OUTPUT = &STCOUNT", "OUTPUT = WHERE.AM.I()", "OUTPUT = &LASTNO"]),

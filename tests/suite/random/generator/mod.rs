@@ -116,6 +116,7 @@ features! {
     PatternMakers 18,
     Actions 15,
     FileWrappers 8,
+    NamesFromInput 0,
 }
 
 /// What a variable holds, besides the null string that most start as.
@@ -184,6 +185,18 @@ struct Generator {
 }
 
 pub fn generate(seed: u64) -> Program {
+    generate_with(seed, |_| {})
+}
+
+/// Two in three of these take names and text from their input. None runs into its limit.
+pub fn generate_for_closing(seed: u64) -> Program {
+    generate_with(seed, |features| {
+        features.retain(|it| *it != Feature::TightLimit);
+        features.extend((!seed.is_multiple_of(3)).then_some(Feature::NamesFromInput));
+    })
+}
+
+fn generate_with(seed: u64, adjust: impl FnOnce(&mut Vec<Feature>)) -> Program {
     let mut rng = Rng::with_seed(seed);
     let system = match rng.u32(..10) {
         0..=4 => System::Csnobol4,
@@ -191,13 +204,18 @@ pub fn generate(seed: u64) -> Program {
         _ => System::Spitbol,
     };
     let drawn = FEATURES.iter().filter(|(_, percent)| rng.u32(..100) < *percent);
-    let features = drawn.map(|(feature, _)| *feature).collect();
+    let mut features = drawn.map(|(feature, _)| *feature).collect();
+    adjust(&mut features);
     let scope = Scope::default();
     let mut generator =
         Generator { rng, system, features, scope, lines: Vec::new(), label: None, serial: 0 };
     generator.program();
     let input = (0..8).map(|_| generator.characters(0, 8) + generator.pick(&["\n", " \n"]));
-    let input = input.collect();
+    let mut input: String = input.collect();
+    if generator.has(Feature::NamesFromInput) {
+        let words = habits::WORDS.iter().map(|choices| format!("{}\n", generator.pick(choices)));
+        input.insert_str(0, &words.collect::<String>());
+    }
     Program { system, lines: generator.lines, input }
 }
 
