@@ -1,7 +1,8 @@
 //! Finds and reads a program's files for the parser.
 
 use std::collections::BTreeSet;
-use std::ffi::OsStr;
+use std::env;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
@@ -56,12 +57,12 @@ fn entries_under(folder: &Path, is_wanted: fn(&Path) -> bool) -> Result<Vec<Path
 
 /// Parses a file, or standard input for `-`. It is an error only if the file cannot be read.
 pub fn load(path: &Path, options: &Options) -> Result<Parsed, Error> {
-    parse(path, options).map(|(parsed, _)| parsed)
+    parse(path, &[], options).map(|(parsed, _)| parsed)
 }
 
 /// The names of the include files that cannot be found.
 pub fn missing_includes(path: &Path, options: &Options) -> Result<BTreeSet<String>, Error> {
-    parse(path, options).map(|(_, missing)| missing)
+    parse(path, &[], options).map(|(_, search)| search.missing)
 }
 
 /// Whether `-I` with this folder would find an include file.
@@ -81,7 +82,11 @@ pub fn other_dialect(program: &Program, options: &Options) -> Option<Diagnostic>
     stack::deep(|| dialect::mismatch(&SourceIndex::new(program, options)))
 }
 
-fn parse(path: &Path, options: &Options) -> Result<(Parsed, BTreeSet<String>), Error> {
+fn parse<'a>(
+    path: &'a Path,
+    sequels: &'a [OsString],
+    options: &Options,
+) -> Result<(Parsed, Search<'a>), Error> {
     let (name, bytes) = if path == Path::new(STANDARD_STREAM) {
         ("stdin".into(), read_within_limit(io::stdin()))
     } else {
@@ -89,19 +94,29 @@ fn parse(path: &Path, options: &Options) -> Result<(Parsed, BTreeSet<String>), E
     };
     let bytes = bytes.map_err(|cause| Error::reading(path, &cause))?;
     Ok(stack::deep(|| {
-        let (include_dirs, home) = (&options.include_dirs, folder_of(path));
-        let mut search = Search { include_dirs, home, missing: BTreeSet::new() };
-        (syntax::parse(&name, &bytes, options, &mut search), search.missing)
+        let (include_dirs, home) = (options.include_dirs.clone(), folder_of(path));
+        let mut search =
+            Search { include_dirs, home, missing: BTreeSet::new(), sequels, sequels_read: 0 };
+        (syntax::parse(&name, &bytes, options, &mut search), search)
     }))
 }
 
 /// Parses a file, and rejects it if it has a syntax error.
 pub fn accepted(path: &Path, options: &Options) -> Result<Parsed, Error> {
-    match load(path, options)? {
-        Parsed { program, diagnostics } if diagnostics.iter().any(Diagnostic::is_error) => {
+    accepted_series(path, &[], options).map(|(parsed, _)| parsed)
+}
+
+/// Likewise, going on into the files after it until there is an END. It gives the words that are left.
+pub fn accepted_series<'a>(
+    path: &'a Path,
+    words: &'a [OsString],
+    options: &Options,
+) -> Result<(Parsed, &'a [OsString]), Error> {
+    match parse(path, words, options)? {
+        (Parsed { program, diagnostics }, _) if diagnostics.iter().any(Diagnostic::is_error) => {
             Err(Error::Rejected(Report { diagnostics, sources: program.sources }))
         }
-        parsed => Ok(parsed),
+        (parsed, search) => Ok((parsed, &words[search.sequels_read..])),
     }
 }
 
@@ -117,21 +132,35 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(Path::new(""))
 }
 
-/// Looks beside the including file, in the `-I` folders, beside the program, then where we are.
+/// Looks beside the including file, in the `-I` folders, beside the program, where we are, and
+/// then where the real systems' variables say.
 struct Search<'a> {
-    include_dirs: &'a [PathBuf],
+    include_dirs: Vec<PathBuf>,
+    sequels: &'a [OsString],
+    sequels_read: usize,
     home: &'a Path,
     missing: BTreeSet<String>,
 }
 
 impl Includes for Search<'_> {
     fn read(&mut self, name: &str, from: &str) -> Result<Included, String> {
+        let libraries = ["SNOPATH", "SNOLIB"].into_iter().filter_map(env::var_os);
+        let libraries: Vec<_> =
+            libraries.flat_map(|list| Vec::from_iter(env::split_paths(&list))).collect();
         let mut folders = vec![folder_of(Path::new(from))];
         folders.extend(self.include_dirs.iter().map(PathBuf::as_path));
         folders.extend([self.home, Path::new("")]);
+        folders.extend(libraries.iter().map(PathBuf::as_path));
         let path = find(name, &folders).inspect_err(|_| _ = self.missing.insert(name.into()))?;
         let bytes = File::open(&path).and_then(read_within_limit).map_err(|e| e.to_string())?;
         Ok(Included { path: path.to_string_lossy().into_owned(), bytes })
+    }
+
+    fn sequel(&mut self, others: usize) -> Option<Included> {
+        let path = self.sequels.get(others - 1)?;
+        let bytes = File::open(path).and_then(read_within_limit).ok()?;
+        self.sequels_read = others;
+        Some(Included { path: path.to_string_lossy().into_owned(), bytes })
     }
 }
 
@@ -141,9 +170,18 @@ fn find(name: &str, folders: &[&Path]) -> Result<PathBuf, String> {
         return Ok(path);
     }
     let portable = name.replace('\\', "/");
-    let mut spellings = vec![portable.clone()];
-    if Path::new(&portable).extension().is_none() {
-        spellings.extend(EXTENSIONS.map(|extension| format!("{portable}.{extension}")));
+    let mut paths = vec![&portable[..]];
+    // No folder here has a drive's name, so what follows it is tried, and then ever less of that.
+    if portable.as_bytes().get(1) == Some(&b':') {
+        paths = portable.match_indices([':', '/']).map(|(at, _)| &portable[at + 1..]).collect();
+        paths.retain(|path| !path.starts_with('/'));
+    }
+    let mut spellings = Vec::new();
+    for path in paths {
+        spellings.push(path.to_owned());
+        if Path::new(path).extension().is_none() {
+            spellings.extend(EXTENSIONS.map(|extension| format!("{path}.{extension}")));
+        }
     }
     for spelling in &spellings {
         for folder in folders {

@@ -76,7 +76,14 @@ enum Format {
 
 /// Does what the process's arguments ask.
 pub fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let mut words: Vec<_> = std::env::args_os().collect();
+    if let Some(run) =
+        Cli::command().find_subcommand("run").filter(|_| words.get(1).is_some_and(|it| it == "run"))
+    {
+        let rest = run::spelled_out(&words.split_off(2), run);
+        words.extend(rest);
+    }
+    let outcome = match Cli::parse_from(words).command {
         Command::Translate(args) => translate::translate(&args),
         Command::Build(args) => translate::build(&args),
         Command::Run(args) => run::run(&args),

@@ -18,10 +18,10 @@ pub struct FlagArgs {
     #[arg(long)]
     quickscan: bool,
     /// Do not fold names to one case
-    #[arg(long)]
+    #[arg(short = 'f', long)]
     case_sensitive: bool,
     /// Make the text after END the program's input
-    #[arg(long)]
+    #[arg(short = 'r', long)]
     inline_data: bool,
     /// Translate everything in its general form, so that run-time text may redefine anything
     #[arg(long)]
@@ -35,7 +35,7 @@ pub struct FlagArgs {
     include_dirs: Vec<PathBuf>,
     #[arg(long, hide = true, overrides_with = "quickscan")]
     no_quickscan: bool,
-    #[arg(long, hide = true, overrides_with = "case_sensitive")]
+    #[arg(short = 'F', long, hide = true, overrides_with = "case_sensitive")]
     no_case_sensitive: bool,
     #[arg(long, hide = true, overrides_with = "inline_data")]
     no_inline_data: bool,

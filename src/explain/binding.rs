@@ -3,7 +3,7 @@
 use crate::analysis::Analysis;
 use crate::analysis::binding::rewrite::rewrite;
 use crate::syntax::ast::{ExprKind, GotoTarget, Name, Statement};
-use crate::syntax::print;
+use crate::syntax::{naming, print};
 
 /// Past this column a statement is continued, since both systems limit the length of a line.
 const WIDTH: usize = 100;
@@ -25,7 +25,7 @@ pub fn listing(analysis: &Analysis) -> Vec<u8> {
     if rewritten.lacks_names {
         listing.line(LACKS_NAMES.as_bytes());
     }
-    let keeps_case = !tree.folds_case || has_lower_case_names(analysis);
+    let keeps_case = !tree.spelling.folds() || has_lower_case_names(analysis);
     if keeps_case {
         listing.line(b"-CASE 0");
     }
@@ -39,7 +39,8 @@ pub fn listing(analysis: &Analysis) -> Vec<u8> {
         {
             listing.line(if forbids_failure { b"-NOFAIL" } else { b"-FAIL" });
         }
-        if is_end && tree.folds_case && (keeps_case || analysis.source.options.case_sensitive) {
+        if is_end && tree.spelling.folds() && (keeps_case || analysis.source.options.case_sensitive)
+        {
             listing.line(b"-CASE 1");
         }
         for comment in &statement.comments {
@@ -49,8 +50,11 @@ pub fn listing(analysis: &Analysis) -> Vec<u8> {
             listing.renumber(statement);
         }
         match &tree.start {
-            Some(start) if is_end => listing.line(&[b"END     ", start.bytes()].concat()),
-            _ => listing.statement(statement),
+            Some(start) if is_end => listing.line(
+                &[tree.text(&Name::new("END")).bytes(), b"     ", tree.text(start).bytes()]
+                    .concat(),
+            ),
+            _ => listing.statement(&naming::as_written(statement, tree.spelling)),
         }
     }
     listing.text.extend(&tree.data);

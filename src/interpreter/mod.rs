@@ -23,16 +23,12 @@ pub fn command_line(name: &OsStr, arguments: &[OsString]) -> Vec<Vec<u8>> {
 }
 
 /// Runs a program on this process's streams, and says how it ended.
-///
-/// The arguments begin with the program's name.
 pub fn run(
     program: &Program,
     options: &Options,
-    arguments: Vec<Vec<u8>>,
-    traces_matches: bool,
+    environment: Environment,
     lesson: Option<&Lesson>,
 ) -> runtime::Ending {
-    let environment = Environment { arguments, traces_matches, ..Environment::default() };
     launch(program, options, environment, None, lesson)
 }
 
@@ -49,13 +45,12 @@ fn launch(
     let mut settings = Settings {
         dialect: options.dialect,
         quickscan: options.quickscan,
-        folds_case: program.folds_case,
         statements: program.statements.last().map_or(0, |end| end.number),
         counts_statements: true,
         traces: true,
         traps_errors: true,
         handles_errors: true,
-        ..Settings::DEFAULT
+        ..Settings::DEFAULT.spelled(program.spelling)
     };
     if let Some(lesson) = lesson {
         lesson.attend(program, options, &mut settings, &mut environment);

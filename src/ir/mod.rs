@@ -18,6 +18,7 @@ pub use types::{Repr, Types};
 pub use walk::Node;
 
 use crate::options::Options;
+use crate::runtime::spelling::Spelling;
 use crate::syntax::ast::Name;
 
 macro_rules! ids {
@@ -51,8 +52,7 @@ pub struct Program {
     /// The source file's name, without its folder.
     pub file: String,
     pub options: Options,
-    /// What `&CASE` starts as.
-    pub folds_case: bool,
+    pub(crate) spelling: Spelling,
     /// The comment that opens the source.
     pub header: Vec<String>,
     /// The program's input, under `--inline-data`.
@@ -110,6 +110,10 @@ pub struct Features {
     pub handles_errors: bool,
     /// TRACE or `&FTRACE` is used. What may be traced is `Watched`, or else found by name.
     pub traces: bool,
+    /// SPITBOL's traces or dumps may show an aggregate, with its serial number.
+    pub numbers_aggregates: bool,
+    /// A dump may show `&FNCLEVEL` and `&RTNTYPE`, so plain functions keep them up.
+    pub notes_calls: bool,
     /// `&FULLSCAN` may be 0. Patterns that could tell are then interpreted.
     pub quickscan: bool,
 }

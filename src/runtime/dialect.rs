@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use super::spelling::{Spelling, swapped_case};
+
 /// The SNOBOL4 system whose meaning a program takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Dialect {
@@ -66,6 +68,12 @@ rules! {
     bad_domain_raises: bool = false, true;
     /// Reals below 0.1 or from 1E15 print as `0.5e-1`, and zero has no sign.
     fraction_exponent_reals: bool = false, true;
+    /// Reals are read and printed by steps that each round, and one too small to be normal is 0.
+    stepwise_reals: bool = false, true;
+    /// TABLE's second argument is not looked at.
+    ignores_table_step: bool = false, true;
+    /// An error in what EVAL evaluates is its failure, even when `&ERRLIMIT` is 0.
+    eval_absorbs_errors: bool = false, true;
     /// INTEGER and CONVERT take `'31 '` and `'3D2'` for numbers. Arithmetic always does.
     lax_numerals: bool = false, true;
     /// The count of LEN, TAB and their kin may be a real, whose whole part is taken.
@@ -86,6 +94,8 @@ rules! {
     whole_replacement_keeps_type: bool = true, false;
     /// A statement with only a label is counted.
     counts_empty_statements: bool = false, true;
+    /// Starting to trace `&STCOUNT` loses the count so far, and the trace's function is not counted.
+    counts_in_batches: bool = false, true;
     /// `&FNCLEVEL` still counts a function while its return is traced.
     traces_return_inside: bool = true, false;
     /// Traces read `****3*******  x = 1`, dumps are SPITBOL's, and STOPTR never fails.
@@ -126,7 +136,7 @@ thread_local! {
     // A program has a thread to itself. This spares every operation a parameter that only its
     // rare paths would read.
     static RULES: Cell<&'static Rules> = const { Cell::new(&CSNOBOL4) };
-    static FOLDS_CASE: Cell<bool> = const { Cell::new(true) };
+    static SPELLING: Cell<Spelling> = const { Cell::new(Spelling::Folded) };
 }
 
 /// The rules of the program that this thread runs.
@@ -135,14 +145,18 @@ pub(crate) fn rules() -> &'static Rules {
     RULES.get()
 }
 
-pub(crate) fn adopt(dialect: Dialect, folds_case: bool) {
+pub(crate) fn adopt(dialect: Dialect, spelling: Spelling) {
     RULES.set(dialect.rules());
-    FOLDS_CASE.set(folds_case);
+    SPELLING.set(spelling);
 }
 
 /// A name of the program's as the dialect shows it.
 pub(crate) fn shown(name: &[u8]) -> super::Str {
-    if FOLDS_CASE.get() { shown_word(name) } else { name.into() }
+    match SPELLING.get() {
+        Spelling::Folded if rules().lower_case_names => swapped_case(name)[..].into(),
+        Spelling::Folded | Spelling::Exact => name.into(),
+        spelling => spelling.text(name)[..].into(),
+    }
 }
 
 /// A word of the system's, such as `INTEGER`, as the dialect shows it.

@@ -117,6 +117,7 @@ errors! {
     DEFINE_SECOND 86 1 "define function entry point is not defined label";
     DETACH_ARGUMENT 87 1 "detach argument is not appropriate name";
     DUMP_ARGUMENT 88 1 "dump argument is not integer";
+    DUMP_NEGATIVE 89 14 "dump argument is negative or too large";
     DUPL_SECOND 90 1 "dupl second argument is not integer";
     DUPL_FIRST 91 1 "dupl first argument is not a string or pattern";
     EJECT_ARGUMENT 92 1 "eject argument is not a suitable name";

@@ -6,7 +6,8 @@ use std::num::NonZeroU64;
 use std::panic::Location;
 
 use super::dialect::rules;
-use super::{CSNOBOL4_MESSAGES, ERRORS};
+use super::glue::statement_at;
+use super::{CSNOBOL4_MESSAGES, ERRORS, Settings};
 
 /// The result of translated code.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -104,8 +105,18 @@ impl Fault {
         }
     }
 
-    pub(crate) fn explanation(self) -> Option<String> {
-        (self.0.get() & EXPLAINED != 0).then(|| EXPLANATION.with_borrow(String::clone))
+    /// What is said of it when it stops a program at this place.
+    pub(crate) fn report(self, place: &str) -> String {
+        let mut report = format!("{place}: error {}: {}", self.number(), self.text());
+        if self.0.get() & EXPLAINED != 0 {
+            EXPLANATION.with_borrow(|explanation| report.extend([": ", explanation]));
+        }
+        report
+    }
+
+    /// The file and line of the translated statement that raised it.
+    pub(crate) fn statement(self, settings: &Settings) -> Option<String> {
+        statement_at(self.place()?, settings).map(|(file, line)| format!("{file}:{line}"))
     }
 
     /// The first `?` in translated code that it passed.
@@ -162,27 +173,4 @@ pub(crate) fn optional<T>(result: Result<T, Fault>) -> Result<Option<T>, Fault> 
 #[inline]
 pub(crate) fn required<T>(result: Result<Option<T>, impl Into<Fault>>) -> Result<T, Fault> {
     result.map_err(Into::into)?.ok_or(Fault::FAILURE)
-}
-
-/// Ends the program when memory runs out, which can happen where no result is returned.
-#[cold]
-pub(crate) fn out_of_memory() -> ! {
-    if cfg!(panic = "abort") {
-        eprintln!("error {}: {}", Fault::OUT_OF_MEMORY.number(), Fault::OUT_OF_MEMORY.text());
-        std::process::exit(1);
-    }
-    std::panic::resume_unwind(Box::new(Fault::OUT_OF_MEMORY))
-}
-
-/// Checks that a large allocation can be had, while there is still a result to say so in.
-#[inline]
-pub(crate) fn check_memory(bytes: usize) -> Result<(), Fault> {
-    const LARGE: usize = 16 << 20;
-    let is_refused = || {
-        let mut trial = Vec::<u8>::new();
-        let outcome = trial.try_reserve_exact(bytes);
-        std::hint::black_box(&trial);
-        outcome.is_err()
-    };
-    if bytes > LARGE && is_refused() { Err(Fault::OUT_OF_MEMORY) } else { Ok(()) }
 }

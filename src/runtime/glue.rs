@@ -79,35 +79,49 @@ pub fn require_defined(flag: i64) -> Result<(), Fault> {
 /// What a plain function can return. `None` and `false` are failure.
 pub trait Returned: 'static {
     fn into_reply(self) -> Option<Reply>;
+
+    /// What `&RTNTYPE` then reads.
+    fn return_type(&self) -> &'static str;
 }
 
 macro_rules! returned {
-    ($($type:ty, $result:ident => $reply:expr;)*) => {$(
+    ($($type:ty, $result:ident => $reply:expr, $way:expr;)*) => {$(
         impl Returned for $type {
             #[inline(always)]
             fn into_reply(self) -> Option<Reply> {
                 let $result = self;
                 $reply
             }
+
+            #[inline(always)]
+            fn return_type(&self) -> &'static str {
+                let $result = self;
+                $way
+            }
         }
     )*};
 }
 
 returned! {
-    (), _nothing => Some(Reply::Value(Value::NULL));
-    bool, succeeded => succeeded.then_some(Reply::Value(Value::NULL));
-    i64, number => Some(Reply::Value(number.into()));
-    f64, number => Some(Reply::Value(number.into()));
-    Str, text => Some(Reply::Value(text.into()));
-    Value, value => Some(Reply::Value(value));
-    Name, name => Some(Reply::Name(name));
-    Reply, reply => Some(reply);
+    (), _nothing => Some(Reply::Value(Value::NULL)), "RETURN";
+    bool, held => held.then_some(Reply::Value(Value::NULL)), if *held { "RETURN" } else { "FRETURN" };
+    i64, _number => Some(Reply::Value(_number.into())), "RETURN";
+    f64, _number => Some(Reply::Value(_number.into())), "RETURN";
+    Str, _text => Some(Reply::Value(_text.into())), "RETURN";
+    Value, _value => Some(Reply::Value(_value)), "RETURN";
+    Name, _name => Some(Reply::Name(_name)), "NRETURN";
+    Reply, reply => Some(reply), if matches!(reply, Reply::Name(_)) { "NRETURN" } else { "RETURN" };
 }
 
 impl<T: Returned> Returned for Option<T> {
     #[inline(always)]
     fn into_reply(self) -> Option<Reply> {
         self?.into_reply()
+    }
+
+    #[inline(always)]
+    fn return_type(&self) -> &'static str {
+        self.as_ref().map_or("FRETURN", T::return_type)
     }
 }
 

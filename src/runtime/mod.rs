@@ -7,7 +7,7 @@
 //! - [`patterns`] makes and matches pattern values, and [`matching`] composes patterns at compile time.
 //! - `evaluator` runs text that is compiled at run time. Only a program that needs it is given it.
 
-mod builtins;
+pub(crate) mod builtins;
 mod dialect;
 mod errors;
 pub mod evaluator;
@@ -15,11 +15,13 @@ mod fault;
 mod glue;
 mod machine;
 pub mod matching;
+mod memory;
 pub mod patterns;
 mod scanner;
 mod signature;
+pub(crate) mod spelling;
 mod stack;
-mod values;
+pub(crate) mod values;
 
 pub use builtins::aggregates::{array, copy, prototype, rsort, sort, table};
 pub use builtins::arithmetic::{

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::source::{Sources, Span};
+use crate::runtime::spelling::Spelling;
 
 /// The name of a variable, function, label or keyword. Folded names are in upper case.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -55,8 +56,20 @@ pub struct Program {
     pub start: Option<Name>,
     /// The text after the END line.
     pub data: Vec<u8>,
-    /// Whether names were being folded at END, which is what `&CASE` starts as.
-    pub folds_case: bool,
+    /// How names were being read at END, and so how a string is taken for one until `&CASE` is set.
+    pub(crate) spelling: Spelling,
+}
+
+impl Program {
+    /// The name that a string stands for.
+    pub fn name(&self, text: &[u8]) -> Name {
+        Name::new(self.spelling.name(text))
+    }
+
+    /// A string that stands for the name.
+    pub fn text(&self, name: &Name) -> Name {
+        Name::new(self.spelling.text(name.bytes()))
+    }
 }
 
 #[derive(Clone, Debug)]

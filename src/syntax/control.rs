@@ -25,6 +25,8 @@ pub enum Control {
     AllowFailure(bool),
     /// `-EXECUTE` or `-NOEXECUTE`
     Execute(bool),
+    /// `-HIDE` or `-LIST`
+    Hide(bool),
     /// `-BLOCKS`, which turns on SNOBOL4B
     Blocks,
     /// A known control with a bad operand, and how it should be written.
@@ -59,6 +61,8 @@ fn control(input: &[u8]) -> Parse<'_, Option<Control>> {
         (b"NOFAIL", _) => Some(Control::AllowFailure(false)),
         (b"EXECUTE", _) => Some(Control::Execute(true)),
         (b"NOEXECUTE", _) => Some(Control::Execute(false)),
+        (b"HIDE", _) => Some(Control::Hide(true)),
+        (b"LIST", _) => Some(Control::Hide(false)),
         (b"BLOCKS", None | Some(1..)) => Some(Control::Blocks),
         _ => None,
     };

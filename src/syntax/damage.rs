@@ -25,6 +25,7 @@ pub fn diagnose(parsed: &mut Parsed, options: &Options) {
         let file = File { number, file };
         let cause = if diagnostics.iter().any(is_symptom) {
             file.not_text()
+                .or_else(|| file.line_numbers())
                 .or_else(|| file.sequence_numbers())
                 .or_else(|| has("lost-indentation").then(|| file.lost_indentation())?)
                 .or_else(|| has("missing-end").then(|| file.end_in_lower_case())?)
@@ -122,6 +123,22 @@ impl File<'_> {
         let remedy = "make `-IN72` the first line, or cut them off with `cut -c1-72`";
         let report = if is_deck { Diagnostic::error } else { Diagnostic::warning };
         Some(report("sequence-numbers", span, message, remedy))
+    }
+
+    /// A listing, in which most lines start with a number that is greater than the one before.
+    fn line_numbers(&self) -> Option<Diagnostic> {
+        let number = |(offset, line): (usize, &[u8])| {
+            let digits = skip_blanks(line).split(|byte| is_blank(*byte)).next()?;
+            let span = self.span(offset + line.len() - skip_blanks(line).len(), digits.len());
+            Some((str::from_utf8(digits).ok()?.parse::<u32>().ok()?, span))
+        };
+        let numbered: Vec<_> = self.code_lines().filter_map(number).collect();
+        let rises = numbered.windows(2).filter(|pair| pair[0].0 < pair[1].0).count();
+        (rises > 0 && (rises + 1) * 3 >= self.code_lines().count() * 2).then(|| {
+            let message = "the lines start with numbers, as in a listing, which are read as code";
+            let remedy = "cut off the columns before the labels, as with `cut -c9-` or `cut -f2-`";
+            Diagnostic::error("line-numbers", numbered[0].1, message, remedy)
+        })
     }
 
     fn end_in_lower_case(&self) -> Option<Diagnostic> {

@@ -12,15 +12,16 @@ use nom::sequence::preceded;
 
 use super::ast::{Expr, ExprKind, Name};
 use super::fault::{Parse, Problem, fail};
-use super::grammar::{CONCATENATION, Grammar, Role, precedence};
+use super::grammar::{CONCATENATION, Grammar, precedence};
 use super::limits;
+use super::naming::Naming;
 use super::source::Span;
 use super::token::{self, binary_sign, blanks, identifier, is_blank, skip_blanks};
 
 /// What is needed to parse one statement.
 pub struct Context<'a> {
     pub grammar: &'static Grammar,
-    pub folds_case: bool,
+    pub naming: Naming,
     pub file: u32,
     /// Where the statement's text ends in its file; positions are measured back from there.
     pub end: usize,
@@ -101,7 +102,7 @@ impl Context<'_> {
     }
 
     pub fn name(&self, spelling: &[u8]) -> Name {
-        self.grammar.name(spelling, Role::Other, self.folds_case)
+        self.naming.name(spelling)
     }
 
     /// The body of a statement: an expression in which the first blank may mean a match.
@@ -256,9 +257,7 @@ impl Context<'_> {
     ) -> Parse<'t, Node> {
         let (rest, operand) = self.element(input, nesting.deeper())?;
         let kind = match (sign, &operand.expr.kind) {
-            (b'&', ExprKind::Variable(name)) => {
-                ExprKind::Keyword(self.grammar.name(name.bytes(), Role::Keyword, self.folds_case))
-            }
+            (b'&', ExprKind::Variable(name)) => ExprKind::Keyword(self.naming.keyword(name)),
             _ => ExprKind::Unary(sign, Box::new(operand.expr)),
         };
         self.node(start, rest, operand.depth, kind)
@@ -268,7 +267,7 @@ impl Context<'_> {
         let (rest, kind) = match input.first() {
             Some(b'(') => return self.parenthesised(input, nesting),
             Some(b'\'' | b'"') => token::string(input)?,
-            Some(b'0'..=b'9') => token::number(input)?,
+            Some(b'0'..=b'9') => token::number(input, self.naming.dialect)?,
             _ => {
                 let (rest, spelling) = identifier(input)?;
                 if rest.starts_with(b"(") {

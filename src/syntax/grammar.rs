@@ -2,8 +2,7 @@
 //!
 //! What one system accepts and the other merely rejects is accepted in both, and is not listed here.
 
-use super::ast::Name;
-use crate::runtime::{Builtin, Dialect, Keyword};
+use crate::runtime::Dialect;
 
 /// The text that the two systems read differently.
 #[derive(Debug)]
@@ -24,8 +23,8 @@ pub struct Grammar {
     pub obeys_nofail: bool,
     /// `-NOLIST,CASE 0` is two controls.
     pub has_control_lists: bool,
-    /// With folding off, the built-in names are spelled in lower case.
-    pub lower_case_builtins: bool,
+    /// `-HIDE` stops the numbering of statements, until `-LIST`.
+    pub obeys_hide: bool,
 }
 
 const CSNOBOL4: Grammar = Grammar {
@@ -38,7 +37,7 @@ const CSNOBOL4: Grammar = Grammar {
     obeys_margin: false,
     obeys_nofail: false,
     has_control_lists: false,
-    lower_case_builtins: false,
+    obeys_hide: true,
 };
 
 const SPITBOL: Grammar = Grammar {
@@ -51,7 +50,7 @@ const SPITBOL: Grammar = Grammar {
     obeys_margin: true,
     obeys_nofail: true,
     has_control_lists: true,
-    lower_case_builtins: true,
+    obeys_hide: false,
 };
 
 /// The operator that stands for two operands side by side.
@@ -66,17 +65,6 @@ pub fn precedence(operator: u8) -> usize {
     1 + LEVELS.iter().position(|level| level.contains(&operator)).unwrap_or(LEVELS.len())
 }
 
-/// The variables and labels that the systems define.
-const SPECIAL_NAMES: &str = "ABORT ARB BAL CONTINUE END FAIL FENCE FRETURN INPUT NRETURN OUTPUT \
-                             REM RETURN SCONTINUE SUCCEED TERMINAL";
-
-/// Whether a name belongs to a keyword, which has built-in names of its own.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Keyword,
-    Other,
-}
-
 impl Grammar {
     pub fn of(dialect: Dialect) -> &'static Self {
         match dialect {
@@ -87,23 +75,5 @@ impl Grammar {
 
     pub fn groups_right(&self, operator: u8) -> bool {
         matches!(operator, b'=' | b'^' | b'~') || (operator == b'@' && self.at_groups_right)
-    }
-
-    /// The name that a spelling stands for.
-    pub fn name(&self, spelling: &[u8], role: Role, folds_case: bool) -> Name {
-        let upper = spelling.to_ascii_uppercase();
-        let is_built_in = || match role {
-            Role::Keyword => Keyword::named(&upper).is_some(),
-            Role::Other => {
-                Builtin::named(&upper).is_some()
-                    || SPECIAL_NAMES.split(' ').any(|name| name.as_bytes() == upper)
-            }
-        };
-        let is_lower = || !spelling.iter().any(u8::is_ascii_uppercase);
-        if folds_case || (self.lower_case_builtins && is_lower() && is_built_in()) {
-            Name::new(upper)
-        } else {
-            Name::new(spelling)
-        }
     }
 }

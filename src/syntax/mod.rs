@@ -12,6 +12,7 @@ mod expression;
 mod fault;
 mod grammar;
 pub mod limits;
+pub mod naming;
 pub mod print;
 mod reader;
 pub mod source;
@@ -23,11 +24,19 @@ pub mod walk;
 
 use crate::Options;
 use crate::diagnostic::Diagnostic;
+use crate::runtime::Dialect;
+use crate::runtime::spelling::Spelling;
 
 /// Where `-INCLUDE` gets its files.
 pub trait Includes {
     /// The file that the one at path `from` calls `name`, or why it cannot be had.
     fn read(&mut self, name: &str, from: &str) -> Result<Included, String>;
+
+    /// The program's file after so many others, if it is in several. It is asked for only while
+    /// there has been no END.
+    fn sequel(&mut self, _others: usize) -> Option<Included> {
+        None
+    }
 }
 
 pub struct Included {
@@ -53,7 +62,33 @@ pub struct Parsed {
 
 /// Parses the file called `name`, on a stack of [`limits::STACK_BYTES`] if it may nest deeply.
 pub fn parse(name: &str, bytes: &[u8], options: &Options, includes: &mut dyn Includes) -> Parsed {
-    let mut parsed = reader::Reader::new(options, includes).read(name, bytes);
+    let either_case = parse_spelled(name, bytes, options, None, includes);
+    let program = &either_case.program;
+    if options.dialect != Dialect::Spitbol || program.spelling.folds() {
+        return either_case;
+    }
+    let mut spellings = [Spelling::Exact, Spelling::LowerBuiltins];
+    if program.statements.last().is_some_and(|end| program.sources.text(end.span).starts_with(b"e"))
+    {
+        spellings.reverse();
+    }
+    let suits = |it: &Parsed| {
+        !it.diagnostics.iter().any(Diagnostic::is_error) && !naming::wants_other_case(&it.program)
+    };
+    let mut readings =
+        spellings.into_iter().map(|it| parse_spelled(name, bytes, options, Some(it), includes));
+    readings.find(suits).unwrap_or(either_case)
+}
+
+/// Likewise, where it may be known how the program spells its names.
+pub fn parse_spelled(
+    name: &str,
+    bytes: &[u8],
+    options: &Options,
+    spelling: Option<Spelling>,
+    includes: &mut dyn Includes,
+) -> Parsed {
+    let mut parsed = reader::Reader::new(options, spelling, includes).read(name, bytes);
     damage::diagnose(&mut parsed, options);
     parsed
 }

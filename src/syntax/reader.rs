@@ -13,12 +13,14 @@ use super::decode::{decode, to_text};
 use super::expression::Context;
 use super::fault::Fault;
 use super::grammar::Grammar;
+use super::naming::Naming;
 use super::source::{Sources, Span};
 use super::statement::{self, Parts};
 use super::token::{character, skip_blanks};
 use super::{Includes, Parsed, limits};
 use crate::Options;
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::runtime::spelling::Spelling;
 
 pub struct Reader<'a> {
     grammar: &'static Grammar,
@@ -31,7 +33,9 @@ pub struct Reader<'a> {
     include_lines: usize,
     bytes: usize,
     nodes: Cell<usize>,
-    folds_case: bool,
+    naming: Naming,
+    /// `-HIDE` is in force.
+    is_hidden: bool,
     margin: Option<usize>,
     allows_failure: bool,
     /// The `-NOEXECUTE` line that is in force.
@@ -52,7 +56,11 @@ pub struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    pub fn new(options: &Options, includes: &'a mut dyn Includes) -> Self {
+    pub fn new(
+        options: &Options,
+        spelling: Option<Spelling>,
+        includes: &'a mut dyn Includes,
+    ) -> Self {
         Self {
             grammar: Grammar::of(options.dialect),
             includes,
@@ -62,7 +70,12 @@ impl<'a> Reader<'a> {
             include_lines: 0,
             bytes: 0,
             nodes: Cell::new(0),
-            folds_case: !options.case_sensitive,
+            naming: Naming {
+                dialect: options.dialect,
+                folds_case: !options.case_sensitive,
+                spelling,
+            },
+            is_hidden: false,
             margin: None,
             allows_failure: true,
             not_executed: None,
@@ -80,6 +93,19 @@ impl<'a> Reader<'a> {
 
     pub fn read(mut self, name: &str, bytes: &[u8]) -> Parsed {
         self.open(name.into(), name, bytes, Span::default());
+        self.read_open_files();
+        for others in 1.. {
+            let Some(next) = (!self.finished).then(|| self.includes.sequel(others)).flatten()
+            else {
+                break;
+            };
+            self.open(next.path.clone(), &next.path, &next.bytes, Span::default());
+            self.read_open_files();
+        }
+        self.finish(name)
+    }
+
+    fn read_open_files(&mut self) {
         while !self.finished
             && let Some(deck) = self.decks.last_mut()
         {
@@ -89,7 +115,6 @@ impl<'a> Reader<'a> {
                 None => drop(self.decks.pop()),
             }
         }
-        self.finish(name)
     }
 
     fn open(&mut self, path: String, title: &str, bytes: &[u8], asked_at: Span) {
@@ -150,7 +175,8 @@ impl<'a> Reader<'a> {
                     length
                 }
                 _ if at > 0 && skip_blanks(rest).is_empty() => {
-                    self.number += u32::from(self.grammar.counts_trailing_semicolon);
+                    self.number +=
+                        u32::from(self.grammar.counts_trailing_semicolon && !self.is_hidden);
                     return;
                 }
                 _ => {
@@ -185,7 +211,8 @@ impl<'a> Reader<'a> {
     fn control(&mut self, control: Control, span: Span) {
         match control {
             Control::Include(name) => self.include(&name, span),
-            Control::FoldCase(folds) => self.folds_case = folds,
+            Control::FoldCase(folds) => self.naming.folds_case = folds,
+            Control::Hide(hides) => self.is_hidden = hides && self.grammar.obeys_hide,
             Control::Line(line, title) => {
                 let Some(deck) = self.decks.last_mut() else { return };
                 deck.next_line = line;
@@ -243,16 +270,16 @@ impl<'a> Reader<'a> {
     }
 
     fn statement(&mut self, text: &[u8], span: Span, line: u32) {
-        self.number += 1;
+        self.number += u32::from(!self.is_hidden);
         if text.is_empty() {
             return;
         }
         if self.statements.len() >= limits::STATEMENTS {
             return self.too_large(span, limits::STATEMENTS, "statements");
         }
-        let (grammar, folds_case, nodes) = (self.grammar, self.folds_case, self.nodes.clone());
+        let (grammar, naming, nodes) = (self.grammar, self.naming, self.nodes.clone());
         let end = span.end as usize;
-        let context = Context { grammar, folds_case, file: span.file, end, nodes: &nodes };
+        let context = Context { grammar, naming, file: span.file, end, nodes: &nodes };
         let (rest, label) = match context.label(text).finish() {
             Ok(labelled) => labelled,
             Err(fault) => return self.fault(&context, &fault),
@@ -347,7 +374,12 @@ impl<'a> Reader<'a> {
             self.diagnostics.push(Diagnostic::warning("not-executed", span, message, remedy));
             self.start = Some(end);
         }
-        let Self { statements, start, data, folds_case, diagnostics, .. } = self;
-        Parsed { program: Program { sources, statements, start, data, folds_case }, diagnostics }
+        let Self { statements, start, data, naming, diagnostics, .. } = self;
+        let spelling = if naming.folds_case {
+            Spelling::Folded
+        } else {
+            naming.spelling.unwrap_or(Spelling::Exact)
+        };
+        Parsed { program: Program { sources, statements, start, data, spelling }, diagnostics }
     }
 }

@@ -8,6 +8,8 @@ use nom::{Input, Parser};
 
 use super::ast::ExprKind;
 use super::fault::{Parse, Problem, fail};
+use crate::runtime::Dialect;
+use crate::runtime::values::stepwise;
 
 /// A line break is a blank too: within a statement it comes before a continuation.
 pub fn is_blank(byte: u8) -> bool {
@@ -69,7 +71,7 @@ pub fn string(input: &[u8]) -> Parse<'_, ExprKind> {
     }
 }
 
-pub fn number(input: &[u8]) -> Parse<'_, ExprKind> {
+pub fn number(input: &[u8], dialect: Dialect) -> Parse<'_, ExprKind> {
     let exponent = (one_of("EeDd"), opt(one_of("+-")), digit1);
     let (rest, digits) =
         recognize((digit1, opt((char('.'), digit0)), opt(exponent))).parse(input)?;
@@ -79,6 +81,8 @@ pub fn number(input: &[u8]) -> Parse<'_, ExprKind> {
     let text = String::from_utf8_lossy(digits);
     let number = if digits.iter().all(u8::is_ascii_digit) {
         text.parse().ok().map(ExprKind::Integer)
+    } else if dialect.rules().stepwise_reals {
+        stepwise::read(&text).map(ExprKind::Real)
     } else {
         let real = text.replace(['D', 'd'], "E").parse::<f64>().ok();
         real.filter(|real| real.is_finite()).map(ExprKind::Real)

@@ -16,7 +16,7 @@ use crate::ir::{
 use crate::runtime::{Builtin, Reach};
 use crate::syntax::ast::{self, Name};
 use crate::syntax::decode::to_text;
-use crate::syntax::print;
+use crate::syntax::{naming, print};
 
 impl Lowering<'_> {
     pub(super) fn assemble(&mut self, mut routines: Vec<Routine>) -> ir::Program {
@@ -45,7 +45,7 @@ impl Lowering<'_> {
         ir::Program {
             file: without_folder(file).to_string(),
             options: analysis.source.options.clone(),
-            folds_case: tree.folds_case,
+            spelling: tree.spelling,
             header,
             inline_data: analysis.source.options.inline_data.then(|| tree.data.clone()),
             features,
@@ -122,6 +122,9 @@ impl Lowering<'_> {
             traps_errors: needs.traps_errors.is_some(),
             handles_errors: needs.handles_errors.is_some(),
             traces: needs.traces.is_some(),
+            numbers_aggregates: analysis.source.options.dialect.rules().starred_traces
+                && needs.traces.or(needs.dumps).is_some(),
+            notes_calls: needs.dumps_counts.is_some(),
             quickscan: needs.quickscan,
         }
     }
@@ -186,12 +189,13 @@ impl Lowering<'_> {
     fn origins(&self) -> (Vec<String>, Vec<Origin>) {
         // Unless the program can look, where it was translated makes no difference to the result.
         let shows_files = self.analysis.needs.notes_lines.is_some();
+        let spelling = self.analysis.source.program.spelling;
         let origin = |statement: &ast::Statement| Origin {
             number: statement.number,
             file: if shows_files { &statement.file } else { without_folder(&statement.file) }
                 .to_string(),
             line: statement.line,
-            text: to_text(&print::quotation(statement)),
+            text: to_text(&print::quotation(&naming::as_written(statement, spelling))),
             comments: without_blank_ends(&statement.comments),
         };
         let mut origins: Vec<Origin> = self.analysis.written.iter().map(origin).collect();

@@ -73,8 +73,13 @@ impl<'a> Lowering<'a> {
         match (sign, &operand.kind) {
             (b'+', _) if is_number => operand,
             (b'+', _) => expr(ExprKind::Number(Box::new(operand)), repr, types),
-            (_, ExprKind::Literal(Literal::Integer(number @ 0..))) => {
+            (_, ExprKind::Literal(Literal::Integer(number))) if *number != i64::MIN => {
                 build::literal(Literal::Integer(-number))
+            }
+            (_, ExprKind::Negate(inner))
+                if inner.repr == Repr::Integer && !types.meets(Types::LARGE) =>
+            {
+                (**inner).clone()
             }
             _ => expr(ExprKind::Negate(Box::new(operand)), repr, types),
         }

@@ -9,8 +9,10 @@ use crate::syntax::source::Span;
 
 /// No program is meant to run into a statement limit as high as SPITBOL's default.
 const NO_REAL_LIMIT: i64 = i32::MAX as i64;
-/// Nor into a length limit as high as SPITBOL's.
+/// Nor into a length limit as high as SPITBOL's, unless it traps errors.
 const NO_REAL_LENGTH: i64 = 1 << 24;
+/// A limit below this is set to be run into, and not to give the program room.
+const SHORT_LENGTH: usize = 5000;
 
 /// The keywords that say where control is, and where it has just been.
 pub const PRESENT_PLACE: [Keyword; 3] = [Keyword::Stno, Keyword::Line, Keyword::File];
@@ -37,10 +39,14 @@ pub struct Needs {
     /// Something looks at calls in progress, so every function takes the general form.
     pub watches_calls: Cause,
     pub limits_length: Cause,
+    /// A subject may have been made before that limit was set, and so be longer.
+    checks_captures: Cause,
     /// No string of this length is ever too long.
     pub safe_length: usize,
     /// Every variable may be printed.
     pub dumps: Cause,
+    /// So may the keywords that count statements and calls.
+    pub dumps_counts: Cause,
     /// `&INPUT` or `&OUTPUT` may be turned off.
     pub switches_files: Cause,
     pub quickscan: bool,
@@ -74,13 +80,16 @@ impl Needs {
             solution.traces_everything.or(sets(Keyword::Ftrace, |count| count == 0));
         let traces = solution.use_of(Builtin::Trace).or(traces_everything);
         let dumps = solution.dumps.or(sets(Keyword::Dump, |level| level == 0));
+        let dumps_counts = dumps.filter(|_| source.options.dialect.rules().starred_traces);
         let sets_limit = sets(Keyword::Stlimit, |limit| !(0..NO_REAL_LIMIT).contains(&limit));
         let in_text = [Keyword::Stlimit, Keyword::Stfcount]
             .iter()
             .find_map(|it| solution.keywords_named.get(it).copied());
-        let asks_for_count = reads(&[Keyword::Stcount, Keyword::Stexec]).or(in_text);
+        let asks_for_count =
+            reads(&[Keyword::Stcount, Keyword::Stexec]).or(in_text).or(dumps_counts);
         // A closed program's limit is taken for a guard against runaways.
-        let limit = sets_limit.filter(|_| !source.options.is_closed() || asks_for_count.is_some());
+        let limit =
+            sets_limit.filter(|_| !source.options.is_closed() || asks_for_count != dumps_counts);
         let counts = limit.or(asks_for_count);
         let indirect_place = PRESENT_PLACE.iter().chain(&LAST_PLACE).find_map(reads_indirectly);
         // Where statements are counted, unknown text may use any of their keywords.
@@ -88,13 +97,17 @@ impl Needs {
             counts.or(reads(&PRESENT_PLACE)).or(reads(&LAST_PLACE)).or(traces).is_some()
         });
         let counts_statements = counts.or(open_to_text);
-        let notes_all_lines = indirect_place.or(open_to_text).or(traces);
+        let notes_all_lines = indirect_place.or(open_to_text).or(traces).or(dumps_counts);
         let steps_singly = traces_everything
             .or(handles_errors)
             .or(limit.filter(|_| traps_errors.or(dumps).is_some()));
         let counts_failures = reads(&[Keyword::Stfcount])
             .or(traces_everything.filter(|_| source.mentions.has_whole(b"STFCOUNT")));
         let shows_depth = traces.filter(|_| source.options.dialect == Dialect::Spitbol);
+        let lowers_length = sets(Keyword::Maxlngth, |length| length >= NO_REAL_LENGTH);
+        let first_length = source.options.dialect.rules().maxlngth;
+        let safe_length = least_setting(solution, Keyword::Maxlngth).min(first_length as usize);
+        let has_real_length = safe_length < u32::MAX as usize;
         Self {
             general: source.options.general.then(Span::default),
             counts_statements: counts_statements.or(steps_singly),
@@ -112,9 +125,12 @@ impl Needs {
                 .or(traces_everything)
                 .or(handles_errors)
                 .or(shows_depth),
-            limits_length: sets(Keyword::Maxlngth, |length| length >= NO_REAL_LENGTH),
-            safe_length: least_setting(solution, Keyword::Maxlngth),
+            limits_length: lowers_length.or(traps_errors.filter(|_| has_real_length)),
+            checks_captures: lowers_length
+                .filter(|_| traps_errors.is_some() || safe_length < SHORT_LENGTH),
+            safe_length,
             dumps,
+            dumps_counts,
             switches_files: sets(Keyword::Input, |on| on != 0)
                 .or(sets(Keyword::Output, |on| on != 0)),
             quickscan: solution.may_quickscan,
@@ -124,8 +140,7 @@ impl Needs {
     /// Whether a pattern, or a match, is left to the matcher that interprets patterns. Only that
     /// one knows quickscan's heuristics, and checks the length of what it captures.
     pub fn interprets(&self, solution: &Solution, id: ExprId) -> bool {
-        self.limits_length.and(self.traps_errors).is_some()
-            || solution.is_sensitive_to_quickscan(id)
+        self.checks_captures.is_some() || solution.is_sensitive_to_quickscan(id)
     }
 }
 

@@ -7,6 +7,7 @@ use super::value::Value;
 use super::variables::OTHERS;
 use super::{Solver, Topic};
 use crate::runtime::Reach;
+use crate::runtime::spelling::Spelling;
 use crate::syntax::ast::{Name, is_identifier_byte};
 
 impl Solver<'_> {
@@ -42,8 +43,7 @@ impl Solver<'_> {
     pub(super) fn symbols_spelled(&mut self, texts: &[Name], reach: Reach) -> Vec<SymbolId> {
         let mut symbols = Vec::new();
         for text in texts.iter().filter(|text| !text.bytes().is_empty()) {
-            let folded = Name::new(text.bytes().to_ascii_uppercase());
-            symbols.push(self.symbol(if self.source.program.folds_case { &folded } else { text }));
+            symbols.push(self.symbol(&self.source.program.name(text.bytes())));
             if self.modes.case_varies {
                 symbols.extend(self.symbols_fitting(&Form::from(text.clone()), reach));
             }
@@ -104,11 +104,12 @@ impl Solver<'_> {
                     (Some(b'('), Some(b')')) if as_code && before.contains(&b':') => Reach::Entered,
                     _ => Reach::Named,
                 };
-                let folds = self.source.program.folds_case || reach == Reach::Keyword;
-                self.open(
-                    reach,
-                    &Name::new(if folds { word.to_ascii_uppercase() } else { word.to_vec() }),
-                );
+                let spelling = if reach == Reach::Keyword {
+                    Spelling::Folded
+                } else {
+                    self.source.program.spelling
+                };
+                self.open(reach, &Name::new(spelling.name(word)));
                 start += word.len() + 1;
             }
         }

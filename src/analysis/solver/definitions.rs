@@ -203,7 +203,7 @@ impl Solver<'_> {
             );
         }
         let entry = if builtin == Builtin::Define { entry.texts.clone() } else { Texts::null() };
-        let folds = self.source.program.folds_case;
+        let spelling = self.source.program.spelling;
         let (Some(texts), Some(entries), false) =
             (text.texts.finite(), entry.finite(), self.modes.case_varies)
         else {
@@ -213,7 +213,7 @@ impl Solver<'_> {
         let (is_certain, mut may_succeed) = (texts.len() == 1, false);
         for text in texts {
             for entry in entries {
-                let parsed = Prototype::parse(builtin, text.bytes(), entry.bytes(), folds);
+                let parsed = Prototype::parse(builtin, text.bytes(), entry.bytes(), spelling);
                 may_succeed |= parsed.is_some_and(|it| self.declare(builtin, it, None, is_certain));
             }
         }

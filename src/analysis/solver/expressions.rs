@@ -166,7 +166,7 @@ impl Solver<'_> {
     }
 
     pub(super) fn exact_name(&self, symbol: super::tree::SymbolId) -> Value {
-        Value::text(self.tree.names[symbol].bytes())
+        Value::text(&self.source.program.spelling.text(self.tree.names[symbol].bytes()))
     }
 
     /// The name of an element, given the aggregate and then the subscripts.

@@ -73,11 +73,10 @@ impl Trial {
     pub fn new(source: &SourceIndex) -> Self {
         let mut rt = Runtime::detached(Settings {
             dialect: source.options.dialect,
-            folds_case: source.program.folds_case,
             counts_statements: true,
             traces: true,
             traps_errors: true,
-            ..Settings::DEFAULT
+            ..Settings::DEFAULT.spelled(source.program.spelling)
         });
         evaluator::install(&mut rt);
         Self(rt)

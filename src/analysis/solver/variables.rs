@@ -9,6 +9,7 @@ use super::value::{Cell, Object, UNKNOWN, Value};
 use super::{Solver, Topic};
 use crate::analysis::values::facts::{keyword_constant, kind_types};
 use crate::ir::{Literal, Types};
+use crate::runtime::spelling::Spelling;
 use crate::runtime::{Keyword, Kind, Reach};
 use crate::syntax::ast::Name;
 
@@ -34,7 +35,7 @@ impl Solver<'_> {
         }
         let is_unfolded = |name: &Name| name.bytes().iter().any(u8::is_ascii_lowercase);
         let mut names = self.tree.names.iter().filter(|name| !name.bytes().contains(&b' '));
-        self.modes.case_varies = self.source.program.folds_case && names.any(is_unfolded);
+        self.modes.case_varies = self.source.program.spelling.folds() && names.any(is_unfolded);
     }
 
     fn primitive(&self, symbol: SymbolId) -> Option<Keyword> {
@@ -123,8 +124,12 @@ impl Solver<'_> {
     /// A name of the program's, as the dialect shows it.
     pub(super) fn shown(&self, symbol: SymbolId) -> Name {
         let name = &self.tree.names[symbol];
-        let is_lowered = self.is_spitbol() && self.source.program.folds_case;
-        if is_lowered { Name::new(name.bytes().to_ascii_lowercase()) } else { name.clone() }
+        let is_lowered = self.is_spitbol() && self.source.program.spelling.folds();
+        if is_lowered {
+            Name::new(name.bytes().to_ascii_lowercase())
+        } else {
+            self.source.program.text(name)
+        }
     }
 
     /// What `.X` gives for a place.
@@ -150,7 +155,7 @@ impl Solver<'_> {
 
     /// What these strings may be once they have been folded and shown as names.
     fn spellings(&self, texts: &Texts) -> Texts {
-        if !self.source.program.folds_case && !self.modes.case_varies {
+        if !self.source.program.spelling.folds() && !self.modes.case_varies {
             return Texts::default();
         }
         let cases =
@@ -161,9 +166,10 @@ impl Solver<'_> {
 
     pub(super) fn admits(&self, form: &Form, symbol: SymbolId) -> bool {
         let name = self.tree.names[symbol].bytes();
-        match self.source.program.folds_case || self.modes.case_varies {
+        match self.source.program.spelling.folds() || self.modes.case_varies {
             true => form.admits_in_any_case(name),
-            false => form.admits(name),
+            false if self.source.program.spelling == Spelling::Exact => form.admits(name),
+            false => form.admits(&self.source.program.spelling.text(name)),
         }
     }
 
@@ -278,7 +284,7 @@ impl Solver<'_> {
         let mode = match keyword {
             Keyword::Errlimit if is_ever_on => &mut self.modes.traps_errors,
             Keyword::Case
-                if if self.source.program.folds_case { is_ever_off } else { is_ever_on } =>
+                if if self.source.program.spelling.folds() { is_ever_off } else { is_ever_on } =>
             {
                 &mut self.modes.case_varies
             }

@@ -2,7 +2,7 @@
 
 use crate::options::Options;
 use crate::syntax::ast::{Expr, ExprKind, Program, Statement};
-use crate::syntax::{NoIncludes, parse};
+use crate::syntax::{NoIncludes, parse_spelled};
 
 /// Longer text is left to the run-time compiler, so that no tree gets too deep to walk.
 const MOST_BRACKETS: usize = 200;
@@ -15,8 +15,9 @@ pub fn statements(text: &[u8], program: &Program, options: &Options) -> Option<V
             .first()
             .is_some_and(|first| first.is_ascii_alphanumeric() || matches!(first, b' ' | b'\t'));
     is_tame.then_some(())?;
-    let options = Options { case_sensitive: !program.folds_case, ..options.clone() };
-    let parsed = parse("", &[text, b"\nEND\n"].concat(), &options, &mut NoIncludes);
+    let options = Options { case_sensitive: !program.spelling.folds(), ..options.clone() };
+    let whole = [text, b"\n", &program.spelling.text(b"END"), b"\n"].concat();
+    let parsed = parse_spelled("", &whole, &options, Some(program.spelling), &mut NoIncludes);
     let Program { mut statements, data, .. } = parsed.program;
     statements.pop();
     (parsed.diagnostics.iter().all(|it| !it.is_error()) && data.is_empty()).then_some(statements)

@@ -8,6 +8,7 @@ use super::mentions::Mentions;
 use super::occurrence::{Occurrence, Role, occurrences};
 use super::prototype::Prototype;
 use crate::options::Options;
+use crate::runtime::spelling::Spelling;
 use crate::runtime::{Builtin, Dialect, Keyword};
 use crate::syntax::ast::{Expr, ExprId, ExprKind, Goto, GotoTarget, Name, Program};
 use crate::syntax::source::Span;
@@ -118,9 +119,10 @@ impl<'a> SourceIndex<'a> {
         let builtin = [Builtin::Define, Builtin::Data, Builtin::Load]
             .into_iter()
             .find(|it| name.is(it.signature().name))?;
-        let written = |folds| Prototype::written(builtin, arguments, folds);
-        let prototype = written(self.program.folds_case)
-            .filter(|it| case_is_fixed || written(!self.program.folds_case).as_ref() == Some(it));
+        let written = |spelling| Prototype::written(builtin, arguments, spelling);
+        let other = if self.program.spelling.folds() { Spelling::Exact } else { Spelling::Folded };
+        let prototype = written(self.program.spelling)
+            .filter(|it| case_is_fixed || written(other).as_ref() == Some(it));
         self.spells_names |= prototype.is_none();
         let prototype = prototype?;
         let (list, kind): (_, fn(usize) -> Declared) = match builtin {

@@ -1,5 +1,6 @@
 //! What DEFINE, DATA and LOAD are told.
 
+use crate::runtime::spelling::Spelling;
 use crate::runtime::{Builtin, Kind};
 use crate::syntax::ast::{Expr, ExprKind, Name};
 
@@ -16,20 +17,21 @@ pub struct Prototype {
 
 impl Prototype {
     /// Reads the arguments of a call, if they are written out and well formed.
-    pub fn written(builtin: Builtin, arguments: &[Expr], folds_case: bool) -> Option<Self> {
+    pub fn written(builtin: Builtin, arguments: &[Expr], spelling: Spelling) -> Option<Self> {
         let entry = match (builtin, arguments) {
+            (Builtin::Define, [_, entry]) if matches!(entry.kind, ExprKind::Unary(..)) => {
+                spelling.text(&written_text(entry)?)
+            }
             (Builtin::Define, [_, entry]) => written_text(entry)?,
             (_, [_]) | (Builtin::Load, [_, _]) => Vec::new(),
             _ => return None,
         };
-        Self::parse(builtin, &written_text(&arguments[0])?, &entry, folds_case)
+        Self::parse(builtin, &written_text(&arguments[0])?, &entry, spelling)
     }
 
     /// As the runtime does: blanks, and names that are left out, do not count.
-    pub fn parse(builtin: Builtin, text: &[u8], entry: &[u8], folds_case: bool) -> Option<Self> {
-        let spelled = |name: &[u8]| {
-            Name::new(if folds_case { name.to_ascii_uppercase() } else { name.to_vec() })
-        };
+    pub fn parse(builtin: Builtin, text: &[u8], entry: &[u8], spelling: Spelling) -> Option<Self> {
+        let spelled = |name: &[u8]| Name::new(spelling.name(name));
         let list = |names: &[u8]| -> Vec<Name> {
             names.split(|&byte| byte == b',').filter(|name| !name.is_empty()).map(spelled).collect()
         };

@@ -11,11 +11,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::prototype::Prototype;
 use super::world::{self, Reaches};
-use super::{SourceIndex, callee, fragment};
+use super::{Given, SourceIndex, callee, fragment};
 use crate::analysis::solver::{Meaning, Solution, solve};
 use crate::ir::{Callee, Exit, Types};
 use crate::options::Options;
-use crate::runtime::{Builtin, Dialect, Keyword};
+use crate::runtime::spelling::Spelling;
+use crate::runtime::{Builtin, Dialect, Keyword, Kind};
 use crate::syntax::ast::{
     Cases, Expr, ExprId, ExprKind, Goto, GotoTarget, Name, Program, Statement,
 };
@@ -254,25 +255,17 @@ impl<'a> Rewriter<'a> {
         Some(texts.to_vec())
     }
 
-    fn folded(&self, text: &Name) -> Name {
-        if self.source.program.folds_case {
-            Name::new(text.bytes().to_ascii_uppercase())
-        } else {
-            text.clone()
-        }
-    }
-
     fn variable(&self, name: &Expr) -> Option<ExprKind> {
         let [text] = &self.texts(name, 1)?[..] else { return None };
         // Unknown text may set &CASE.
-        let is_swapped =
-            self.source.options.dialect == Dialect::Spitbol && self.source.program.folds_case;
+        let is_swapped = self.source.options.dialect == Dialect::Spitbol
+            && self.source.program.spelling != Spelling::Exact;
         let has_case =
             |byte: &u8| byte.is_ascii_lowercase() || is_swapped && byte.is_ascii_uppercase();
         let is_steady =
             self.solution.unguarded_text.is_none() || !text.bytes().iter().any(has_case);
         (is_steady && self.is_inert(name) && !text.is(""))
-            .then(|| ExprKind::Variable(self.folded(text)))
+            .then(|| ExprKind::Variable(self.source.program.name(text.bytes())))
     }
 
     /// The function or operator that a call's synonym is sure to stand for.
@@ -328,11 +321,36 @@ impl<'a> Rewriter<'a> {
                         .filter(|_| is_tidy)?
                 }
             };
+            (!self.source.options.dialect.rules().eval_absorbs_errors || !self.may_raise(&expr))
+                .then_some(())?;
             place_at(&mut expr, call.span);
             Some((text, expr))
         };
         let arms = self.texts(selector, MOST_CASES)?.into_iter().map(arm).collect::<Option<_>>()?;
         Some(self.cases(call, selector, arms))
+    }
+
+    /// Whether it computes with values in a way that can be an error, other than in a function.
+    fn may_raise(&self, expr: &Expr) -> bool {
+        let operands = expr.operands();
+        let is_literal = |it: &&Expr| matches!(it.kind, ExprKind::Integer(1..) | ExprKind::Real(_));
+        let is_risky = match &expr.kind {
+            ExprKind::Unary(b'*', _) => return false,
+            ExprKind::Unary(b'.' | b'~' | b'?' | b'@', _) | ExprKind::Binary(b'.' | b'$', ..) => {
+                false
+            }
+            ExprKind::Call(name, _) if self.source.is_defined(name) => {
+                self.source.given(name).iter().any(|it| matches!(it, Given::Field(_)))
+            }
+            ExprKind::Call(name, _) => Builtin::named(name.bytes()).is_none_or(|it| {
+                !matches!(it, Builtin::Ident | Builtin::Differ)
+                    && it.signature().result != Kind::Pattern
+            }),
+            ExprKind::Unary(..) | ExprKind::Binary(..) => !operands.iter().all(is_literal),
+            ExprKind::Index(..) | ExprKind::Match { .. } => true,
+            _ => false,
+        };
+        is_risky || operands.into_iter().any(|operand| self.may_raise(operand))
     }
 
     fn apply(&self, call: &Expr, arguments: &[Expr]) -> Option<ExprKind> {
@@ -346,7 +364,7 @@ impl<'a> Rewriter<'a> {
                     [&[Expr::new(selector.span, ExprKind::String(Vec::new()))], rest].concat(),
                 ),
                 false => ExprKind::Call(
-                    Some(self.folded(&text)).filter(Name::is_identifier)?,
+                    Some(self.source.program.name(text.bytes())).filter(Name::is_identifier)?,
                     rest.to_vec(),
                 ),
             };
@@ -369,7 +387,7 @@ impl<'a> Rewriter<'a> {
         let arm = |text: Name| {
             let arguments: Vec<_> =
                 [literal(&text, call.span)].into_iter().chain(entry.clone()).collect();
-            Prototype::written(builtin, &arguments, self.source.program.folds_case)?;
+            Prototype::written(builtin, &arguments, self.source.program.spelling)?;
             Some((
                 text,
                 Expr::new(
@@ -406,7 +424,11 @@ impl<'a> Rewriter<'a> {
             self.texts(selector, MOST_CASES)?.into_iter().map(parse).collect::<Option<_>>()?;
         let arm = |(text, statements): (Name, _)| {
             let start = self.compile(&text, statements, at);
-            let result = if is_entered { start.bytes().to_vec() } else { Vec::new() };
+            let result = if is_entered {
+                self.source.program.spelling.text(start.bytes())
+            } else {
+                Vec::new()
+            };
             (text, Expr::new(call.span, ExprKind::String(result)))
         };
         let arms = parsed.into_iter().map(arm).collect();

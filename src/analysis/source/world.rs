@@ -35,8 +35,8 @@ pub fn closed_names(source: &SourceIndex) -> Reaches {
 /// What `snomelt.toml` lists, as the program spells it.
 pub fn listed(source: &SourceIndex) -> Reaches {
     let spelled = |(reach, name): &(Reach, String)| {
-        let folds =
-            *reach == Reach::Keyword || source.program.folds_case && *reach != Reach::Operator;
+        let folds = *reach == Reach::Keyword
+            || source.program.spelling.folds() && *reach != Reach::Operator;
         [
             Name::new(name.as_str()),
             Name::new(if folds { name.to_ascii_uppercase() } else { name.clone() }),
@@ -139,7 +139,7 @@ struct Spelled {
 impl Spelled {
     fn of(source: &SourceIndex) -> Self {
         let folded = |text: Vec<u8>| {
-            if source.program.folds_case { text.to_ascii_uppercase() } else { text }
+            if source.program.spelling.folds() { text.to_ascii_uppercase() } else { text }
         };
         let declarations = source.functions.iter().chain(&source.records).flat_map(|it| &it.calls);
         let declared: BTreeSet<_> =
@@ -149,9 +149,7 @@ impl Spelled {
             source.occurrences.iter().flatten().filter(|it| !declared.contains(&it.expr.span))
         {
             match (&occurrence.expr.kind, occurrence.role) {
-                (ExprKind::String(text), _) => {
-                    _ = spelled.whole.insert(Name::new(folded(text.clone())))
-                }
+                (ExprKind::String(text), _) => _ = spelled.whole.insert(source.program.name(text)),
                 (ExprKind::Variable(name), Role::Named) => _ = spelled.whole.insert(name.clone()),
                 (ExprKind::Unary(b'$', name), _) => {
                     let ExprKind::Concatenation(parts) = &name.kind else { continue };

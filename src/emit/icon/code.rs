@@ -48,7 +48,12 @@ impl Code {
     }
 
     pub fn string(bytes: &[u8]) -> Self {
-        Self::atom(quote(bytes, b'"'))
+        /// `icont` gives up on a literal of some hundred thousand characters.
+        const LONGEST: usize = 8000;
+        match bytes.len() {
+            ..=LONGEST => Self::atom(quote(bytes, b'"')),
+            _ => Self::concatenation(bytes.chunks(LONGEST).map(Self::string).collect()),
+        }
     }
 
     pub fn integer(value: i64) -> Self {

@@ -157,6 +157,11 @@ impl<'p> Emitter<'p> {
         id
     }
 
+    /// Lets no later part share a lifted procedure, whose identity a value depends on.
+    pub fn keep_apart(&mut self, procedure: &str) {
+        self.lifted_names.retain(|_, id| id != procedure);
+    }
+
     /// The author's comments on a statement, the first time that they are asked for.
     pub fn comments(&mut self, origin: Option<OriginId>, depth: usize) -> Vec<Line> {
         let new = origin.filter(|origin| self.commented.insert(*origin));

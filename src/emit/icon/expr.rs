@@ -179,7 +179,12 @@ impl Emitter<'_> {
             }
             Kind::Construct(record, fields) => {
                 let fields = self.operands(fields);
-                Code::call(&self.names.records[record.0], fields)
+                let made = Code::call(&self.names.records[record.0], fields);
+                if self.program.features.numbers_aggregates {
+                    Code::call("§numbered", [made])
+                } else {
+                    made
+                }
             }
             Kind::NameOf(place) => self.name_of(place, expr.repr),
             Kind::Match(it) => self.matching(it, expr.repr, want),
@@ -220,7 +225,17 @@ impl Emitter<'_> {
             Kind::Cursor(target) => Code::call("§capture_cursor", [self.target(target)]),
             Kind::Defer(operand) => {
                 let wanted = format!("deferred_{}", self.subject_of(Node::Expr(operand)));
-                self.deferred(&wanted, |this| this.operand(operand))
+                let calls = |node| {
+                    matches!(node, Node::Expr(Expr { kind: Kind::Call(..) | Kind::Match(_), .. }))
+                };
+                let is_caught =
+                    self.catches_in_eval() && !Node::Expr(operand).descendants().any(calls);
+                let evaluator = self.deferred(&wanted, |this| this.operand(operand));
+                self.keep_apart(&evaluator.text);
+                Code::call(
+                    "§unevaluated",
+                    [evaluator].into_iter().chain(is_caught.then(|| Code::integer(1))),
+                )
             }
             Kind::Guard { operand, statement } => self.guard(operand, *statement, want),
             Kind::Raise(misuse, operands) => {
@@ -338,7 +353,10 @@ impl Emitter<'_> {
             Target::Now(place) => self.name_of(place, Repr::Name),
             Target::Deferred(place) => {
                 let wanted = format!("name_of_{}", self.subject_of(Node::Place(place)));
-                self.deferred(&wanted, |this| this.name_of(place, Repr::Name))
+                Code::call(
+                    "§sno_expression",
+                    [self.deferred(&wanted, |this| this.name_of(place, Repr::Name))],
+                )
             }
         }
     }
@@ -346,7 +364,7 @@ impl Emitter<'_> {
     fn deferred(&mut self, wanted: &str, result: impl FnOnce(&mut Self) -> Code) -> Code {
         let id =
             self.lift(wanted, "", |this| format!("return {}", result(this).dereferenced().text));
-        Code::call("§sno_expression", [Code::atom(id)])
+        Code::atom(id)
     }
 
     /// A word for naming a procedure after what it holds: the first name there.

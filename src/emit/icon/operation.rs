@@ -29,8 +29,10 @@ impl Emitter<'_> {
             Arithmetic::Power => return self.applied("§power", [left, right]),
         };
         // Unicon stops at a real overflow, before it could be reported as SNOBOL4's error.
-        let may_stop =
-            self.flavor == Flavor::Unicon && whole.types.meets(Types::REAL) && !check.is_empty();
+        let may_stop = (self.flavor == Flavor::Unicon
+            || kind == Arithmetic::Multiply && self.checks_real_products())
+            && whole.types.meets(Types::REAL)
+            && !check.is_empty();
         let native =
             (!may_stop).then(|| self.binary(operator, level, [left, right], Types::NUMBER));
         let Some(result) = native.flatten() else {
@@ -50,6 +52,17 @@ impl Emitter<'_> {
         } else {
             self.raising(check, vec![result])
         }
+    }
+
+    /// Unicon stops at one that is too large, and SPITBOL takes one that is too small for 0.
+    pub fn checks_real_products(&self) -> bool {
+        self.flavor == Flavor::Unicon || self.program.options.dialect.rules().stepwise_reals
+    }
+
+    /// Whether the program calls EVAL, in a dialect where that turns an error into failure.
+    pub fn catches_in_eval(&self) -> bool {
+        self.program.options.dialect.rules().eval_absorbs_errors
+            && self.survey.builtins.contains(&Builtin::Eval)
     }
 
     fn is_safe_divisor(&self, divisor: &Expr) -> bool {
@@ -141,8 +154,9 @@ impl Emitter<'_> {
 
     fn native_predicate(&mut self, builtin: Builtin, arguments: &[Expr]) -> Option<Code> {
         let [left, right] = arguments else { return None };
-        let may_be_names = self.survey.names_elements
-            && arguments.iter().all(|argument| argument.types.meets(Types::NAME));
+        let may_both_be = |types| arguments.iter().all(|argument| argument.types.meets(types));
+        let needs_care = self.survey.names_elements && may_both_be(Types::NAME)
+            || self.survey.has_signed_zeros && may_both_be(Types::REAL);
         let (operator, types) = match builtin {
             Builtin::Eq => ("=", Types::NUMBER),
             Builtin::Ne => ("~=", Types::NUMBER),
@@ -156,8 +170,8 @@ impl Emitter<'_> {
             Builtin::Lle => ("<<=", NATIVE_TEXT),
             Builtin::Lgt => (">>", NATIVE_TEXT),
             Builtin::Lge => (">>=", NATIVE_TEXT),
-            Builtin::Ident if !may_be_names => ("===", Types::ANY),
-            Builtin::Differ if !may_be_names => ("~===", Types::ANY),
+            Builtin::Ident if !needs_care => ("===", Types::ANY),
+            Builtin::Differ if !needs_care => ("~===", Types::ANY),
             _ => return None,
         };
         self.binary(operator, Level::Comparison, [left, right], types)

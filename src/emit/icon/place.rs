@@ -123,6 +123,7 @@ impl Emitter<'_> {
         let Place::Element(table, keys) = place else { return false };
         matches!(&operand.kind, ExprKind::Read(read) if read == place)
             && matches!(&keys[..], [key] if self.is_inert(key) && !key.types.meets(Types::NAME))
+            && !(self.survey.has_signed_zeros && keys[0].types.meets(Types::REAL))
             && self.is_inert(table)
             && table.types.within(Types::TABLE)
             && self.program.options.dialect.rules().lookup_enters_key

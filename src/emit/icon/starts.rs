@@ -85,7 +85,12 @@ impl<'p> Search<'p> {
                 if capture.timing != Timing::Immediate
                     || matches!(capture.place, Place::Variable(_)) =>
             {
+                let before = parts.len();
                 self.spread(body, parts);
+                // An immediate assignment of nothing is made wherever the match is tried.
+                if parts.len() == before && capture.timing == Timing::Immediate {
+                    parts.push(pattern);
+                }
             }
             _ => parts.push(pattern),
         }

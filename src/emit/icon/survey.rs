@@ -34,6 +34,8 @@ pub struct Survey {
     pub read_elsewhere: HashSet<VariableId>,
     /// Two names may refer to one element, so that `===` cannot compare them.
     pub names_elements: bool,
+    /// There may be a negative zero, which `===` and Icon's tables take for zero.
+    pub has_signed_zeros: bool,
     /// Some value may be a pattern or an expression.
     pub makes_patterns: bool,
     /// The `Local` variables of each function.
@@ -101,8 +103,17 @@ impl Survey {
         let anything = features.compiles_text;
         let enumerating = [Builtin::Convert, Builtin::Sort, Builtin::Rsort, Builtin::Freeze];
         survey.names_elements |= anything;
-        survey.orders_tables =
-            survey.names_elements || enumerating.iter().any(|it| survey.builtins.contains(it));
+        let is_real = |node| matches!(node, Node::Expr(it) if it.types == Types::REAL);
+        let has_real_keys = |node| {
+            matches!(node, Node::Place(Place::Element(table, keys))
+                if table.types.meets(Types::TABLE) && keys.iter().any(|it| it.types.meets(Types::REAL)))
+        };
+        survey.has_signed_zeros =
+            !program.options.dialect.rules().stepwise_reals && program.nodes().any(is_real);
+        survey.orders_tables = features.numbers_aggregates
+            || survey.has_signed_zeros && program.nodes().any(has_real_keys)
+            || survey.names_elements
+            || enumerating.iter().any(|it| survey.builtins.contains(it));
         survey.tracks_calls = anything
             || features.notes_lines
             || [Keyword::Fnclevel, Keyword::Rtntype].iter().any(|it| survey.keywords.contains(it));

@@ -8,7 +8,9 @@ use super::library::{Item, Kind};
 use super::operation::builtin_procedure;
 use super::place::{function_key, read_keyword, write_keyword};
 use crate::ir::{RoutineKind, Storage};
+use crate::runtime::builtins::system::{HOST_NUMBERS, HOST_TEXTS};
 use crate::runtime::evaluator::text::csnobol4_message;
+use crate::runtime::spelling::{SPECIAL_NAMES, Spelling};
 use crate::runtime::{
     Builtin, CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, Dialect, ERRORS, Fault, Keyword,
 };
@@ -29,6 +31,8 @@ pub const GENERATED: &[&str] = &[
     "written_prototypes",
     "builtin_functions",
     "protected_functions",
+    "special_names",
+    "host_facts",
     "all_faults",
     "read_keyword",
     "write_keyword",
@@ -46,8 +50,10 @@ impl Emitter<'_> {
     pub fn flags(&self) -> Vec<String> {
         let features = self.program.features;
         let case_varies = features.compiles_text || self.survey.keywords.contains(&Keyword::Case);
+        let has_lower_builtins = self.program.spelling == Spelling::LowerBuiltins;
         let flags = [
-            ("FOLDS_CASE", self.program.folds_case),
+            ("FOLDS_CASE", self.program.spelling.folds()),
+            ("LOWER_BUILTINS", has_lower_builtins),
             ("INLINE_DATA", self.program.inline_data.is_some()),
             ("COMPILES_TEXT", features.compiles_text),
             ("COUNTS_STATEMENTS", features.counts_statements),
@@ -60,9 +66,13 @@ impl Emitter<'_> {
             ("ORDERS_TABLES", self.survey.orders_tables),
             ("CALLS_OPERATORS", self.survey.calls_operators()),
             ("UNICON", self.flavor == Flavor::Unicon),
+            ("CHECKS_REAL_PRODUCTS", self.checks_real_products()),
+            ("NUMBERS_AGGREGATES", features.numbers_aggregates),
+            ("CATCHES_IN_EVAL", self.catches_in_eval()),
+            ("SIGNED_ZEROS", self.survey.has_signed_zeros),
             ("CASE_VARIES", case_varies),
             ("CLOSED", self.program.guard.is_some()),
-            ("CHECKS_NAMES", case_varies || self.program.guard.is_some()),
+            ("CHECKS_NAMES", case_varies || has_lower_builtins || self.program.guard.is_some()),
             ("TRACKS_CALLS", self.survey.tracks_calls),
         ];
         let flags = flags.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name.to_owned());
@@ -92,7 +102,7 @@ impl Emitter<'_> {
                 "STATEMENTS".to_owned(),
                 Code::integer(self.program.origins.last().map_or(0, |last| last.number).into()),
             ),
-            ("CASE".to_owned(), Code::integer(self.program.folds_case.into())),
+            ("CASE".to_owned(), Code::integer(self.program.spelling.folds().into())),
             ("INLINE_DATA".to_owned(), Code::string(&data)),
             (
                 "ORDER_OF_TYPES".to_owned(),
@@ -160,6 +170,10 @@ impl Emitter<'_> {
         let protected =
             protected.filter(|it| it.only_in != Some(Dialect::Csnobol4)).map(|it| string(it.name));
         let faults = ERRORS.iter().map(|row| Code::atom(format!("§{}", row.name)));
+        let texts = HOST_TEXTS.iter().map(|(code, text)| (code, string(text)));
+        let numbers = HOST_NUMBERS.iter().map(|(code, number)| (code, Code::integer(*number)));
+        let facts =
+            texts.chain(numbers).map(|(code, fact)| Code::list([Code::integer(*code), fact]));
         let guard = program.guard.clone().unwrap_or_default();
         let closed = guard.closed.iter().map(|(reach, names)| {
             let (table, how) = reach.words();
@@ -183,6 +197,12 @@ impl Emitter<'_> {
                 strings(guard.prototypes),
             ),
             listing("protected_functions", "The functions that cannot be redefined.", protected),
+            listing(
+                "special_names",
+                "The variables and labels that are built in.",
+                SPECIAL_NAMES.split(' ').map(string),
+            ),
+            listing("host_facts", "What HOST says of the system, by its code.", facts),
             listing("all_faults", "Every error that has a message.", faults),
             listing("named_variables", "Each variable's name, and its global.", variables),
             listing(

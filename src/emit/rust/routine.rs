@@ -52,7 +52,8 @@ pub fn methods(context: &Context, id: RoutineId) -> (Vec<Method>, Vec<ItemEnum>)
             for parameter in function.parameters.iter().filter(is_local) {
                 lowering.add_local(*parameter, true);
             }
-            let notes_lines = context.program.features.notes_lines && routine.counts();
+            let notes_lines = context.program.features.notes_lines && routine.counts()
+                || context.program.features.notes_calls;
             if !notes_lines
                 && own_variables(function)
                     .all(|it| is_local(&it) || context.program[*it].repr == Repr::Null)
@@ -122,18 +123,20 @@ fn saving(
             restores.push(quote!(self.swap(&#reference, #outer);));
         }
     }
-    if notes_lines {
+    let result_name =
+        (function.returns != Repr::Null || function.can_fail).then(|| lowering.claim("result"));
+    let outcome = result_name.as_ref().map_or(quote!(()), |name| quote!(#name));
+    if context.program.features.notes_calls {
+        let caller = lowering.claim("caller");
+        saves.push(quote!(let #caller = self.rt.enter_call();));
+        restores.push(quote!(self.rt.leave_call(#caller, &#outcome);));
+    } else if notes_lines {
         let caller = lowering.claim("caller");
         saves.push(quote!(let #caller = self.rt.caller();));
         restores.push(quote!(self.rt.return_to_caller(#caller);));
     }
     let (kind, call) = (result(function), quote!(self.#inner(#(#passed),*)?));
-    let (call, outcome) = if function.returns == Repr::Null && !function.can_fail {
-        (call, quote!(()))
-    } else {
-        let outcome = lowering.claim("result");
-        (quote!(let #outcome = #call), quote!(#outcome))
-    };
+    let call = result_name.map_or(call.clone(), |name| quote!(let #name = #call));
     parse_quote! {
         fn #name(&mut self, #(#parameters),*) -> Result<#kind> {
             #(#saves)*

@@ -10,6 +10,7 @@ use super::naming::{Home, ident};
 use super::symbols::Symbols;
 use crate::ir::{Node, Place, Program, Repr, RoutineKind, VariableId};
 use crate::runtime::Keyword;
+use crate::runtime::spelling::Spelling;
 
 pub fn items(context: &Context) -> Vec<Item> {
     vec![host(context), main(context)]
@@ -113,7 +114,7 @@ fn settings(context: &Context) -> Vec<TokenStream> {
         quote!(files: &[#(#files),*]),
         quote!(source: include_str!("main.rs")),
     ];
-    if !program.folds_case {
+    if !program.spelling.folds() {
         settings.push(quote!(folds_case: false));
     }
     let features = program.features;
@@ -126,6 +127,7 @@ fn settings(context: &Context) -> Vec<TokenStream> {
         settings.push(quote!(statements: #number));
     }
     let switches = [
+        ("lower_case_builtins", program.spelling == Spelling::LowerBuiltins),
         ("quickscan", program.options.quickscan),
         ("counts_statements", features.counts_statements),
         ("traps_errors", features.traps_errors),

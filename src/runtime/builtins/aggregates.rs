@@ -12,6 +12,7 @@ use super::arithmetic::numeric_order;
 const DEFAULT_SIZE: i64 = 10;
 const DEFAULT_BUCKETS: i64 = 11;
 
+#[track_caller]
 pub fn array(prototype: impl Operand, initial: impl Operand) -> Result<Value, Fault> {
     let initial = initial.to_value();
     Array::parse(prototype.str_or(Fault::ARRAY_FIRST)?)?.fill(|_| initial.clone())
@@ -29,7 +30,9 @@ pub fn table(
         size => Ok(size),
     };
     let size = or_default(size.integer_or(Fault::TABLE_ARGUMENT)?)?;
-    let increment = or_default(increment.integer_or(Fault::TABLE_ARGUMENT)?)?;
+    let increment =
+        if rules().ignores_table_step { 0 } else { increment.integer_or(Fault::TABLE_ARGUMENT)? };
+    let increment = or_default(increment)?;
     Ok(Table::new(size, increment, default.to_value()).into_value())
 }
 
@@ -95,11 +98,12 @@ pub fn rsort(aggregate: impl Operand, by: impl Operand) -> Result<Option<Value>,
 }
 
 fn sorted(mut aggregate: Value, by: &Value, descending: bool) -> Result<Option<Value>, Fault> {
+    let is_scratch = aggregate.body::<Table>().is_some();
     const TOO_MANY_DIMENSIONS: Fault = Fault::SORT_FIRST.in_class(10);
     if let Some(table) = aggregate.body::<Table>() {
         let mut rows = table.rows();
         if !rules().sort_keeps_table_order {
-            rows.sort_by_cached_key(|[key, _]| Reverse(spitbol_hash(key) % table.initial as u64));
+            rows.sort_by_cached_key(|[key, _]| Reverse(spitbol_bucket(table, key)));
         }
         let Some(array) = rows_to_array(&rows)? else { return Ok(None) };
         aggregate = array;
@@ -123,10 +127,20 @@ fn sorted(mut aggregate: Value, by: &Value, descending: bool) -> Result<Option<V
     keys.sort_by(
         |(left, _), (right, _)| if descending { order(right, left) } else { order(left, right) },
     );
-    shape.clone().fill(|index| slots[keys[index / width].1 * width + index % width].get()).map(Some)
+    let element = |index: usize| slots[keys[index / width].1 * width + index % width].get();
+    if !is_scratch {
+        return shape.clone().fill(element).map(Some);
+    }
+    let elements: Vec<_> = (0..slots.len()).map(element).collect();
+    slots.iter().zip(elements).for_each(|(slot, element)| slot.set(element));
+    Ok(Some(aggregate))
 }
 
-/// SPITBOL sorts a table's rows as it finds them in its buckets, which decides how ties fall.
+/// SPITBOL sorts and dumps a table's rows as it finds them in its buckets.
+pub(crate) fn spitbol_bucket(table: &Table, key: &Value) -> u64 {
+    spitbol_hash(key) % table.initial as u64
+}
+
 fn spitbol_hash(key: &Value) -> u64 {
     let Some(bytes) = key.as_bytes() else { return key.integer().unsigned_abs() };
     let shifted =

@@ -82,7 +82,13 @@ pub mod real {
 
     #[inline(always)]
     pub(super) fn finite(result: f64, fault: Fault) -> Result<f64, Fault> {
-        if result.is_finite() { Ok(result) } else { Err(fault) }
+        if result.is_finite() { Ok(held(result)) } else { Err(fault) }
+    }
+
+    /// The real as the dialect keeps it.
+    #[inline(always)]
+    pub(super) fn held(real: f64) -> f64 {
+        if real.abs() < f64::MIN_POSITIVE && rules().stepwise_reals { 0.0 } else { real }
     }
 
     #[inline(always)]
@@ -172,7 +178,7 @@ pub fn power(base: impl Operand, exponent: impl Operand) -> Result<Value, Fault>
 pub fn negate(operand: impl Operand) -> Result<Value, Fault> {
     match operand.number_or(Fault::NEGATE_OPERAND)? {
         Number::Integer(operand) => integer::negate(operand).map(Value::from),
-        Number::Real(operand) => Ok((-operand).into()),
+        Number::Real(operand) => Ok(real::held(-operand).into()),
     }
 }
 
@@ -227,7 +233,7 @@ macro_rules! total_functions {
     ($($name:ident $method:ident $fault:ident;)*) => {$(
         #[inline]
         pub fn $name(operand: impl Operand) -> Result<f64, Fault> {
-            Ok(operand.number_or(Fault::$fault)?.real().$method())
+            Ok(real::held(operand.number_or(Fault::$fault)?.real().$method()))
         }
     )*};
 }

@@ -2,10 +2,10 @@
 
 use super::super::dialect::rules;
 use super::super::fault::required;
-use super::super::machine::Expression;
 use super::super::machine::functions::{Want, only_value};
+use super::super::machine::{Expression, trapping};
 use super::super::values::{Convert, Number, Table, numeral};
-use super::super::{Fault, Host, Piece, Runtime, Value, View, patterns};
+use super::super::{Fault, Host, Keyword, Piece, Runtime, Value, View, patterns};
 use super::aggregates::{array_to_table, rows_to_array};
 
 pub(super) fn convert(rt: &mut Runtime, value: &Value, target: &Value) -> Result<Value, Fault> {
@@ -40,6 +40,22 @@ pub(super) fn convert(rt: &mut Runtime, value: &Value, target: &Value) -> Result
 }
 
 pub(super) fn eval(host: &mut dyn Host, argument: &Value, want: Want) -> Result<Value, Fault> {
+    if !rules().eval_absorbs_errors
+        || argument.header().is_some() && !matches!(argument.view(), View::Expression | View::Name)
+    {
+        return evaluate(host, argument, want);
+    }
+    let rt = host.runtime();
+    let level = rt[Keyword::Fnclevel];
+    let outer = rt.evaluating_at.replace(level);
+    let result = evaluate(host, argument, want);
+    let rt = host.runtime();
+    rt.evaluating_at = outer;
+    let written_at = argument.body().and_then(|Expression(code)| code.place());
+    result.map_err(|fault| trapping::at_eval(rt, fault, written_at))
+}
+
+fn evaluate(host: &mut dyn Host, argument: &Value, want: Want) -> Result<Value, Fault> {
     if let Some(Expression(code)) = argument.body() {
         return if want == Want::Name {
             code.name(host).map(Value::from)
@@ -54,7 +70,7 @@ pub(super) fn eval(host: &mut dyn Host, argument: &Value, want: Want) -> Result<
     let compiler = host.runtime().compiler()?;
     if want == Want::Name {
         let expression = (compiler.expression)(host.runtime(), &text)?;
-        return eval(host, &expression, want);
+        return evaluate(host, &expression, want);
     }
     (compiler.evaluate)(host, &text)
 }

@@ -5,7 +5,7 @@ pub(super) mod arithmetic;
 mod convert;
 pub(super) mod operators;
 pub(super) mod strings;
-pub(super) mod system;
+pub(crate) mod system;
 
 use super::dialect::rules;
 use super::fault::required;
@@ -159,8 +159,7 @@ fn call_on_machine(
         B::Define => value(rt.define_function(a, b)),
         B::Delete => test(std::fs::remove_file(system::path(&a.text_or(wrong)?)).is_ok()),
         B::Detach => value(rt.detach(a)),
-        B::Dump if a.integer_or(Fault::DUMP_ARGUMENT)? == 0 => Ok(Value::NULL),
-        B::Dump => value(dump::now(host)),
+        B::Dump => value(dump::now(host, a.integer_or(Fault::DUMP_ARGUMENT)?)),
         B::Eject => value(rt.eject(a)),
         B::Endfile => value(rt.end_file(a)),
         B::Exit => value(rt.exit(a)),

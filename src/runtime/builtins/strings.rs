@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 use std::cmp::Ordering;
 
-use super::super::fault::check_memory;
+use super::super::memory::check_memory;
 use super::super::values::Convert;
 use super::super::values::raw::{Builder, SHORT};
 use super::super::{Fault, Operand, Piece, Str, Value, View, join, patterns};
@@ -100,6 +100,7 @@ pub(crate) fn mapped(text: &[u8], table: &[u8; 256]) -> Str {
     Str(builder.take())
 }
 
+#[track_caller]
 fn repeat(text: &[u8], times: usize) -> Result<Str, Fault> {
     let length = text.len().checked_mul(times).filter(|&length| u32::try_from(length).is_ok());
     let length = length.ok_or(Fault::STRING_TOO_LONG)?;
@@ -123,13 +124,17 @@ fn repeat(text: &[u8], times: usize) -> Result<Str, Fault> {
 
 /// DUPL of a string or a number.
 #[inline]
+#[track_caller]
 pub fn dupl_text(text: impl Operand, times: impl Operand) -> Result<Option<Str>, Fault> {
     let text = text.text_or(Fault::DUPL_FIRST)?;
-    let times = usize::try_from(times.integer_or(Fault::DUPL_SECOND)?);
-    times.ok().map(|times| repeat(&text, times)).transpose()
+    match usize::try_from(times.integer_or(Fault::DUPL_SECOND)?) {
+        Ok(times) => repeat(&text, times).map(Some),
+        Err(_) => Ok(None),
+    }
 }
 
 /// DUPL of a string, a number or a pattern.
+#[track_caller]
 pub fn dupl(repeated: impl Operand, times: impl Operand) -> Result<Option<Value>, Fault> {
     let repeated = repeated.to_value();
     if repeated.as_bytes().is_some() || !matches!(repeated.view(), View::Pattern | View::Expression)

@@ -14,6 +14,58 @@ const FALSE_LEAP: Duration = Duration::from_nanos(1_234_567_891_234);
 /// A moment in June 1987.
 const FALSE_DATE: u64 = 550_123_456;
 
+/// What CSNOBOL4 on Unix says of itself, by the code that asks HOST for it. There is no such build
+/// here, but programs print these and make file names of them.
+pub(crate) const HOST_TEXTS: &[(i64, &str)] = &[
+    (2001, "localhost"),
+    (2002, RELEASED),
+    (2004, RELEASED),
+    (2005, "cc"),
+    (2100, RELEASED),
+    (2101, "."),
+    (2102, "snomelt"),
+    (2200, "/usr/local/lib/snobol4"),
+    (2202, "cc"),
+    (2203, "-O"),
+    (2204, ".so"),
+    (2205, "-fPIC"),
+    (2206, "cc"),
+    (2207, "-shared"),
+    (2208, ".so"),
+    (2209, "-fPIC"),
+    (2210, "cc"),
+    (2211, "-shared"),
+    (2212, std::path::MAIN_SEPARATOR_STR),
+    (2213, if cfg!(windows) { ";" } else { ":" }),
+    (2215, "/usr/local/include"),
+    (2216, ".o"),
+    (2217, "posix"),
+    (2218, "shared"),
+    (2219, "-Wall"),
+    (2220, "-DHAVE_CONFIG_H"),
+    (2221, ""),
+    (2500, "/usr/local/lib/snobol4"),
+    (2501, "/usr/local/lib/snobol4/local"),
+    (2502, "/usr/local/lib/snobol4/lib"),
+    (2503, "/usr/local/lib/snobol4/local"),
+    (2505, "/usr/local/lib/snobol4"),
+];
+const RELEASED: &str = "April 24, 2026";
+
+/// Likewise for the sizes of its types in bits, and of its heap and stacks.
+pub(crate) const HOST_NUMBERS: &[(i64, i64)] = &[
+    (2300, 64),
+    (2301, 64),
+    (2302, 64),
+    (2303, 64),
+    (2304, 128),
+    (2305, 256),
+    (2306, 8),
+    (2400, 524_288),
+    (2401, 8000),
+    (2402, 4000),
+];
+
 fn native(bytes: &[u8]) -> OsString {
     #[cfg(unix)]
     return std::os::unix::ffi::OsStringExt::from_vec(bytes.to_vec());
@@ -39,21 +91,47 @@ impl Runtime {
         }
         let wrong = Fault::HOST_ARGUMENT;
         let answer = match request.integer_or(wrong)? {
-            0 => Some(self.arguments_from(1).into()),
+            0 => Some(
+                self.parameter
+                    .clone()
+                    .unwrap_or_else(|| self.arguments_from(self.first_argument()))
+                    .into(),
+            ),
             // Both systems give the status as `wait` does.
             1 => Some((self.run_command(&argument.text_or(wrong)?)? << 8).into()),
             2 => self.arguments.get(argument.integer_or(wrong)? as usize).map(Value::from),
-            3 => Some(1.into()),
+            3 => Some((self.first_argument() as i64).into()),
             4 => std::env::var_os(native(&argument.text_or(wrong)?))
                 .map(|text| text.as_encoded_bytes().into()),
-            2212 => Some(std::path::MAIN_SEPARATOR_STR.into()),
-            2213 => Some(if cfg!(windows) { ";" } else { ":" }.into()),
-            // The bits in an integer, a real, a pointer and a long, and then in a character.
-            2300..=2303 => Some(64.into()),
-            2306 => Some(8.into()),
-            _ => super::outside_domain(wrong)?,
+            code => {
+                let text = HOST_TEXTS.iter().find(|it| it.0 == code).map(|it| it.1.into());
+                match text.or(HOST_NUMBERS.iter().find(|it| it.0 == code).map(|it| it.1.into())) {
+                    None => super::outside_domain(wrong)?,
+                    fact => fact,
+                }
+            }
         };
         answer.ok_or(Fault::FAILURE)
+    }
+
+    /// Where the program's own arguments start, after any words such as `-1=in.txt`.
+    fn first_argument(&self) -> usize {
+        let is_channel = |word: &&Str| {
+            let digits = word.iter().skip(1).take_while(|byte| byte.is_ascii_digit()).count();
+            rules().file_name_third
+                && word.starts_with(b"-")
+                && digits > 0
+                && word.get(1 + digits) == Some(&b'=')
+        };
+        1 + self.arguments.iter().skip(1).take_while(is_channel).count()
+    }
+
+    /// The file that the command line gives a unit, or else SPITBOL's environment does.
+    pub(crate) fn channel(&self, unit: &[u8]) -> Option<Str> {
+        let start = join(("-", unit, "="));
+        let given = self.arguments.iter().rev().find_map(|word| word.strip_prefix(&start[..]));
+        let variable = || std::env::var_os(native(unit)).filter(|_| rules().file_name_third);
+        given.map(Str::from).or_else(|| Some(variable()?.as_encoded_bytes().into()))
     }
 
     fn run_command(&mut self, command: &[u8]) -> Result<i64, Fault> {

@@ -244,7 +244,7 @@ impl<'a> Parser<'a> {
         self.at += 1;
         self.descend()?;
         match (operator, self.element()?) {
-            (b'&', Expr::Variable(name)) => self.keyword(&name.name),
+            (b'&', Expr::Variable(name)) => self.keyword(&name.name.clone().folded()),
             (_, operand) => Ok(Expr::unary(operator, operand)),
         }
     }

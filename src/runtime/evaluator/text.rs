@@ -56,8 +56,7 @@ fn rejected(rt: &mut Runtime, fault: Fault) -> Fault {
         return fault;
     }
     if rules().syntax_errors_raise {
-        rt[Keyword::Errtype] = fault.number().into();
-        rt.error_text = fault.text().into();
+        rt.note_error(fault);
         return if rt[Keyword::Errlimit] > 0 { fault } else { Fault::FAILURE };
     }
     rt.error_text = csnobol4_message(fault).into();

@@ -186,7 +186,12 @@ pub(crate) fn check_step(host: &mut dyn Host) -> Result<(), Fault> {
         rt[Keyword::Stlimit] = rt[Keyword::Stcount] + GRACE;
         return Err(Fault::STATEMENT_LIMIT);
     }
-    trace::notify_keyword(host, Keyword::Stcount)
+    let count = rt[Keyword::Stcount];
+    trace::notify_keyword(host, Keyword::Stcount)?;
+    if rules().counts_in_batches {
+        host.runtime()[Keyword::Stcount] = count;
+    }
+    Ok(())
 }
 
 /// A stretch of translated statements that starts at a label.

@@ -5,7 +5,7 @@
 
 use std::panic::Location;
 
-use super::super::glue::statement_at;
+use super::super::glue::{Returned, statement_at};
 use super::super::{Fault, Keyword, Runtime};
 use super::Site;
 
@@ -80,6 +80,21 @@ impl Runtime {
     #[inline(always)]
     pub fn caller(&self) -> Caller {
         Caller(self.site)
+    }
+
+    /// Likewise, and counts the call in `&FNCLEVEL`.
+    #[inline(always)]
+    pub fn enter_call(&mut self) -> Caller {
+        self[Keyword::Fnclevel] += 1;
+        self.caller()
+    }
+
+    /// Undoes that, and sets `&RTNTYPE`.
+    #[inline(always)]
+    pub fn leave_call(&mut self, caller: Caller, result: &impl Returned) {
+        self[Keyword::Fnclevel] -= 1;
+        self.return_type = result.return_type();
+        self.return_to_caller(caller);
     }
 
     /// Makes `&STNO` and its kin what they are when a function has returned.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::super::dialect::{rules, shown};
 use super::super::values::Convert;
 use super::super::{Fault, Host, Reach, RecordType, Runtime, Str, Value, join};
-use super::functions::{Function, Prototype};
+use super::functions::{Body, Function, Prototype};
 use super::symbols::Symbol;
 
 /// The names in `NAME(A,B)C,D`.
@@ -15,9 +15,16 @@ struct Names {
     after: Vec<Str>,
 }
 
-impl Runtime {
+const DEFINE_FAULTS: [Fault; 4] = [
+    Fault::DEFINE_NULL,
+    Fault::DEFINE_LEFT_PARENTHESIS,
+    Fault::DEFINE_NAME,
+    Fault::DEFINE_RIGHT_PARENTHESIS,
+];
+
+impl Names {
     /// The faults are for a null prototype, no `(`, no name and no `)`.
-    fn split_prototype(&self, prototype: &[u8], faults: [Fault; 4]) -> Result<Names, Fault> {
+    fn of(prototype: &[u8], faults: [Fault; 4], spell: impl Fn(Str) -> Str) -> Result<Self, Fault> {
         let [null, unopened, unnamed, unclosed] = faults;
         let text: Vec<u8> =
             prototype.iter().copied().filter(|byte| !matches!(byte, b' ' | b'\t')).collect();
@@ -29,27 +36,31 @@ impl Runtime {
         let close = find(b')').filter(|&close| close > open).ok_or(unclosed)?;
         let list = |names: &[u8]| {
             let names = names.split(|&byte| byte == b',').filter(|name| !name.is_empty());
-            names.map(|name| self.fold(name.into())).collect()
+            names.map(|name| spell(name.into())).collect()
         };
-        let name = self.fold(text[..open].into());
-        Ok(Names { name, inside: list(&text[open + 1..close]), after: list(&text[close + 1..]) })
+        let name = spell(text[..open].into());
+        Ok(Self { name, inside: list(&text[open + 1..close]), after: list(&text[close + 1..]) })
+    }
+}
+
+impl Runtime {
+    fn parse_prototype(&mut self, prototype: &[u8]) -> Result<Prototype, Fault> {
+        Names::of(prototype, DEFINE_FAULTS, |name| self.fold(name)).map(|it| self.prototype(it))
     }
 
-    pub(crate) fn parse_prototype(&mut self, prototype: &[u8]) -> Result<Prototype, Fault> {
-        let faults = [
-            Fault::DEFINE_NULL,
-            Fault::DEFINE_LEFT_PARENTHESIS,
-            Fault::DEFINE_NAME,
-            Fault::DEFINE_RIGHT_PARENTHESIS,
-        ];
-        let Names { name, inside, after } = self.split_prototype(prototype, faults)?;
+    /// Enters a plain function, whose prototype is spelled as the tables are.
+    pub(super) fn enter_translated(&mut self, prototype: &[u8], body: Box<Body>) {
+        if let Ok(names) = Names::of(prototype, DEFINE_FAULTS, |name| name) {
+            let prototype = self.prototype(names);
+            prototype.name.clone().enter(Some(Rc::new(Function::Translated(prototype, body))));
+        }
+    }
+
+    fn prototype(&mut self, Names { name, inside, after }: Names) -> Prototype {
         let mut symbols =
             |names: Vec<Str>| names.iter().map(|name| self.symbol(name).clone()).collect();
-        Ok(Prototype {
-            parameters: symbols(inside),
-            locals: symbols(after),
-            name: self.symbol(&name).clone(),
-        })
+        let (parameters, locals) = (symbols(inside), symbols(after));
+        Prototype { parameters, locals, name: self.symbol(&name).clone() }
     }
 
     pub(crate) fn define_function(
@@ -100,7 +111,7 @@ impl Runtime {
             Fault::DATA_RIGHT_PARENTHESIS,
         ];
         let Names { name, inside: fields, .. } =
-            self.split_prototype(&prototype.text_or(Fault::DATA_ARGUMENT)?, faults)?;
+            Names::of(&prototype.text_or(Fault::DATA_ARGUMENT)?, faults, |name| self.fold(name))?;
         if fields.is_empty() {
             return Err(Fault::DATA_FIELD);
         }

@@ -5,11 +5,9 @@ use std::rc::Rc;
 use super::super::fault::{optional, required};
 use super::super::glue::Returned;
 use super::super::values::Referent;
-use super::super::{
-    Builtin, Error, Fault, Host, Keyword, Name, Reply, Result, Runtime, Value, builtins,
-};
+use super::super::{Builtin, Error, Fault, Host, Keyword, Name, Reply, Result, Value, builtins};
 use super::control::{self, Code, Destination, Exit, Jump, Segments};
-use super::functions::{Body, Function, Want};
+use super::functions::Want;
 use super::trapping::{self, Resumption};
 use super::{Goto, Segment, Site, symbols};
 
@@ -228,13 +226,5 @@ fn run_handler(host: &mut dyn Host, fault: Fault) -> Result<Exit, Fault> {
             control::drive(host, handler)
         }
         None => Ok(Exit::Continue),
-    }
-}
-
-impl Runtime {
-    fn enter_translated(&mut self, prototype: &[u8], body: Box<Body>) {
-        if let Ok(prototype) = self.parse_prototype(prototype) {
-            prototype.name.clone().enter(Some(Rc::new(Function::Translated(prototype, body))));
-        }
     }
 }

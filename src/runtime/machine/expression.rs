@@ -1,6 +1,11 @@
 //! Unevaluated expressions: the values of unary `*`.
 
+use std::cell::RefCell;
+use std::mem::ManuallyDrop;
+use std::panic::Location;
+
 use super::super::fault::required;
+use super::super::values::Index;
 use super::super::values::collector::Contents;
 use super::super::{Fault, Host, Name, Result, Value, check_stack};
 use super::symbols::store;
@@ -9,6 +14,11 @@ use super::symbols::store;
 pub(crate) trait Evaluate {
     fn value(&self, host: &mut dyn Host) -> Result<Value, Fault>;
     fn name(&self, host: &mut dyn Host) -> Result<Name, Fault>;
+
+    /// Where it is written, if it is translated code.
+    fn place(&self) -> Option<&'static Location<'static>> {
+        None
+    }
 }
 
 /// The body of a value of type EXPRESSION.
@@ -22,7 +32,7 @@ impl Expression {
     }
 }
 
-struct ForValue<P>(fn(&mut P) -> Result<Option<Value>>);
+struct ForValue<P>(fn(&mut P) -> Result<Option<Value>>, &'static Location<'static>);
 
 impl<P: Host> Evaluate for ForValue<P> {
     fn value(&self, host: &mut dyn Host) -> Result<Value, Fault> {
@@ -32,6 +42,10 @@ impl<P: Host> Evaluate for ForValue<P> {
 
     fn name(&self, _: &mut dyn Host) -> Result<Name, Fault> {
         Err(Fault::EXPRESSION_NOT_A_NAME)
+    }
+
+    fn place(&self) -> Option<&'static Location<'static>> {
+        Some(self.1)
     }
 }
 
@@ -49,9 +63,22 @@ impl<P: Host> Evaluate for ForName<P> {
     }
 }
 
-/// `*X` as a value.
+thread_local! {
+    /// The expressions that have been made, by where they are written.
+    static WRITTEN: RefCell<ManuallyDrop<Index<Value>>> = const { RefCell::new(ManuallyDrop::new(Index::new())) };
+}
+
+/// `*X` as a value. Each place in the program gives the same one every time.
+#[track_caller]
 pub fn defer<P: Host>(evaluate: fn(&mut P) -> Result<Option<Value>>) -> Value {
-    Expression::of(ForValue(evaluate))
+    let place = Location::caller();
+    let key = Value::from(std::ptr::from_ref(place).addr() as i64);
+    WRITTEN.with_borrow_mut(|written| {
+        let known = written.find(&key);
+        let index =
+            known.unwrap_or_else(|| written.add(&key, Expression::of(ForValue(evaluate, place))));
+        written.entries()[index].1.clone()
+    })
 }
 
 /// `*X` as the target of `.`, `$` or `@`.

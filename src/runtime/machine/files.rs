@@ -1,5 +1,6 @@
 //! Units, files and the association of variables with them.
 
+use std::cell::RefMut;
 use std::io::{self, ErrorKind, SeekFrom};
 
 use super::super::builtins::strings::trimmed_length;
@@ -7,7 +8,7 @@ use super::super::dialect::rules;
 use super::super::values::{Convert, Referent};
 use super::super::{Fault, Keyword, Parts, Piece, Reach, Runtime, Str, Value};
 use super::mode::Mode;
-use super::stream::{Device, Stream};
+use super::stream::{Device, Shared, Stream};
 use super::symbols::{FIELD, WATCH_READS, WATCH_WRITES};
 
 /// The standard streams' places in the list of streams.
@@ -34,7 +35,7 @@ struct Unit {
     key: Value,
     /// A standard stream, or else its own.
     standard: Option<usize>,
-    own: Stream,
+    own: Shared,
 }
 
 /// Hears a file's name, whether it is for writing, and whether it could be opened.
@@ -42,7 +43,7 @@ pub(super) type OnOpen = Box<dyn FnMut(&[u8], bool, bool) + Send>;
 
 #[derive(Default)]
 pub(crate) struct Files {
-    standard: [Stream; 4],
+    standard: [Shared; 4],
     units: Vec<Unit>,
     pub(super) on_open: Option<OnOpen>,
 }
@@ -62,11 +63,9 @@ fn read_fault(error: io::Error) -> Fault {
 }
 
 impl Files {
-    fn stream(&mut self, unit: usize) -> &mut Stream {
-        match &mut self.units[unit] {
-            Unit { standard: Some(standard), .. } => &mut self.standard[*standard],
-            Unit { own, .. } => own,
-        }
+    fn stream(&self, unit: usize) -> RefMut<'_, Stream> {
+        let Unit { standard, own, .. } = &self.units[unit];
+        standard.map_or(own, |standard| &self.standard[standard]).get()
     }
 
     fn open(&mut self, name: &[u8], mode: &Mode, writes: bool) -> io::Result<Device> {
@@ -83,39 +82,43 @@ impl Files {
 
     fn find_or_add(&mut self, key: Value) -> usize {
         self.find(&key).unwrap_or_else(|| {
-            self.units.push(Unit { key, standard: None, own: Stream::default() });
+            self.units.push(Unit { key, standard: None, own: Shared::default() });
             self.units.len() - 1
         })
     }
 
     fn is_open(&self, unit: usize) -> bool {
-        self.units[unit].standard.is_some() || !self.units[unit].own.is_closed()
+        self.units[unit].standard.is_some() || !self.units[unit].own.get().is_closed()
     }
 
     fn flush_output(&mut self) -> Result<(), Fault> {
-        self.standard[OUTPUT].flush().map_err(write_fault)
+        self.standard[OUTPUT].get().flush().map_err(write_fault)
     }
 
     /// Passes on everything written so far, so that another reader sees it.
     pub(crate) fn flush_all(&mut self) -> Result<(), Fault> {
         self.flush_output()?;
-        self.units.iter_mut().try_for_each(|unit| unit.own.flush().map_err(write_fault))
+        self.units.iter_mut().try_for_each(|unit| unit.own.get().flush().map_err(write_fault))
     }
 
     pub(super) fn close_all(&mut self) -> Result<(), Fault> {
         let flushed = self.flush_output();
         let closed: Vec<_> =
-            self.units.iter_mut().map(|unit| unit.own.close().map_err(write_fault)).collect();
+            self.units.iter_mut().map(|unit| unit.own.get().close().map_err(write_fault)).collect();
         closed.into_iter().fold(flushed, Result::and)
     }
 }
 
 impl Runtime {
     pub(super) fn start_files(&mut self, input: Stream, output: Stream, errors: Stream) {
-        self.files.standard = [input, output, errors, Stream::default()];
+        self.files
+            .standard
+            .iter()
+            .zip([input, output, errors])
+            .for_each(|(it, stream)| it.reset(stream));
         for standard in INPUT..=KEYBOARD {
             let key = (FIRST_UNIT + standard as i64).into();
-            self.files.units.push(Unit { key, standard: Some(standard), own: Stream::default() });
+            self.files.units.push(Unit { key, standard: Some(standard), own: Shared::default() });
         }
         let association = |unit: Option<usize>| {
             unit.map(|unit| Association {
@@ -156,24 +159,25 @@ impl Runtime {
     }
 
     fn standard_line(&mut self, trim: bool) -> Result<Option<Str>, Fault> {
-        if let Some(line) = self.files.standard[INPUT].buffered_line(trim) {
+        if let Some(line) = self.files.standard[INPUT].get().buffered_line(trim) {
             return Ok(Some(line));
         }
         // Whoever is to type the line may be waiting for a prompt.
         self.files.flush_output()?;
-        self.files.standard[INPUT].line(trim).map_err(read_fault)
+        self.files.standard[INPUT].get().line(trim).map_err(read_fault)
     }
 
     /// Writes a line to standard output.
     #[inline(always)]
     pub fn output(&mut self, parts: impl Parts) -> Result<(), Fault> {
-        write_pieces(&mut self.files.standard[OUTPUT], parts.pieces().as_ref(), true)
+        write_pieces(&mut self.files.standard[OUTPUT].get(), parts.pieces().as_ref(), true)
     }
 
     /// Writes a line to standard error.
     pub fn terminal(&mut self, parts: impl Parts) -> Result<(), Fault> {
         let flushed = self.files.flush_output();
-        write_pieces(&mut self.files.standard[ERRORS], parts.pieces().as_ref(), true).and(flushed)
+        write_pieces(&mut self.files.standard[ERRORS].get(), parts.pieces().as_ref(), true)
+            .and(flushed)
     }
 
     /// Reads for an associated variable. It gives `None` while `&INPUT` is off.
@@ -186,17 +190,17 @@ impl Runtime {
         }
         let (unit, trim) = (unit as usize, self[Keyword::Trim] != 0);
         let standard = self.files.units[unit].standard;
-        if standard == Some(KEYBOARD) && self.files.standard[KEYBOARD].is_closed() {
+        if standard == Some(KEYBOARD) && self.files.standard[KEYBOARD].get().is_closed() {
             let terminal = self.files.open(b"/dev/tty", &Mode::default(), false);
-            self.files.standard[KEYBOARD] = Stream::new(terminal.unwrap_or_default());
+            self.files.standard[KEYBOARD].reset(Stream::new(terminal.unwrap_or_default()));
         }
-        let record = if standard == Some(INPUT) && !self.files.standard[INPUT].is_binary {
+        let record = if standard == Some(INPUT) && !self.files.standard[INPUT].get().is_binary {
             self.standard_line(trim)?
         } else {
             if standard.is_some() {
                 self.files.flush_output()?;
             }
-            let stream = self.files.stream(unit);
+            let mut stream = self.files.stream(unit);
             if stream.is_binary { stream.record(length as usize) } else { stream.line(trim) }
                 .map_err(read_fault)?
         };
@@ -220,9 +224,8 @@ impl Runtime {
         if self.files.units[unit].standard == Some(ERRORS) {
             self.files.flush_output()?;
         }
-        let Unit { own, .. } = &self.files.units[unit];
-        let with_line_end = !own.is_binary && !own.omits_line_ends;
-        write_pieces(self.files.stream(unit), &[Piece::Value(value)], with_line_end)
+        let with_line_end = self.files.units[unit].own.get().has_line_ends();
+        write_pieces(&mut self.files.stream(unit), &[Piece::Value(value)], with_line_end)
     }
 
     /// The key of a unit. CSNOBOL4's are numbers, and SPITBOL's may be any name.
@@ -251,6 +254,7 @@ impl Runtime {
         self.pass(self.symbol_at(symbol), Reach::Watched)?;
         let key = self.unit_key(unit, bad_unit)?;
         let (third, fourth) = (third.str_or(bad_third)?, fourth.str_or(bad_third)?);
+        let channel = unit.try_text().filter(|it| !it.is_empty()).and_then(|it| self.channel(&it));
         let (name, mode) = if rules().file_name_third && fourth.is_empty() {
             Mode::of_specification(&third)
         } else {
@@ -266,8 +270,19 @@ impl Runtime {
         };
         if !name.is_empty() {
             self.open(unit, name, &mode, writes)?;
-        } else if !self.files.is_open(unit) && rules().file_name_third {
-            return Err(no_file);
+        } else if !self.files.is_open(unit) {
+            match channel {
+                Some(file) => {
+                    let (name, mode) = Mode::of_specification(&file);
+                    self.open(unit, name, &mode, writes)?;
+                    self.apply_mode(unit, &mode, writes);
+                }
+                None if rules().file_name_third => return Err(no_file),
+                None if writes => self.files.units[unit]
+                    .own
+                    .reset(Stream::new(Device::Sink(Box::new(io::sink())))),
+                None => {}
+            }
         }
         self.apply_mode(unit, &mode, writes);
 
@@ -297,14 +312,16 @@ impl Runtime {
         };
         let unit = &mut self.files.units[unit];
         unit.standard = standard;
-        std::mem::replace(&mut unit.own, own).close().map_err(write_fault)
+        std::mem::replace(&mut *unit.own.get(), own).close().map_err(write_fault)
     }
 
     /// Output options stay with the unit, so that a prompt's unit can share standard output.
     fn apply_mode(&mut self, unit: usize, mode: &Mode, writes: bool) {
-        let stream = if writes { &mut self.files.units[unit].own } else { self.files.stream(unit) };
+        let mut stream =
+            if writes { self.files.units[unit].own.get() } else { self.files.stream(unit) };
         stream.is_binary |= mode.binary;
         stream.omits_line_ends |= mode.omits_line_ends;
+        drop(stream);
         if mode.unbuffered && writes {
             self.files.stream(unit).stop_buffering();
         }
@@ -349,7 +366,7 @@ impl Runtime {
         }
         self.files.flush_output()?;
         self.files.units[unit].standard = None;
-        self.files.units[unit].own.close().map_err(write_fault)
+        self.files.units[unit].own.get().close().map_err(write_fault)
     }
 
     pub(crate) fn rewind(&mut self, unit: &Value) -> Result<(), Fault> {
@@ -389,7 +406,7 @@ impl Runtime {
         let unit = if unit.is_null() { Some(OUTPUT) } else { self.open_unit(unit, faults)? };
         let page = rules().new_page.as_bytes();
         unit.map_or(Ok(()), |unit| {
-            write_pieces(self.files.stream(unit), &[Piece::Bytes(page)], false)
+            write_pieces(&mut self.files.stream(unit), &[Piece::Bytes(page)], false)
         })
     }
 

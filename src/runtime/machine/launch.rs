@@ -6,9 +6,9 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use super::super::dialect::{self, rules};
-use super::super::glue::statement_at;
+use super::super::spelling::Spelling;
 use super::super::stack::with_large_stack;
-use super::super::{Dialect, Fault, Host, Keyword, Kind, Result, Runtime, Str, patterns};
+use super::super::{Dialect, Fault, Host, Keyword, Kind, Result, Runtime, Str, memory, patterns};
 use super::closed::{Learner, Reach};
 use super::control::{Destination, drive_main};
 use super::files::OnOpen;
@@ -28,6 +28,8 @@ pub struct Settings {
     pub quickscan: bool,
     /// What `&CASE` starts as.
     pub folds_case: bool,
+    /// With folding off, the built-in names are the lower-case ones, as in SPITBOL.
+    pub lower_case_builtins: bool,
     /// What `&COMPNO` starts as: the number of the END statement.
     pub statements: u32,
     /// The program's input, in place of standard input.
@@ -67,6 +69,7 @@ impl Settings {
         source: "",
         quickscan: false,
         folds_case: true,
+        lower_case_builtins: false,
         statements: 0,
         inline_data: None,
         fields: &[],
@@ -83,6 +86,19 @@ impl Settings {
         traps_errors: false,
         handles_errors: false,
     };
+
+    pub(crate) fn spelled(self, spelling: Spelling) -> Self {
+        let lower_case_builtins = spelling == Spelling::LowerBuiltins;
+        Self { folds_case: spelling.folds(), lower_case_builtins, ..self }
+    }
+
+    pub(crate) fn spelling(&self) -> Spelling {
+        match (self.folds_case, self.lower_case_builtins) {
+            (true, _) => Spelling::Folded,
+            (false, true) => Spelling::LowerBuiltins,
+            (false, false) => Spelling::Exact,
+        }
+    }
 }
 
 /// What a program is connected to. A stream that is left out is the process's own.
@@ -91,6 +107,8 @@ impl Settings {
 pub struct Environment {
     /// The program's name, then its arguments.
     pub arguments: Vec<Vec<u8>>,
+    /// What `HOST(0)` gives, if not the arguments.
+    pub parameter: Option<Vec<u8>>,
     pub input: Option<Vec<u8>>,
     /// It is given each line as it is written.
     pub output: Option<Box<dyn Write + Send>>,
@@ -142,7 +160,8 @@ fn launch(
     main: Main,
 ) -> Ending {
     let ending = with_large_stack(|| {
-        dialect::adopt(settings.dialect, settings.folds_case);
+        dialect::adopt(settings.dialect, settings.spelling());
+        memory::prepare(settings);
         // Taking a large heap apart would only delay the end of the process.
         let host = Box::leak(make());
         start(host, settings, environment);
@@ -180,6 +199,7 @@ fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
     rt.settings = settings;
     rt.sources = settings.files.iter().map(|&name| name.into()).collect();
     rt.arguments = environment.arguments.iter().map(|argument| argument[..].into()).collect();
+    rt.parameter = environment.parameter.map(|text| text[..].into());
     rt.traces_matches = environment.traces_matches;
     rt.false_time = environment.false_clock.then_some(Duration::ZERO);
     rt.files.on_open = environment.on_open;
@@ -243,23 +263,17 @@ impl Runtime {
     /// A runtime with no program and no files, for working out values on this thread.
     #[doc(hidden)]
     pub fn detached(settings: Settings) -> Self {
-        dialect::adopt(settings.dialect, settings.folds_case);
+        dialect::adopt(settings.dialect, settings.spelling());
         let mut rt = Self { settings, ..Self::default() };
         rt.start_keywords();
         rt
     }
 
     fn report(&self, fault: Fault, place: Option<String>) -> String {
-        let place = place.unwrap_or_else(|| {
-            match fault.place().and_then(|place| statement_at(place, &self.settings)) {
-                Some((file, line)) => format!("{file}:{line}"),
-                None if self.site.line > 0 => {
-                    format!("{}:{}", self.source(self.site), self.site.line)
-                }
-                None => self.source(self.site).to_string(),
-            }
-        });
-        let explanation = fault.explanation().map(|text| format!(": {text}")).unwrap_or_default();
-        format!("{place}: error {}: {}{explanation}", fault.number(), fault.text())
+        let place = place.or(fault.statement(&self.settings));
+        fault.report(&place.unwrap_or_else(|| match self.site.line {
+            0 => self.source(self.site).to_string(),
+            line => format!("{}:{line}", self.source(self.site)),
+        }))
     }
 }

@@ -81,12 +81,16 @@ pub struct Runtime {
     pub(crate) traces: Vec<Trace>,
     /// The label that SETEXIT named.
     pub(crate) handler: Option<Rc<Symbol>>,
+    /// `&FNCLEVEL` at the innermost EVAL that turns errors into failure.
+    pub(crate) evaluating_at: Option<i64>,
     pub(crate) interruption: Option<Interruption>,
     /// CSNOBOL4 does not trace the first statement of the handler that END runs.
     pub(crate) is_entering_end_handler: bool,
     pub(crate) compiler: Option<&'static Compiler>,
     /// The program's name, then its arguments.
     pub(crate) arguments: Vec<Str>,
+    /// What `HOST(0)` gives in place of the arguments.
+    pub(crate) parameter: Option<Str>,
     pub(crate) started: Instant,
     /// What TIME gave last, if the clock is to be a false one.
     pub(crate) false_time: Option<Duration>,
@@ -114,10 +118,12 @@ impl Default for Runtime {
             record_types: Vec::new(),
             traces: Vec::new(),
             handler: None,
+            evaluating_at: None,
             interruption: None,
             is_entering_end_handler: false,
             compiler: None,
             arguments: Vec::new(),
+            parameter: None,
             started: Instant::now(),
             false_time: None,
             used_clock: false,

@@ -1,8 +1,10 @@
 //! Buffered reading and writing of lines and records.
 
+use std::cell::{RefCell, RefMut};
 use std::fs::File;
 use std::io::{self, Cursor, ErrorKind, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::process::Child;
+use std::rc::{Rc, Weak};
 
 use super::super::Str;
 use super::super::patterns::find_byte;
@@ -74,7 +76,44 @@ pub(crate) struct Stream {
     pub omits_line_ends: bool,
 }
 
+/// A stream that can still be flushed when the program is stopped in the middle of an operation.
+pub(crate) struct Shared(Rc<RefCell<Stream>>);
+
+thread_local! {
+    static STREAMS: RefCell<Vec<Weak<RefCell<Stream>>>> = const { RefCell::new(Vec::new()) };
+}
+
+impl Default for Shared {
+    fn default() -> Self {
+        let stream = Rc::default();
+        STREAMS.with_borrow_mut(|all| all.push(Rc::downgrade(&stream)));
+        Self(stream)
+    }
+}
+
+impl Shared {
+    #[inline(always)]
+    pub(crate) fn get(&self) -> RefMut<'_, Stream> {
+        self.0.borrow_mut()
+    }
+
+    pub(crate) fn reset(&self, stream: Stream) {
+        *self.get() = stream;
+    }
+
+    /// Flushes each that is not in use, as far as that can be done.
+    pub(crate) fn flush_all() {
+        for stream in STREAMS.take().iter().filter_map(Weak::upgrade) {
+            _ = stream.try_borrow_mut().map(|mut stream| stream.flush());
+        }
+    }
+}
+
 impl Stream {
+    pub(crate) fn has_line_ends(&self) -> bool {
+        !self.is_binary && !self.omits_line_ends
+    }
+
     pub(crate) fn new(device: Device) -> Self {
         Self { patience: BUFFER, ..Self::unbuffered(device) }
     }

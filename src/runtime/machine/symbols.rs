@@ -5,6 +5,7 @@ use std::mem;
 use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
+use super::super::spelling::{Spelling, swapped_case};
 use super::super::values::raw::Slot;
 use super::super::values::{Convert, Referent, Variable};
 use super::super::{Builtin, Fault, Host, Name, Operand, Reach, Runtime, Str, Value};
@@ -160,14 +161,15 @@ impl Runtime {
     /// A name made at run time, as the table spells it.
     #[inline]
     pub(crate) fn fold(&self, name: Str) -> Str {
-        if self.folds_case() {
-            name.folded()
-        } else if rules().lower_case_names && self.settings.folds_case {
+        match (self.settings.spelling(), self.folds_case()) {
+            (Spelling::LowerBuiltins, folds) => {
+                let text = if folds { name.to_ascii_lowercase() } else { name.to_vec() };
+                Spelling::LowerBuiltins.name(&text)[..].into()
+            }
+            (_, true) => name.folded(),
             // SPITBOL folded the source to lower case, where this table has upper case.
-            let swap = |byte: &u8| if byte.is_ascii_alphabetic() { byte ^ b' ' } else { *byte };
-            name.iter().map(swap).collect::<Vec<u8>>()[..].into()
-        } else {
-            name
+            (Spelling::Folded, false) if rules().lower_case_names => swapped_case(&name)[..].into(),
+            (_, false) => name,
         }
     }
 
@@ -203,6 +205,7 @@ impl Runtime {
     pub(crate) fn name_or(&mut self, name: &Value, fault: Fault) -> Result<Name, Fault> {
         // Most names are short strings that have been used before.
         if self.folds_case()
+            && self.settings.folds_case
             && name.as_short().is_some()
             && let Some(index) = self.symbols.find(&Str(name.clone()).folded().0)
         {

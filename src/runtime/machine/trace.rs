@@ -6,7 +6,7 @@ use super::super::dialect::{rules, shown, shown_word};
 use super::super::fault::optional;
 use super::super::values::{Convert, Referent, join_pieces};
 use super::super::{Fault, Host, Keyword, Name, Operand, Reach, Runtime, Str, Value, join};
-use super::dump::quoted;
+use super::dump::{place_text, quoted};
 use super::functions::{Prototype, Want};
 use super::state::unforeseen;
 use super::symbols::{Symbol, TRACED_LABEL, WATCH_READS, WATCH_WRITES, peek};
@@ -61,6 +61,17 @@ impl Runtime {
         })
     }
 
+    /// A keyword is known in upper case, however names are spelled.
+    fn traced_name(&mut self, name: Name, events: &[Event]) -> Name {
+        match (name.referent(), events) {
+            (Referent::Variable(index), [Event::Keyword]) => {
+                let keyword = self.symbol_at(index).name.clone().folded();
+                Name::variable(self.symbol(&keyword).index)
+            }
+            _ => name,
+        }
+    }
+
     pub(crate) fn start_trace(
         &mut self,
         [name, kind, tag, function]: [&Value; 4],
@@ -70,6 +81,7 @@ impl Runtime {
         }
         let name = self.name_or(name, Fault::TRACE_FIRST)?;
         let events = self.events(kind, Fault::TRACE_SECOND)?;
+        let name = self.traced_name(name, events);
         let function = if function.is_null() {
             None
         } else {
@@ -82,6 +94,13 @@ impl Runtime {
             }
             (Referent::Variable(index), [Event::Label]) => {
                 self.symbol_at(index).raise(TRACED_LABEL)
+            }
+            (Referent::Variable(index), [Event::Keyword])
+                if rules().counts_in_batches
+                    && self.symbol_at(index).name == "STCOUNT"
+                    && !self.traces.iter().any(|trace| trace.is_for(Event::Keyword, &name)) =>
+            {
+                self[Keyword::Stcount] = self[Keyword::Stcount].min(1);
             }
             _ => {}
         }
@@ -99,7 +118,9 @@ impl Runtime {
 
     pub(crate) fn stop_trace(&mut self, name: &Value, kind: &Value) -> Result<(), Fault> {
         let name = self.name_or(name, Fault::STOPTR_FIRST)?;
-        for &event in self.events(kind, Fault::STOPTR_SECOND)? {
+        let events = self.events(kind, Fault::STOPTR_SECOND)?;
+        let name = self.traced_name(name, events);
+        for &event in events {
             match self.traces.iter().position(|trace| trace.is_for(event, &name)) {
                 Some(position) => drop(self.traces.remove(position)),
                 None if rules().starred_traces => {}
@@ -172,12 +193,16 @@ fn notify_with(
 fn describe(host: &mut dyn Host, trace: &Trace) -> Result<Str, Fault> {
     let name = match trace.name.referent() {
         Referent::Variable(index) => shown(&host.runtime().symbol_at(index).name),
+        _ if rules().starred_traces => place_text(host, &trace.name).unwrap_or_default(),
         _ => trace.tag.printed(),
     };
     Ok(match trace.event {
         Event::Label if rules().starred_traces => join((":(", name, ")")),
         Event::Label => join(("transfer to ", name)),
-        _ => join((name, " = ", quoted(&peek(host, &trace.name)?))),
+        _ => {
+            let value = peek(host, &trace.name)?;
+            join((name, " = ", quoted(host, &value)))
+        }
     })
 }
 
@@ -209,7 +234,8 @@ pub(super) fn enter(host: &mut dyn Host, prototype: &Prototype) -> Result<(), Fa
         if rules().starred_traces { Str::NULL } else { join(("level ", level, " call of ")) };
     let mut parts = vec![join((lead, shown(&prototype.name.name), "("))];
     for (index, parameter) in prototype.parameters.iter().enumerate() {
-        parts.push(join((if index > 0 { "," } else { "" }, quoted(&parameter.peek(host)))));
+        let value = parameter.peek(host);
+        parts.push(join((if index > 0 { "," } else { "" }, quoted(host, &value))));
     }
     let message = join((join_pieces(&parts.iter().map(Str::piece).collect::<Vec<_>>()), ")"));
     function_event(host, Event::Call, &prototype.name, &message)?;
@@ -219,7 +245,8 @@ pub(super) fn enter(host: &mut dyn Host, prototype: &Prototype) -> Result<(), Fa
 /// Traces a return, and counts it in `&FNCLEVEL`.
 #[cold]
 pub(super) fn leave(host: &mut dyn Host, prototype: &Prototype) -> Result<(), Fault> {
-    let result = join((" = ", quoted(&prototype.name.peek(host))));
+    let result = prototype.name.peek(host);
+    let result = join((" = ", quoted(host, &result)));
     let rt = host.runtime();
     let result = if rt.return_type == "FRETURN" { Str::NULL } else { result };
     let (exit, name) = (rt.text(Keyword::Rtntype), shown(&prototype.name.name));

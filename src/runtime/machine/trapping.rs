@@ -1,8 +1,10 @@
 //! `&ERRLIMIT` and SETEXIT.
 
+use std::panic::Location;
 use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
+use super::super::glue::statement_at;
 use super::super::{
     CSNOBOL4_FATAL, CSNOBOL4_LIMITED, Fault, Host, Keyword, Reach, Runtime, Str, Value,
 };
@@ -31,6 +33,11 @@ pub(crate) struct Resumption {
 /// Counts an error against the limits, or gives it back if they do not allow it.
 fn absorb(host: &mut dyn Host, fault: Fault) -> Result<(), Fault> {
     let rt = host.runtime();
+    if rt.is_under_eval(fault) && fault.place().is_none() {
+        // It is for EVAL to fail, or for a statement of a function that EVAL has called.
+        let is_in_call = rt.evaluating_at < Some(rt[Keyword::Fnclevel]);
+        return is_in_call.then(|| rt.note_error(fault)).ok_or(fault);
+    }
     let by_class = !rules().errors_by_operation;
     let is_limited = by_class && CSNOBOL4_LIMITED.contains(&fault.class());
     if !fault.is_trappable()
@@ -43,9 +50,35 @@ fn absorb(host: &mut dyn Host, fault: Fault) -> Result<(), Fault> {
     rt[Keyword::Errlimit] -= 1;
     rt[Keyword::Fatallimit] -= i64::from(is_limited);
     rt[Keyword::Fatal] = is_limited.into();
-    rt[Keyword::Errtype] = fault.number().into();
-    rt.error_text = fault.text().into();
+    rt.note_error(fault);
     trace::notify_keyword(host, Keyword::Errtype)
+}
+
+impl Runtime {
+    pub(crate) fn note_error(&mut self, fault: Fault) {
+        self[Keyword::Errtype] = fault.number().into();
+        self.error_text = fault.text().into();
+    }
+
+    /// Whether it is an error that only an EVAL in progress keeps from stopping the program.
+    fn is_under_eval(&self, fault: Fault) -> bool {
+        self.evaluating_at.is_some() && self[Keyword::Errlimit] == 0 && fault.is_trappable()
+    }
+}
+
+/// Makes failure of an error in what EVAL was given, as SPITBOL does. One in a translated function
+/// should have failed a statement there, which cannot be gone back to.
+#[cold]
+pub(crate) fn at_eval(rt: &mut Runtime, fault: Fault, written_at: Option<&Location>) -> Fault {
+    if !fault.is_trappable() || rt[Keyword::Errlimit] != 0 {
+        return fault;
+    }
+    let statement = |place| statement_at(place, &rt.settings);
+    if fault.place().is_some_and(|place| written_at.map(statement) != Some(statement(place))) {
+        return fault.untrappable();
+    }
+    rt.note_error(fault);
+    Fault::FAILURE
 }
 
 /// Turns an error in a part of a statement into that part's failure, if `&ERRLIMIT` allows.
@@ -75,9 +108,10 @@ pub(crate) fn intercept(
     fault: Fault,
     resumption: Resumption,
 ) -> Result<Option<Jump>, Fault> {
+    let is_counted = !host.runtime().is_under_eval(fault);
     absorb(host, fault)?;
     let rt = host.runtime();
-    let Some(handler) = rt.handler.take() else { return Ok(None) };
+    let Some(handler) = rt.handler.take_if(|_| is_counted) else { return Ok(None) };
     rt.interruption = Some(Interruption { fault, sites: [rt.site, rt.last_site], resumption });
     rt.last_site = rt.site;
     handler.jump_or(Fault::UNDEFINED_LABEL).map(Some)

@@ -2,7 +2,7 @@
 
 use super::super::Fault;
 use super::super::dialect::rules;
-use super::super::fault::check_memory;
+use super::super::memory::check_memory;
 use super::collector::{self, Contents};
 use super::{Convert, Number, Piece, Str, Value, numeral};
 
@@ -11,6 +11,7 @@ pub(crate) struct Array {
     pub prototype: Str,
     pub first: Dimension,
     pub rest: Box<[Dimension]>,
+    pub serial: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -48,18 +49,19 @@ impl Array {
         let mut dimensions = prototype.split(|&byte| byte == b',').map(Dimension::parse);
         let first = dimensions.next().ok_or(Fault::ARRAY_DIMENSION)??;
         let rest = dimensions.collect::<Result<_, _>>()?;
-        Ok(Self { prototype, first, rest })
+        Ok(Self { prototype, first, rest, serial: 0 })
     }
 
     /// Makes an array of this shape. `element` is given each slot's index.
-    pub(crate) fn fill(self, element: impl FnMut(usize) -> Value) -> Result<Value, Fault> {
+    #[track_caller]
+    pub(crate) fn fill(mut self, element: impl FnMut(usize) -> Value) -> Result<Value, Fault> {
         let size = self
             .rest
             .iter()
             .try_fold(self.first.length, |size, next| size.checked_mul(next.length));
         let size = size.and_then(|size| u32::try_from(size).ok()).ok_or(Fault::ARRAY_TOO_LARGE)?;
         check_memory(size as usize * size_of::<Value>())?;
-        collector::note_aggregate(size as usize);
+        self.serial = collector::note_aggregate(size as usize);
         Ok(Value::object(self, size, element))
     }
 

@@ -30,6 +30,7 @@ const LEAST_CREDIT: isize = 200_000;
 
 thread_local! {
     static SUSPECTS: RefCell<ManuallyDrop<Vec<Value>>> = const { RefCell::new(ManuallyDrop::new(Vec::new())) };
+    static SERIAL: Cell<u32> = const { Cell::new(0) };
     static CREDIT: Cell<isize> = const { Cell::new(LEAST_CREDIT) };
 }
 
@@ -52,13 +53,16 @@ pub(crate) fn note_bytes(bytes: usize) {
     CREDIT.set(CREDIT.get() - (bytes / 64) as isize);
 }
 
-/// Notes an aggregate that is about to be made, and collects if it is time to.
+/// Notes an aggregate that is about to be made, and collects if it is time to. It gives the
+/// serial number that SPITBOL would.
 #[inline(always)]
-pub(crate) fn note_aggregate(slots: usize) {
+pub(crate) fn note_aggregate(slots: usize) -> u32 {
     CREDIT.set(CREDIT.get() - slots as isize - 2);
     if CREDIT.get() < 0 {
         collect();
     }
+    SERIAL.set(SERIAL.get().wrapping_add(1));
+    SERIAL.get()
 }
 
 fn mark(object: &Value) -> u32 {
@@ -72,7 +76,7 @@ fn set_mark(object: &Value, mark: u32) {
 }
 
 /// Shows the objects that this one holds, and gives the number of its values.
-fn visit_objects(object: &Value, mut visitor: impl FnMut(&Value)) -> usize {
+pub(crate) fn visit_objects(object: &Value, mut visitor: impl FnMut(&Value)) -> usize {
     let mut values = 0;
     let mut visit = |value: &Value| {
         values += 1;

@@ -10,16 +10,19 @@ use super::{Convert, Parts, Piece, Str, Value};
 /// When the first part ends its buffer the rest are written after it, so appending to a variable
 /// again and again takes linear time.
 #[inline(always)]
+#[track_caller]
 pub fn join(parts: impl Parts) -> Str {
     join_pieces(parts.pieces().as_ref())
 }
 
 /// SNOBOL4's concatenation of any values: null ones vanish, and the result may be a pattern.
 #[inline(always)]
+#[track_caller]
 pub fn concat(parts: impl Parts) -> Result<Value, Fault> {
     concat_pieces(parts.pieces().as_ref())
 }
 
+#[track_caller]
 pub(crate) fn join_pieces(pieces: &[Piece]) -> Str {
     match join_strings(pieces) {
         Some(text) => text,
@@ -28,6 +31,7 @@ pub(crate) fn join_pieces(pieces: &[Piece]) -> Str {
     }
 }
 
+#[track_caller]
 pub(crate) fn concat_pieces(pieces: &[Piece]) -> Result<Value, Fault> {
     if let Some(text) = join_strings(pieces) {
         return Ok(text.into());
@@ -43,6 +47,7 @@ pub(crate) fn concat_pieces(pieces: &[Piece]) -> Result<Value, Fault> {
 }
 
 /// Joins the pieces once those that are not strings are converted.
+#[track_caller]
 fn join_converted(pieces: &[Piece], convert: fn(&Piece) -> Option<Str>) -> Option<Str> {
     const BATCH: usize = 6;
     let mut joined = Str::NULL;
@@ -63,6 +68,7 @@ fn join_converted(pieces: &[Piece], convert: fn(&Piece) -> Option<Str>) -> Optio
 
 /// Joins the pieces if they are all strings.
 #[inline]
+#[track_caller]
 fn join_strings(pieces: &[Piece]) -> Option<Str> {
     let mut total = 0;
     for piece in pieces {

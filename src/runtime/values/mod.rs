@@ -10,6 +10,7 @@ pub(crate) mod numeral;
 mod operand;
 pub(crate) mod raw;
 mod record;
+pub(crate) mod stepwise;
 mod table;
 mod text;
 mod value;

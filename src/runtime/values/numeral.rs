@@ -2,7 +2,7 @@
 
 use super::super::dialect::rules;
 use super::raw::SHORT;
-use super::{Str, Value};
+use super::{Str, Value, stepwise};
 
 /// The significant digits that a real prints with.
 const PRECISION: usize = 15;
@@ -87,6 +87,9 @@ fn parse_any(text: &[u8]) -> Option<Number> {
         return text.parse().ok().map(Number::Integer);
     }
     let real: f64 = text.replace(['d', 'D'], "e").parse().ok()?;
+    if rules().stepwise_reals {
+        return Some(Number::Real(stepwise::flushed(stepwise::read(unsigned)?.copysign(real))));
+    }
     real.is_finite().then_some(Number::Real(real))
 }
 
@@ -119,8 +122,11 @@ pub(crate) fn spell_real(real: f64) -> Str {
     let Some((mantissa, exponent)) = scientific.split_once('e') else {
         return format!("{sign}{}", scientific.to_lowercase()).as_str().into();
     };
-    let exponent: i32 = exponent.parse().unwrap_or_default();
-    let all_digits = mantissa.replace('.', "");
+    let (all_digits, exponent) = if rules().stepwise_reals && real.is_normal() {
+        stepwise::digits(real.abs())
+    } else {
+        (mantissa.replace('.', ""), exponent.parse().unwrap_or_default())
+    };
     let digits = all_digits.trim_end_matches('0');
     let smallest_plain = if as_fraction { -1 } else { -4 };
     let text = if (0..PRECISION as i32).contains(&exponent) {

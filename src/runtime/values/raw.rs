@@ -17,8 +17,8 @@ use std::num::NonZeroUsize;
 use std::ptr::{self, NonNull};
 use std::slice;
 
-use super::super::fault::out_of_memory;
 use super::super::machine::{Code, Expression};
+use super::super::memory::out_of_memory;
 use super::super::patterns::Node;
 use super::collector::{self, Contents};
 use super::{Array, Record, Table, Variable};
@@ -101,9 +101,11 @@ fn layout(size: usize) -> Layout {
 }
 
 #[inline]
+#[track_caller]
 fn allocate(size: usize) -> NonNull<u8> {
     // SAFETY: every caller's size includes a header, so it is not zero.
-    NonNull::new(unsafe { alloc::alloc(layout(size)) }).unwrap_or_else(|| out_of_memory())
+    let Some(head) = NonNull::new(unsafe { alloc::alloc(layout(size)) }) else { out_of_memory() };
+    head
 }
 
 impl Value {
@@ -220,6 +222,7 @@ impl Value {
 
     /// Makes an object with so many slots, each filled by `fill`.
     #[inline]
+    #[track_caller]
     pub(crate) fn object<T: Body>(
         body: T,
         slots: u32,
@@ -409,6 +412,7 @@ pub(crate) struct Builder {
 
 impl Builder {
     #[inline]
+    #[track_caller]
     pub(crate) fn new(capacity: usize) -> Self {
         let Ok(capacity) = u32::try_from(capacity) else { out_of_memory() };
         collector::note_bytes(capacity as usize);

@@ -24,6 +24,7 @@ pub(crate) enum Fields {
 /// The body of a record.
 pub(crate) struct Record {
     pub kind: &'static RecordType,
+    pub serial: u32,
 }
 
 impl Contents for Record {}
@@ -51,14 +52,16 @@ impl RecordType {
 
     /// Makes a record, given a value for each field.
     #[inline]
+    #[track_caller]
     pub fn make<const N: usize>(&'static self, mut values: [Value; N]) -> Value {
         self.fill(N, |index| mem::take(&mut values[index]))
     }
 
     #[inline]
+    #[track_caller]
     pub(crate) fn fill(&'static self, fields: usize, value: impl FnMut(usize) -> Value) -> Value {
-        collector::note_aggregate(fields);
-        Value::object(Record { kind: self }, fields as u32, value)
+        let serial = collector::note_aggregate(fields);
+        Value::object(Record { kind: self, serial }, fields as u32, value)
     }
 }
 

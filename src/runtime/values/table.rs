@@ -2,7 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
-use super::super::fault::out_of_memory;
+use super::super::memory::out_of_memory;
 use super::collector::{self, Contents};
 use super::{Str, Value};
 
@@ -102,15 +102,23 @@ pub(crate) struct Table {
     pub increment: i64,
     /// A frozen table takes no new keys.
     pub frozen: Cell<bool>,
+    pub serial: u32,
 }
 
 impl Table {
     pub(crate) fn new(initial: i64, increment: i64, default: Value) -> Self {
-        Self { index: RefCell::default(), default, initial, increment, frozen: Cell::new(false) }
+        Self {
+            index: RefCell::default(),
+            default,
+            initial,
+            increment,
+            frozen: Cell::new(false),
+            serial: 0,
+        }
     }
 
-    pub(crate) fn into_value(self) -> Value {
-        collector::note_aggregate(8 + self.index.borrow().entries.len());
+    pub(crate) fn into_value(mut self) -> Value {
+        self.serial = collector::note_aggregate(8 + self.index.borrow().entries.len());
         Value::object(self, 0, |_| Value::NULL)
     }
 
@@ -140,6 +148,14 @@ impl Table {
         index
             .find(key)
             .or_else(|| (!self.frozen.get()).then(|| index.add(key, self.default.clone())))
+    }
+
+    pub(crate) fn key_at(&self, number: usize) -> Value {
+        self.index.borrow().entries[number].0.clone()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.index.borrow().entries.len()
     }
 
     #[inline]

@@ -21,7 +21,7 @@ macro_rules! files {
 /// In the order in which they are printed.
 const FILES: &[&str] = files!(
     "matching" "patterns" "quickscan" "strings" "arithmetic" "numerals" "aggregates" "values"
-    "names" "functions" "labels" "keywords" "standard_files" "files" "system" "tracing"
+    "names" "functions" "labels" "keywords" "standard_files" "files" "system" "tracing" "dumps"
     "parser" "evaluator" "closed" "errors"
 );
 
