@@ -76,7 +76,7 @@ rules! {
     eval_absorbs_errors: bool = false, true;
     /// INTEGER and CONVERT take `'31 '` and `'3D2'` for numbers. Arithmetic always does.
     lax_numerals: bool = false, true;
-    /// The count of LEN, TAB and their kin may be a real, whose whole part is taken.
+    /// The count of LEN, TAB and their kin, or the size of an array, may be a real, whose whole part is taken.
     real_counts: bool = false, true;
     /// Looking a key up fixes its place in the table's order.
     lookup_enters_key: bool = true, false;

@@ -152,6 +152,12 @@ fn statements_are_numbered_as_each_system_does() {
 }
 
 #[test]
+fn csnobol4_numbers_no_statement_between_hide_and_list() {
+    let statements = program(Csnobol4, " A\n-HIDE\n B\n C\n-LIST\n D\nEND\n").statements;
+    assert_eq!([statements[0].number, statements[3].number], [1, 2]);
+}
+
+#[test]
 fn line_control_renames_what_follows() {
     let statement = statement(Csnobol4, "-LINE 50 'deck'\n X");
     assert_eq!((&*statement.file, statement.line), ("deck", 50));

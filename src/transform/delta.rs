@@ -143,6 +143,12 @@ impl<'a> Lowering<'a> {
         if self.analysis.fact(value, site).types.meets(Types::NULL) {
             self.demands.null.extend(self.analysis.scope.of(target, site, &self.analysis.flow));
         }
+        let is_converted = !self.analysis.fact(value, site).types.within(Types::INTEGER);
+        if matches!(target.kind, Source::Keyword(_)) && is_converted {
+            // It gives the value as it was, not as the keyword holds it.
+            let name = Place::Indirect(Box::new(self.name_of(target, Repr::Name, site)));
+            return assign(name, self.value_for(Repr::Value, value, site));
+        }
         self.assignment(target, value, site)
     }
 

@@ -201,10 +201,13 @@ impl<'a> Lowering<'a> {
         let (Some(node), [Some(on_success), on_failure]) =
             (analysis.flow.node(graph.subprogram, statement), analysis.jumps.after[statement])
         else {
-            return Vertex::new(
-                vec![Statement { kind: StatementKind::Halt, origin: None }],
-                Ending::Leave,
-            );
+            // END is a statement too, and a final dump shows that it ran.
+            let count = analysis.needs.dumps_counts.map(|_| match analysis.needs.steps_singly {
+                Some(_) => at(StatementKind::Step),
+                None => at(StatementKind::Count(vec![OriginId(statement)])),
+            });
+            let halt = Statement { kind: StatementKind::Halt, origin: None };
+            return Vertex::new(count.into_iter().chain([halt]).collect(), Ending::Leave);
         };
         if graph.head.is_some_and(|head| analysis.subprograms.segments.contains(&head)) {
             self.note_statement(Fallback::Segment, OriginId(statement));

@@ -16,11 +16,17 @@ fn every_fixture_has_a_recorded_output() {
 }
 
 fn verify_fixtures(target: &str) {
+    verify_folder("fixtures", &["--to", target]);
+}
+
+fn verify_folder(folder: &str, flags: &[&str]) {
     let mut command = snomelt();
     command
         .env("SNOMELT_PROFILE", "quick")
-        .args(["verify", "--to", target])
-        .arg(project("fixtures"));
+        .env("SNOMELT_DENY_WARNINGS", "1")
+        .arg("verify")
+        .args(flags)
+        .arg(project(folder));
     let run = Scratch::new().run(&mut command, b"");
     let is_news =
         |line: &&str| !["PASS", "  coverage", "  never run"].iter().any(|it| line.starts_with(it));
@@ -42,4 +48,9 @@ fn icon_passes_every_fixture() {
 #[test]
 fn rust_passes_every_fixture() {
     verify_fixtures("rust");
+}
+
+#[test]
+fn the_general_forms_pass_the_fixtures_of_patterns() {
+    verify_folder("fixtures/straight_line", &["--general", "--to", "rust", "--to", "icon"]);
 }

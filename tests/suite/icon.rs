@@ -1,7 +1,6 @@
 //! What is particular to the Icon and Unicon targets. The fixtures cover the language.
 
 use std::fmt::Write as _;
-use std::io::Write as _;
 use std::process::Command;
 
 use crate::support::{Run, Scratch, project, snomelt};
@@ -174,12 +173,8 @@ fn unicon_builds_no_pattern_once_the_program_is_under_way() {
 }
 
 #[test]
-fn unicon_passes_the_fixtures_of_patterns_where_it_is_installed() {
-    if Command::new("unicon").arg("-version").output().is_err() {
-        // The test harness would hide what `eprintln!` prints.
-        let notice = b"\nunicon is not on PATH: the Unicon translations were NOT run\n";
-        return std::io::stderr().write_all(notice).unwrap();
-    }
+#[ignore = "NOT RUN: it needs Unicon, and tests/run includes it when unicon is on PATH"]
+fn unicon_passes_the_fixtures_of_patterns() {
     let mut command = snomelt();
     command.args(["verify", "--to", "unicon"]).arg(project("fixtures/straight_line"));
     let scratch = Scratch::new();

@@ -13,6 +13,7 @@ mod manual;
 mod output;
 mod page;
 mod random;
+mod running;
 mod runtime;
 mod rust_protocol;
 mod rust_target;

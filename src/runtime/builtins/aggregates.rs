@@ -5,7 +5,7 @@ use std::cmp::{Ordering, Reverse};
 use super::super::dialect::rules;
 use super::super::patterns::Node;
 use super::super::values::{Array, Convert, Number, Record, Table, numeral};
-use super::super::{Fault, Operand, Str, Value, join};
+use super::super::{Fault, Operand, Str, Value, View, join};
 use super::arithmetic::numeric_order;
 
 /// The sizes of a table that was given none, in CSNOBOL4 and in SPITBOL.
@@ -15,6 +15,11 @@ const DEFAULT_BUCKETS: i64 = 11;
 #[track_caller]
 pub fn array(prototype: impl Operand, initial: impl Operand) -> Result<Value, Fault> {
     let initial = initial.to_value();
+    let prototype = prototype.to_value();
+    let prototype = match prototype.view() {
+        View::Real(_) if rules().real_counts => prototype.integer_or(Fault::ARRAY_FIRST)?.into(),
+        _ => prototype,
+    };
     Array::parse(prototype.str_or(Fault::ARRAY_FIRST)?)?.fill(|_| initial.clone())
 }
 

@@ -170,7 +170,9 @@ fn call_on_machine(
         ),
         B::File => test(system::path(&a.text_or(wrong)?).exists()),
         B::Freeze | B::Thaw => value(
-            a.body::<Table>().map(|table| table.frozen.set(builtin == B::Freeze)).ok_or(wrong),
+            a.body::<Table>()
+                .map(|table| table.frozen.set(builtin == B::Freeze))
+                .ok_or(wrong.in_class(3)),
         ),
         B::Function => test(!a.is_null() && rt.reach(a, Reach::Called, wrong)?.is_function()),
         B::Host => rt.host(a, b),

@@ -252,9 +252,8 @@ fn call_defined(
     } else {
         run_with_locals(host, prototype, omitted, start)
     };
-    // A call that is left for the main program never returns, so it restores nothing.
-    if exit == Err(Fault::LEFT) {
-        return Err(Fault::LEFT);
+    if let Some(fault) = abandons(exit) {
+        return Err(fault);
     }
     for (parameter, outer) in given.iter().zip(arguments).rev() {
         parameter.swap(host, mem::take(outer));
@@ -268,6 +267,13 @@ fn call_defined(
         }
         _ => Err(Fault::FAILURE),
     }
+}
+
+/// What keeps a call from ever returning, so that it restores nothing: END, a fatal error, or a
+/// goto to the main program.
+#[inline(always)]
+fn abandons(exit: Result<Exit, Fault>) -> Option<Fault> {
+    exit.err().filter(|&fault| fault != Fault::FAILURE && !fault.is_trappable())
 }
 
 /// Runs the body with its locals and omitted parameters null, and gives the result variable too.
@@ -285,7 +291,7 @@ fn run_with_locals(
         }
         let ending = (run_body(host, prototype, start), prototype.name.peek(host));
         for (local, outer) in
-            locals.rev().zip(saved.iter_mut().rev()).filter(|_| ending.0 != Err(Fault::LEFT))
+            locals.rev().zip(saved.iter_mut().rev()).filter(|_| abandons(ending.0).is_none())
         {
             local.swap(host, mem::take(outer));
         }
