@@ -15,6 +15,7 @@ struct Listing<'a> {
     text: Vec<u8>,
     /// What `&STNO` reads in the last statement printed.
     number: u32,
+    is_hidden: bool,
     /// What `&FILE` and `&LINE` would read on the next line.
     position: (&'a str, u32),
 }
@@ -83,6 +84,10 @@ impl<'a> Listing<'a> {
     fn renumber(&mut self, statement: &'a Statement) {
         for _ in self.number + 1..statement.number {
             self.line(b"");
+        }
+        let is_hidden = statement.number == self.number;
+        if std::mem::replace(&mut self.is_hidden, is_hidden) != is_hidden {
+            self.line(if is_hidden { b"-HIDE" } else { b"-LIST" });
         }
         self.number = statement.number;
         let wanted = (&*statement.file, statement.line);

@@ -50,7 +50,7 @@ fn launch(
         traces: true,
         traps_errors: true,
         handles_errors: true,
-        ..Settings::DEFAULT.spelled(program.spelling)
+        ..program.settings()
     };
     if let Some(lesson) = lesson {
         lesson.attend(program, options, &mut settings, &mut environment);

@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::source::{Sources, Span};
+use crate::runtime::Settings;
 use crate::runtime::spelling::Spelling;
 
 /// The name of a variable, function, label or keyword. Folded names are in upper case.
@@ -69,6 +70,15 @@ impl Program {
     /// A string that stands for the name.
     pub fn text(&self, name: &Name) -> Name {
         Name::new(self.spelling.text(name.bytes()))
+    }
+
+    /// The default settings, with names spelled as they are here.
+    pub fn settings(&self) -> Settings {
+        Settings {
+            folds_case: self.spelling.folds(),
+            lower_case_builtins: self.spelling == Spelling::LowerBuiltins,
+            ..Settings::DEFAULT
+        }
     }
 }
 

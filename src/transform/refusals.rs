@@ -1,6 +1,8 @@
 //! What no translation can carry over, and what is carried over only with a change.
 
 use crate::analysis::Analysis;
+use crate::analysis::names::calls::Call;
+use crate::analysis::solver::Meaning;
 use crate::analysis::source::prototype::written_text;
 use crate::analysis::source::world;
 use crate::diagnostic::Diagnostic;
@@ -83,6 +85,7 @@ pub fn refusals(analysis: &Analysis) -> Vec<Diagnostic> {
             ));
         }
     }
+    refusals.extend(uncertain_negations(analysis));
     for (reach, name) in world::listed(source) {
         if reach == Reach::Operator && Callee::of_key(&name).is_fixed() {
             let message = format!(
@@ -114,4 +117,25 @@ pub fn refusals(analysis: &Analysis) -> Vec<Diagnostic> {
         ));
     }
     refusals
+}
+
+/// A call by name is made only once its operand has succeeded, which is too late for `~`.
+fn uncertain_negations(analysis: &Analysis) -> Vec<Diagnostic> {
+    let may_fail = |it: &&Expr| {
+        matches!(it.kind, ExprKind::Call(..) | ExprKind::Index(..) | ExprKind::Match { .. })
+    };
+    let is_uncertain = |call: &&Expr| {
+        matches!(analysis.calls.of(call), Some(Call::ByName(_)))
+            && analysis.solution.targets(call.id).contains(&Meaning::Unary(b'~'))
+            && matches!(&call.operands()[..], [operand] if may_fail(operand))
+    };
+    let mut calls = analysis.source.occurrences.iter().flatten().map(|it| it.expr);
+    Vec::from_iter(calls.find(is_uncertain).map(|call| {
+        Diagnostic::warning(
+            "uncertain-negation",
+            call.span,
+            "OPSYN may make this a synonym of `~`, but the translation fails here when the operand does",
+            "write `~` itself, or give OPSYN literal arguments",
+        )
+    }))
 }

@@ -291,3 +291,8 @@ fn the_docs_list_every_code_and_no_other() {
         listed.into_iter().filter(|code| !rust.contains(&format!("\"{code}\""))).collect();
     assert_eq!(unused, [""; 0]);
 }
+
+#[test]
+fn a_synonym_of_negation_that_the_input_chooses_is_warned_of() {
+    assert_finds(" OPSYN('#', INPUT, 1)\n OUTPUT = #GT(1,2) 'yes'\n", "uncertain-negation@2");
+}

@@ -76,7 +76,7 @@ impl Trial {
             counts_statements: true,
             traces: true,
             traps_errors: true,
-            ..Settings::DEFAULT.spelled(source.program.spelling)
+            ..source.program.settings()
         });
         evaluator::install(&mut rt);
         Self(rt)

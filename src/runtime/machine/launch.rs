@@ -87,11 +87,6 @@ impl Settings {
         handles_errors: false,
     };
 
-    pub(crate) fn spelled(self, spelling: Spelling) -> Self {
-        let lower_case_builtins = spelling == Spelling::LowerBuiltins;
-        Self { folds_case: spelling.folds(), lower_case_builtins, ..self }
-    }
-
     pub(crate) fn spelling(&self) -> Spelling {
         match (self.folds_case, self.lower_case_builtins) {
             (true, _) => Spelling::Folded,
