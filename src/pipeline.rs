@@ -1,9 +1,13 @@
 //! The phases in order: from a syntax tree to a translation, and from that to files or an executable.
 
+use std::borrow::Cow;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::emit::icon::Flavor;
+use crate::emit::names::Namespace;
+use crate::emit::rust::Project;
 use crate::error::{Error, Report};
 use crate::output::{self, Overwrite, stamp};
 use crate::syntax::{Parsed, ast};
@@ -34,8 +38,15 @@ pub struct Translation {
 
 #[derive(Debug)]
 enum Emitted {
-    Icon { text: String, flavor: Flavor },
-    Rust(emit::rust::Project),
+    Icon {
+        text: String,
+        flavor: Flavor,
+    },
+    /// It is formatted only if someone is to read it.
+    Rust {
+        project: Project,
+        formatted: OnceLock<Option<Project>>,
+    },
 }
 
 /// Translates a program that has been read, and puts the reader's warnings first.
@@ -69,7 +80,9 @@ pub fn translate(
         let emitted = match target {
             Target::Icon => icon(Flavor::Icon),
             Target::Unicon => icon(Flavor::Unicon),
-            Target::Rust => Emitted::Rust(emit::rust::emit(&program)),
+            Target::Rust => {
+                Emitted::Rust { project: emit::rust::emit(&program), formatted: OnceLock::new() }
+            }
         };
         let may_be_general = program.features.segments
             || program.features.function_table
@@ -78,12 +91,65 @@ pub fn translate(
     })
 }
 
+/// What a reader is given.
+enum Shown<'a> {
+    Icon(&'a str),
+    Rust(&'a Project),
+}
+
+/// Writes the translations of several programs, each with its file's stem, into one folder: as Icon
+/// files, or as a Cargo workspace.
+pub(crate) fn write_together(
+    translations: &[(String, Translation)],
+    folder: &Path,
+    overwrite: Overwrite,
+) -> Result<(), Error> {
+    let (mut files, mut projects, mut names) = (Vec::new(), Vec::new(), Namespace::default());
+    for (stem, translation) in translations {
+        match translation.shown() {
+            Shown::Icon(text) => files.push((names.claim(stem, "") + ".icn", Cow::from(text))),
+            Shown::Rust(project) => projects.push(project),
+        }
+    }
+    if !projects.is_empty() {
+        files.extend(emit::rust::workspace(&projects));
+    }
+    write_folder(folder, &files, overwrite)
+}
+
+fn write_folder(
+    path: &Path,
+    files: &[(String, Cow<str>)],
+    overwrite: Overwrite,
+) -> Result<(), Error> {
+    let files: Vec<_> = files.iter().map(|(path, text)| (&**path, &**text)).collect();
+    output::write_folder(path, &files, overwrite)
+}
+
 impl Translation {
+    fn shown(&self) -> Shown<'_> {
+        match &self.emitted {
+            Emitted::Icon { text, .. } => Shown::Icon(text),
+            Emitted::Rust { project, formatted } => {
+                let formatted = formatted.get_or_init(|| toolchain::rustfmt::formatted(project));
+                Shown::Rust(formatted.as_ref().unwrap_or(project))
+            }
+        }
+    }
+
+    /// The whole translation as one file.
+    pub(crate) fn listing(&self) -> Cow<'_, str> {
+        match self.shown() {
+            Shown::Icon(text) => text.into(),
+            Shown::Rust(project) => project.listing().text.into(),
+        }
+    }
+
     /// The Icon file, or the Cargo project's `src/main.rs`.
     pub fn main_file(&self) -> &str {
-        match &self.emitted {
-            Emitted::Icon { text, .. } => text,
-            Emitted::Rust(project) => &project.main,
+        match self.shown() {
+            Shown::Icon(text) => text,
+            Shown::Rust(project) => &project.sources[0].text,
         }
     }
 
@@ -112,19 +178,15 @@ impl Translation {
     }
 
     pub(crate) fn write_over(&self, path: &Path, overwrite: Overwrite) -> Result<(), Error> {
-        match &self.emitted {
-            Emitted::Icon { text, .. } => output::write_file(path, text, overwrite),
-            Emitted::Rust(project) => {
-                let files = project.files();
-                let files: Vec<_> = files.iter().map(|(path, text)| (&**path, &**text)).collect();
-                output::write_folder(path, &files, overwrite)
-            }
+        match self.shown() {
+            Shown::Icon(text) => output::write_file(path, text, overwrite),
+            Shown::Rust(project) => write_folder(path, &project.files(), overwrite),
         }
     }
 
     pub(crate) fn build(&self, executable: &Path, profile: Profile) -> Result<(), Error> {
         match &self.emitted {
-            Emitted::Rust(project) => toolchain::rust::build(project, executable, profile),
+            Emitted::Rust { project, .. } => toolchain::rust::build(project, executable, profile),
             Emitted::Icon { text, flavor } => toolchain::icon::build(text, *flavor, executable),
         }
     }

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use clap::Args;
 
 use super::{CommonArgs, print, show};
-use crate::explain::closing;
+use crate::explain::{self, closing};
 use crate::load::{self, STANDARD_STREAM};
 use crate::output::{self, Overwrite};
 use crate::toolchain::Profile;
@@ -16,7 +16,8 @@ const TRANSLATE_EXAMPLES: &str = "\
 Examples:
   snomelt translate --to icon words.sno               Print the Icon
   snomelt translate --to icon -o words.icn words.sno  Write it to a file
-  snomelt translate --to rust -o words words.sno      Write a Cargo project";
+  snomelt translate --to rust -o words words.sno      Write a Cargo project
+  snomelt translate --to rust -o tools legacy/        Write a workspace for a folder's programs";
 
 const BUILD_EXAMPLES: &str = "\
 Examples:
@@ -26,7 +27,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = TRANSLATE_EXAMPLES)]
 pub struct TranslateArgs {
-    /// The .icn file or the project's folder; without it the main file is printed
+    /// The .icn file or the project's folder; without it the program is printed
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -45,7 +46,7 @@ pub struct BuildArgs {
 
 #[derive(Args)]
 struct Job {
-    /// The SNOBOL4 file, or - for standard input
+    /// The SNOBOL4 file, or - for standard input; for `translate`, also a folder of programs
     program: PathBuf,
     /// The language to translate into
     #[arg(long, value_name = "TARGET", ignore_case = true)]
@@ -58,9 +59,9 @@ struct Job {
 }
 
 impl Job {
-    fn translate(&self) -> Result<Translation, Error> {
-        let options = self.common.options(&self.program)?;
-        let parsed = load::accepted(&self.program, &options)?;
+    fn translate(&self, program: &Path) -> Result<Translation, Error> {
+        let options = self.common.options(program)?;
+        let parsed = load::accepted(program, &options)?;
         let translation = pipeline::translate_parsed(&parsed, &options, self.to)?;
         let warnings = translation.warnings();
         show(&warnings.diagnostics, &warnings.sources);
@@ -79,16 +80,48 @@ impl Job {
 }
 
 pub fn translate(TranslateArgs { output, job }: &TranslateArgs) -> Result<ExitCode, Error> {
-    let translation = job.translate()?;
-    match output.as_deref().filter(|path| *path != Path::new(STANDARD_STREAM)) {
+    let output = output.as_deref().filter(|path| *path != Path::new(STANDARD_STREAM));
+    if job.program.is_dir() {
+        let missing =
+            || Error::Usage("a folder's translations need -o, with a folder to go in".into());
+        return translate_folder(job, output.ok_or_else(missing)?);
+    }
+    let translation = job.translate(&job.program)?;
+    match output {
         Some(path) => translation.write_over(path, job.overwrite(&translation))?,
-        None => print(translation.main_file().as_bytes())?,
+        None => print(translation.listing().as_bytes())?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
+/// A program that is rejected is left out, and makes the status 1.
+fn translate_folder(job: &Job, output: &Path) -> Result<ExitCode, Error> {
+    let (mut translations, mut rejected) = (Vec::new(), 0);
+    for program in explain::check::programs_under(&job.program, &|it| job.common.options(it))? {
+        let stem = program.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        match job.translate(&program) {
+            Ok(translation) => translations.push((stem, translation)),
+            Err(Error::Rejected(report)) => {
+                show(&report.diagnostics, &report.sources);
+                eprintln!("note: {} is left out", program.display());
+                rejected += 1;
+            }
+            Err(other) => return Err(other),
+        }
+    }
+    match translations.first() {
+        Some((_, first)) => pipeline::write_together(&translations, output, job.overwrite(first))?,
+        None if rejected > 0 => {}
+        None => {
+            let folder = job.program.display();
+            return Err(Error::Usage(format!("nothing to translate: {folder} holds no program")));
+        }
+    }
+    Ok(u8::from(rejected > 0).into())
+}
+
 pub fn build(BuildArgs { output, job }: &BuildArgs) -> Result<ExitCode, Error> {
-    let translation = job.translate()?;
+    let translation = job.translate(&job.program)?;
     let compile = |executable: &Path| translation.build(executable, Profile::Optimised);
     output::write_executable(output, job.overwrite(&translation), compile)?;
     Ok(ExitCode::SUCCESS)

@@ -1,5 +1,5 @@
 //! The back ends, which spell an `ir::Program` in a target language.
 
 pub mod icon;
-mod names;
+pub mod names;
 pub mod rust;

@@ -9,7 +9,9 @@ pub fn snake_case(name: &[u8]) -> String {
     let spelled: String = match name.iter().all(|&byte| is_identifier_byte(byte))
         && name.iter().any(|it| !b"._".contains(it))
     {
-        true => name.iter().map(|&byte| spell(byte)).collect(),
+        true => {
+            (0..name.len()).map(|at| word_gap(name, at).to_owned() + &spell(name[at])).collect()
+        }
         false => name
             .iter()
             .map(|&byte| sign(byte).map_or_else(|| spell(byte), |word| format!("_{word}_")))
@@ -27,6 +29,15 @@ pub fn snake_case(name: &[u8]) -> String {
 /// The same words, each with a capital letter and nothing between them.
 pub fn camel_case(name: &[u8]) -> String {
     snake_case(name).split('_').map(|word| word[..1].to_ascii_uppercase() + &word[1..]).collect()
+}
+
+/// A capital after a small letter starts a word.
+fn word_gap(name: &[u8], at: usize) -> &'static str {
+    if at > 0 && name[at - 1].is_ascii_lowercase() && name[at].is_ascii_uppercase() {
+        "_"
+    } else {
+        ""
+    }
 }
 
 fn spell(byte: u8) -> String {
@@ -94,6 +105,7 @@ mod tests {
     fn any_name_becomes_an_identifier() {
         assert_eq!(snake_case(b"DO.SET"), "do_set");
         assert_eq!(snake_case(b"A..B_"), "a_b");
+        assert_eq!(snake_case(b"ppLgBump"), "pp_lg_bump");
         assert_eq!(snake_case(b"10"), "n10");
         assert_eq!(snake_case(b"CAF\xC9"), "cafxc9");
         assert_eq!(snake_case(b"<=P"), "less_equal_p");

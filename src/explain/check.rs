@@ -30,21 +30,42 @@ pub struct Checked {
     pub diagnostics: Vec<Diagnostic>,
 }
 
+type OptionsFor<'a> = &'a (dyn Fn(&Path) -> Result<Options, Error> + Sync);
+
+/// A file that has been read.
+struct Found {
+    path: PathBuf,
+    parsed: Parsed,
+    options: Options,
+    /// It has no END because it is meant to be included.
+    is_include: bool,
+}
+
 pub fn check(
     paths: &[PathBuf],
-    options_for: &(dyn Fn(&Path) -> Result<Options, Error> + Sync),
+    options_for: OptionsFor,
     target: Option<Target>,
 ) -> Result<Vec<Checked>, Error> {
+    if let Some(path) =
+        paths.iter().find(|it| it.is_dir() && load::sources_under(it).is_ok_and(|it| it.is_empty()))
+    {
+        let folder = path.display();
+        return Err(Error::Usage(format!("nothing to check: {folder} holds no SNOBOL4 file")));
+    }
+    Ok(in_parallel(&find(paths, options_for)?, |file| stack::deep(|| checked(file, target))))
+}
+
+/// The files in a folder that are not include files.
+pub fn programs_under(folder: &Path, options_for: OptionsFor) -> Result<Vec<PathBuf>, Error> {
+    let files = find(&[folder.into()], options_for)?.into_iter();
+    Ok(files.filter(|it| !it.is_include && load::is_program(&it.path)).map(|it| it.path).collect())
+}
+
+fn find(paths: &[PathBuf], options_for: OptionsFor) -> Result<Vec<Found>, Error> {
     let mut seen = BTreeSet::new();
     let mut files = Vec::new();
     for path in paths {
         let found = if path.is_dir() { load::sources_under(path)? } else { vec![path.clone()] };
-        if found.is_empty() {
-            return Err(Error::Usage(format!(
-                "nothing to check: {} holds no SNOBOL4 file",
-                path.display()
-            )));
-        }
         files.extend(found.into_iter().filter(|file| seen.insert(identity(file))));
     }
     let parsed = in_parallel(&files, |file| {
@@ -54,12 +75,19 @@ pub fn check(
     let parsed = parsed.into_iter().collect::<Result<Vec<_>, _>>()?;
     let included = parsed.iter().flat_map(|(it, _)| &it.program.sources.files()[1..]);
     let included: BTreeSet<_> = included.map(|file| identity(Path::new(&file.name))).collect();
-    let files: Vec<_> = files.iter().zip(parsed).collect();
-    Ok(in_parallel(&files, |(path, (parsed, options))| {
-        let is_named_so = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("inc"));
-        let is_included = is_named_so || included.contains(&identity(path));
-        stack::deep(|| checked(parsed, options, target, is_included))
-    }))
+    let found = |(path, (parsed, options)): (PathBuf, (Parsed, _))| {
+        let is_included = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("inc"))
+            || included.contains(&identity(&path));
+        let is_include = parsed.diagnostics.iter().any(is_no_end)
+            && (is_included || ends_as_a_library(&parsed.program));
+        Found { path, parsed, options, is_include }
+    };
+    Ok(files.into_iter().zip(parsed).map(found).collect())
+}
+
+/// One that has a span is about an END that is there, but in the wrong letter case.
+fn is_no_end(diagnostic: &Diagnostic) -> bool {
+    diagnostic.code == "missing-end" && diagnostic.span.start == diagnostic.span.end
 }
 
 fn identity(path: &Path) -> PathBuf {
@@ -86,20 +114,13 @@ fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> 
     results.into_iter().map(|(_, result)| result).collect()
 }
 
-fn checked(
-    parsed: &Parsed,
-    options: &Options,
-    target: Option<Target>,
-    is_included: bool,
-) -> Checked {
+fn checked(Found { parsed, options, is_include, .. }: &Found, target: Option<Target>) -> Checked {
     let tree = &parsed.program;
-    // One that has a span is about an END that is there, but in the wrong letter case.
-    let is_no_end = |it: &Diagnostic| it.code == "missing-end" && it.span.start == it.span.end;
     let (no_end, diagnostics): (Vec<_>, Vec<_>) =
         parsed.diagnostics.iter().cloned().partition(is_no_end);
     let mut checked = Checked {
         sources: tree.sources.clone(),
-        is_include: !no_end.is_empty() && (is_included || ends_as_a_library(tree)),
+        is_include: *is_include,
         statements: tree.statements.len() - 1,
         plain: 0,
         closing: None,

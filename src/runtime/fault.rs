@@ -6,7 +6,7 @@ use std::num::NonZeroU64;
 use std::panic::Location;
 
 use super::dialect::rules;
-use super::glue::statement_at;
+use super::lines::statement_at;
 use super::{CSNOBOL4_MESSAGES, ERRORS, Settings};
 
 /// The result of translated code.
@@ -149,6 +149,20 @@ impl From<Fault> for Error {
             PLACE.set(Some(Location::caller()));
         }
         Self(Fault(fault.0 | LOCATED))
+    }
+}
+
+/// What `?` does, for a result that is returned as it is.
+pub trait Located<T> {
+    /// Notes that the fault, if there is one, arose here.
+    #[track_caller]
+    fn located(self) -> Result<T>;
+}
+
+impl<T> Located<T> for Result<T, Fault> {
+    #[inline(always)]
+    fn located(self) -> Result<T> {
+        Ok(self?)
     }
 }
 

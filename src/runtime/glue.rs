@@ -1,9 +1,7 @@
 //! Small conveniences that only translated code uses.
 
-use std::panic::Location;
-
 use super::values::Convert;
-use super::{Element, Fault, Name, Operand, Parts, Result, Settings, Str, Value};
+use super::{Element, Fault, Name, Operand, Parts, Result, Str, Value};
 
 impl Str {
     /// `SIZE`
@@ -14,6 +12,16 @@ impl Str {
 }
 
 impl Value {
+    /// `TABLE()`
+    pub fn table() -> Self {
+        Self::table_of_size(0)
+    }
+
+    /// `TABLE(N)`. The size is no limit, but SPITBOL's order of equal keys depends on it.
+    pub fn table_of_size(size: u32) -> Self {
+        super::table(i64::from(size), (), ()).expect("every such size is allowed")
+    }
+
     /// `T<K>`, where the value is known not to be an array, so that it cannot fail.
     #[inline(always)]
     pub fn lookup(&self, key: impl Parts) -> Result<Self, Fault> {
@@ -187,26 +195,4 @@ impl Mapping {
     pub fn apply(&self, text: impl Operand) -> Result<Str, Fault> {
         Ok(super::builtins::strings::mapped(&text.text_or(Fault::REPLACE_FIRST)?, &self.0))
     }
-}
-
-/// The SNOBOL4 file and line of a place in a translation.
-///
-/// They are in the nearest comment above the place, in its block or one around that, which starts
-/// as `// 12: ` or `// lib.inc:12: `. So they cost nothing until there is an error, and stay right
-/// when the file is edited.
-pub(crate) fn statement_at(place: &Location, settings: &Settings) -> Option<(&'static str, u32)> {
-    let above: Vec<_> = settings.source.lines().take(place.line() as usize).collect();
-    let mut depth = usize::MAX;
-    above.iter().rev().filter(|_| place.file().ends_with("main.rs")).find_map(|line| {
-        let text = line.trim_start();
-        let indent = line.len() - text.len();
-        if text.is_empty() || indent > depth {
-            return None;
-        }
-        depth = indent;
-        let comment = text.strip_prefix("// ").or_else(|| text.strip_prefix("/// "))?;
-        let head = comment.split_once(": ").filter(|_| !comment.starts_with(' '))?.0;
-        let (file, line) = head.rsplit_once(':').unwrap_or((settings.files.first()?, head));
-        Some((file, line.parse().ok()?))
-    })
 }

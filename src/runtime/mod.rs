@@ -13,6 +13,7 @@ mod errors;
 pub mod evaluator;
 mod fault;
 mod glue;
+pub(crate) mod lines;
 mod machine;
 pub mod matching;
 mod memory;
@@ -34,8 +35,9 @@ pub use builtins::strings::{
 };
 pub use dialect::{Dialect, Rules};
 pub use errors::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, ERRORS, ErrorRow};
-pub use fault::{Error, Fault, Result};
+pub use fault::{Error, Fault, Located, Result};
 pub use glue::{Constant, Mapping, Reply, mapping, require_defined, set};
+pub use lines::{Lines, note_lines};
 pub use machine::{
     Caller, Dynamic, Ending, Environment, Goto, Host, Label, Reach, Runtime, Segment, Settings,
     run, run_in,

@@ -2,6 +2,7 @@
 
 pub mod icon;
 pub mod rust;
+pub mod rustfmt;
 
 use std::io;
 use std::process::{Command, Output, Stdio};

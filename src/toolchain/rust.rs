@@ -9,7 +9,8 @@ use std::time::{Duration, SystemTime};
 use std::{env, io};
 
 use super::{Error, Profile, Tool, run};
-use crate::emit::rust::Project;
+use crate::emit::rust::{Project, Source};
+use crate::runtime::lines;
 
 const LIBRARY: &str = "libsnobol.rlib";
 /// How long a compiled runtime stays in the cache after its last use.
@@ -25,12 +26,18 @@ pub fn build(project: &Project, executable: &Path, profile: Profile) -> Result<(
     let runtime = compiled_runtime(project, scratch.path())?;
     let built = scratch.path().join("program");
     let is_strict = env::var_os("SNOMELT_DENY_WARNINGS").is_some();
-    let kept = runtime.join("programs").join(digest(&(&project.main, is_strict)));
+    let kept = runtime.join("programs").join(digest(&(&project.sources, is_strict)));
     if is_quick && kept.exists() && duplicate(&kept, executable).is_ok() {
         return Ok(());
     }
-    write(&scratch.path().join("src/main.rs"), &project.main)?;
+    let paths = write_sources(project, scratch.path())?;
+    let texts = project.sources.iter().map(|source| &*source.text);
+    write(
+        &scratch.path().join(lines::TABLE),
+        &lines::table(paths.iter().map(|it| &**it).zip(texts)),
+    )?;
     let mut command = rustc(scratch.path());
+    command.env("OUT_DIR", scratch.path());
     command.args(["src/main.rs", "--crate-name", "program", "-Cstrip=symbols", "-o"]).arg(&built);
     command.arg("--extern").arg(format!("snobol={}", runtime.join(LIBRARY).display()));
     // One unit is half the work of several that are then optimised together.
@@ -46,6 +53,12 @@ pub fn build(project: &Project, executable: &Path, profile: Profile) -> Result<(
         _ = keep(&built, &kept);
     }
     Ok(())
+}
+
+/// Writes the program's own files, and gives their paths from the folder.
+pub(super) fn write_sources(project: &Project, folder: &Path) -> Result<Vec<String>, Error> {
+    let written = |it: &Source| write(&folder.join(it.path()), &it.text).map(|()| it.path());
+    project.sources.iter().map(written).collect()
 }
 
 /// Links where it can: a file that one thread has just written may be busy when another runs it.

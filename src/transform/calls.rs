@@ -2,7 +2,7 @@
 
 use super::build::{self, expr, fit, typed};
 use super::delta::assign;
-use super::{Fallback, Lowering, Rule, foreign};
+use super::{Fallback, Lowering, Rule, folding, foreign};
 use crate::analysis::binding::Form;
 use crate::analysis::control::flow::Site;
 use crate::analysis::control::subprograms::SubprogramId;
@@ -215,6 +215,9 @@ impl<'a> Lowering<'a> {
                 _ => this.value(argument, site),
             }
         });
+        if let Some(outcome) = folding::comparison(builtin, &arguments) {
+            return build::after(first, outcome);
+        }
         let repr = match builtin {
             Builtin::Dupl if arguments[0].types.within(Types::SCALAR) => Repr::Text,
             Builtin::Remdr if arguments.iter().all(|argument| argument.repr == Repr::Integer) => {

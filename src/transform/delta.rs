@@ -2,7 +2,7 @@
 
 use super::build::{self, expr, fit, is_inert, typed};
 use super::rho::{Building, Copies, Owner};
-use super::{Fallback, Lowering, Rule};
+use super::{Fallback, Lowering, Rule, folding};
 use crate::analysis::control::flow::{NodeId, Site};
 use crate::ir::{self, Anchor, Expr, ExprKind, Literal, Match, Place, Repr, Storage, Types};
 use crate::runtime::{Dialect, Keyword};
@@ -15,6 +15,8 @@ pub struct Body {
     pub actions: Vec<Expr>,
     /// The statement has become a declaration, which carries its comments.
     pub is_declaration: bool,
+    /// It is known to fail at once.
+    pub is_futile: bool,
 }
 
 impl<'a> Lowering<'a> {
@@ -43,14 +45,17 @@ impl<'a> Lowering<'a> {
         };
         let is_declaration =
             is_declaration && !matches!(whole.kind, ExprKind::Builtin(..) | ExprKind::Read(_));
-        if analysis.needs.traps_errors.is_some()
-            && analysis.jumps.after[analysis.flow.nodes[node].statement][1].is_some()
-        {
+        let may_fail = analysis.jumps.after[analysis.flow.nodes[node].statement][1].is_some();
+        let first = if let ExprKind::All(steps) = &whole.kind { &steps[0] } else { &whole };
+        if may_fail && *first == folding::failure() {
+            return Body { is_futile: true, ..Body::default() };
+        }
+        if analysis.needs.traps_errors.is_some() && may_fail {
             let (repr, types) = (whole.repr, whole.types);
             let test = (!is_inert(&whole)).then(|| {
                 expr(ExprKind::Guard { operand: Box::new(whole), statement: true }, repr, types)
             });
-            return Body { test, actions: Vec::new(), is_declaration };
+            return Body { test, is_declaration, ..Body::default() };
         }
         let mut steps = match whole.kind {
             ExprKind::All(steps) => steps,
@@ -59,7 +64,8 @@ impl<'a> Lowering<'a> {
         let mut actions = steps
             .split_off(steps.iter().rposition(|step| step.can_fail).map_or(0, |last| last + 1));
         actions.retain(|action| !is_inert(action));
-        Body { test: steps.pop().map(|last| build::after(steps, last)), actions, is_declaration }
+        let test = steps.pop().map(|last| build::after(steps, last));
+        Body { test, actions, is_declaration, is_futile: false }
     }
 
     fn assigns_null(&self, node: NodeId) -> bool {

@@ -5,7 +5,7 @@
 
 use super::build::{self, expr, fit};
 use super::variables::Reader;
-use super::{Lowering, Rule};
+use super::{Lowering, Rule, folding};
 use crate::analysis::control::flow::Site;
 use crate::analysis::values::facts::as_number;
 use crate::ir::{Arithmetic, Expr, ExprKind, Literal, Repr, Types};
@@ -41,11 +41,8 @@ impl<'a> Lowering<'a> {
     ) -> Expr {
         self.apply(Rule::IotaArithmetic, whole.span, site);
         let [left, right] = operands.map(|operand| self.iota(operand, site));
-        // `X + 0` is how SNOBOL4 makes a number of X, which an integer is already.
-        let adds_zero =
-            operator == Arithmetic::Add && right.kind == ExprKind::Literal(Literal::Integer(0));
-        if adds_zero && left.repr == Repr::Integer {
-            return left;
+        if let Some(result) = folding::arithmetic(operator, &left, &right) {
+            return result;
         }
         let types = self.analysis.fact(whole, site).types;
         let repr = match (left.repr, right.repr) {

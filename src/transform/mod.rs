@@ -17,6 +17,7 @@ mod calls;
 mod delta;
 mod demands;
 mod derivation;
+mod folding;
 mod foreign;
 mod iota;
 mod operands;

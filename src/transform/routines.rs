@@ -212,7 +212,7 @@ impl<'a> Lowering<'a> {
         if graph.head.is_some_and(|head| analysis.subprograms.segments.contains(&head)) {
             self.note_statement(Fallback::Segment, OriginId(statement));
         }
-        let Body { test, mut actions, is_declaration } = self.statement(node);
+        let Body { test, mut actions, is_declaration, is_futile } = self.statement(node);
         let mut statements = Vec::new();
         if analysis.needs.steps_singly.is_some() && analysis.is_counted(statement) {
             statements.push(at(StatementKind::Step));
@@ -224,6 +224,13 @@ impl<'a> Lowering<'a> {
             && self.has_own_comments(statement, graph.subprogram)
         {
             statements.push(at(StatementKind::Remark));
+        }
+        let failed = Outcome { node, succeeded: false, goto: source.on_failure.as_ref() };
+        if let Some(jump) = on_failure.filter(|_| is_futile) {
+            statements
+                .extend(analysis.needs.counts_failures.map(|_| at(StatementKind::CountFailure)));
+            let ending = Ending::Goto(self.exit(jump, failed, graph));
+            return Vertex { label: source.label.clone(), origin, statements, ending };
         }
         let succeeded = Outcome { node, succeeded: true, goto: source.on_success.as_ref() };
         let success = match self.returned_at_once(on_success, &mut actions, graph.subprogram) {
@@ -240,7 +247,6 @@ impl<'a> Lowering<'a> {
             Some(test) => {
                 let is_same_goto = matches!(on_success, Jump::Computed(_) | Jump::Direct)
                     && source.on_success == source.on_failure;
-                let failed = Outcome { node, succeeded: false, goto: source.on_failure.as_ref() };
                 let mut on_failure = on_failure
                     .filter(|_| !is_same_goto)
                     .map_or(success, |jump| self.exit(jump, failed, graph));

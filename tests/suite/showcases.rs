@@ -23,28 +23,43 @@ const SHOWCASES: &[Showcase] = &[
 ];
 
 fn translation(folder: &str, name: &str, target: &str) -> String {
-    let (scratch, file) = (Scratch::new(), format!("{name}.sno"));
+    translate(&Scratch::new(), folder, name, &["--to", target])
+}
+
+fn translate(scratch: &Scratch, folder: &str, name: &str, flags: &[&str]) -> String {
+    let file = format!("{name}.sno");
     let paths = fs::read_dir(project(folder)).unwrap().map(|entry| entry.unwrap().path());
     for path in
         paths.filter(|it| it.ends_with(&file) || it.extension().is_some_and(|it| it == "inc"))
     {
         scratch.write(path.file_name().unwrap().to_str().unwrap(), fs::read(&path).unwrap());
     }
-    scratch.run(snomelt().args(["translate", "--to", target, &file]), b"").exits(0).stdout
+    scratch.run(snomelt().args(["translate", &file]).args(flags), b"").exits(0).stdout
+}
+
+/// The files that show a translation: the Icon file, or those of the Cargo project's `src`.
+fn files(folder: &str, name: &str, (target, file): (&str, &str)) -> Vec<(String, String)> {
+    let scratch = Scratch::new();
+    if target != "rust" {
+        return vec![(file.into(), translation(folder, name, target))];
+    }
+    translate(&scratch, folder, name, &["--to", target, "-o", "project"]);
+    let names = fs::read_dir(scratch.path("project/src")).unwrap();
+    let names = names.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    names.map(|name| (name.clone(), scratch.read(&format!("project/src/{name}")))).collect()
 }
 
 #[test]
 fn they_are_fresh_and_their_rust_passes_clippy() {
     for (folder, name, targets) in SHOWCASES {
-        for (target, file) in *targets {
-            let (fresh, stored) =
-                (translation(folder, name, target), project("translations").join(name));
+        for (file, fresh) in targets.iter().flat_map(|target| files(folder, name, *target)) {
+            let stored = project("translations").join(name);
             if env::var_os("SNOMELT_BLESS").is_some() {
                 fs::create_dir_all(&stored).unwrap();
-                fs::write(stored.join(file), &fresh).unwrap();
+                fs::write(stored.join(&file), &fresh).unwrap();
             }
             assert!(
-                fs::read_to_string(stored.join(file)).is_ok_and(|stored| stored == fresh),
+                fs::read_to_string(stored.join(&file)).is_ok_and(|stored| stored == fresh),
                 "translations/{name}/{file} is stale: run this test with SNOMELT_BLESS=1"
             );
         }

@@ -132,7 +132,11 @@ impl<'a> Lowering<'a> {
             Arithmetic::Divide => ("divide", "quotient"),
             Arithmetic::Power => ("power", "raised"),
         };
-        let operands = self.operands([left, right], Borrows::Nothing);
+        let mut operands = self.operands([left, right], Borrows::Nothing);
+        // `x = x + f()` must not become `x += f()`, which reads `x` last.
+        if operands[0].form == Form::Field && operands[1].mutates {
+            operands[0] = self.pin(operands[0].clone());
+        }
         let is_unboxed = operands.iter().all(|it| matches!(it.repr, Repr::Integer | Repr::Real));
         let result = match (self.native_operator(expr), expr.repr) {
             (Some(operator), _) => infix(&operands, operator),
@@ -183,6 +187,9 @@ impl<'a> Lowering<'a> {
         if !is_typed(builtin) && !is_free && !is_primitive {
             return self.general_builtin(builtin, arguments, expr);
         }
+        if let Some(table) = self.plain_table(builtin, arguments) {
+            return Code::from(&[], Repr::Value, "table", table);
+        }
         let operands = self.operands(arguments, Borrows::Nothing);
         if let Some(test) = self.native_test(builtin, &operands) {
             self.steps.push(test);
@@ -227,6 +234,20 @@ impl<'a> Lowering<'a> {
         self.narrow(result, expr.repr)
     }
 
+    /// A TABLE that is given at most its size, as a number that it takes.
+    fn plain_table(&self, builtin: Builtin, arguments: &[Expr]) -> Option<TokenStream> {
+        let (Builtin::Table, [size, rest @ ..]) = (builtin, arguments) else { return None };
+        let is_null = |it: &Expr| matches!(&it.kind, ExprKind::Literal(Literal::Text(text)) if text.is_empty());
+        match size.kind {
+            _ if !rest.iter().all(is_null) => None,
+            ExprKind::Literal(Literal::Integer(size)) => {
+                let size = code::number(u32::try_from(size).ok()? as usize);
+                Some(quote!(Value::table_of_size(#size)))
+            }
+            _ => is_null(size).then(|| quote!(Value::table())),
+        }
+    }
+
     fn is_fixed_mapping(&self, from: &Expr, to: &Expr) -> bool {
         matches!(
             (self.constant(from), self.constant(to)),
@@ -267,18 +288,44 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// A built-in that needs the machine.
     fn general_builtin(&mut self, builtin: Builtin, arguments: &[Expr], expr: &Expr) -> Code {
-        let operands = self.operands(arguments, Borrows::Program);
-        let (me, name, values) = (&self.me, variant(builtin), code::values(&operands));
-        let hint = builtin.signature().name;
-        let call = Code::from(&[], Repr::Value, hint, quote!(#me.builtin(#name, #values)))
-            .tried()
-            .mutating();
-        let can_fail = expr.can_fail && builtin.signature().can_fail;
-        if expr.repr == Repr::Null && !can_fail {
-            return self.discard(call);
-        }
-        let result = self.require_if(can_fail, call);
+        let mut operands = self.operands(arguments, Borrows::Program);
+        let (me, signature) = (self.me.clone(), builtin.signature());
+        let call = match builtin.method() {
+            Some((method, Some(count))) => {
+                for unwanted in operands.split_off(count) {
+                    self.discard(unwanted);
+                }
+                let (method, operands) = (ident(method), operands);
+                let operands = operands.iter().map(Code::operand);
+                quote!(#me.rt.#method(#(#operands),*))
+            }
+            Some((method, None)) => {
+                let given = operands.iter().rposition(|it| it.repr != Repr::Null).unwrap_or(0);
+                operands.truncate(given + 1);
+                let (method, operands) = (ident(method), code::tuple(&operands));
+                quote!(#me.rt.#method(#operands))
+            }
+            None if builtin == Builtin::Apply => {
+                let values = code::values(&operands);
+                quote!(#me.apply(#values))
+            }
+            None => {
+                let name = signature.name.to_lowercase().replace("value", "value_of");
+                let (method, argument) = (ident(&name), operands[0].clone().detached().tokens);
+                quote!(#me.#method(#argument))
+            }
+        };
+        let repr = if signature.result == Kind::Null { Repr::Null } else { Repr::Value };
+        let call = Code::from(&[], repr, signature.name, call).tried().mutating();
+        let result = match signature.can_fail {
+            _ if expr.repr == Repr::Null && !(expr.can_fail && signature.can_fail) => {
+                self.discard(call)
+            }
+            true => self.require_if(expr.can_fail, call),
+            false => call,
+        };
         self.narrow(result, expr.repr)
     }
 }

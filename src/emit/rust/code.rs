@@ -138,7 +138,12 @@ impl Code {
             (Repr::Value, Repr::Integer) => quote!((#place).integer()),
             (Repr::Value, Repr::Real) => quote!((#place).real()),
             (Repr::Value, Repr::Text) => quote!((#value).into_text()),
-            (Repr::Integer, Repr::Real) => quote!((#value) as f64),
+            (Repr::Integer, Repr::Real) => {
+                match value.to_string().replace(['(', ')', ' '], "").parse::<i32>() {
+                    Ok(literal) => real(literal.into()),
+                    Err(_) => quote!((#value) as f64),
+                }
+            }
             (Repr::Integer | Repr::Real, Repr::Text) => quote!(snobol::join(#value)),
             _ => widen(&value),
         }

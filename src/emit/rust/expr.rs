@@ -101,7 +101,12 @@ impl Lowering<'_> {
             ExprKind::First(options) => self.first(options, expr),
             ExprKind::Not(operand) => {
                 let (steps, ()) = self.aside(|this| this.perform(operand));
-                self.steps.push(steps::as_test(&steps).opposite());
+                let never = || Step::Test { holds: quote!(false), fails: quote!(true) };
+                self.steps.push(if steps.is_empty() {
+                    never()
+                } else {
+                    steps::as_test(&steps).opposite()
+                });
                 Code::null()
             }
             ExprKind::Let(variable, value, body) => {

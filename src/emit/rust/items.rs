@@ -1,34 +1,42 @@
-//! Puts the file together: constants, types and patterns, then the program, then its support.
+//! Puts the files together: constants, types and patterns, then the program, then its support.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use quote::quote;
 use syn::visit_mut::VisitMut;
-use syn::{File, ImplItem, Item, ItemImpl, parse_quote};
+use syn::{ImplItem, Item, ItemImpl, parse_quote};
 
 use super::code::{self, Code};
 use super::layout::Note;
 use super::lowering::Context;
+use super::modules::{self, Module};
 use super::naming::{Home, ident};
 use super::routine::{self, Method};
 use super::support;
 use super::usage::{Mention, RenameFields, Usage};
-use crate::ir::{Literal, ProcedureId, RoutineId, Storage};
+use crate::ir::{Literal, OriginId, ProcedureId, RoutineId, Storage};
 
 /// An item that is written only if something mentions it.
 struct Declaration {
     mention: Mention,
     notes: Vec<Note>,
     item: Item,
+    /// The statement whose file it belongs in.
+    origin: Option<OriginId>,
 }
 
 impl Declaration {
     fn new(name: &proc_macro2::Ident, notes: impl Into<Vec<Note>>, item: Item) -> Self {
-        Self { mention: Mention::Item(name.clone()), notes: notes.into(), item }
+        let notes = notes.into();
+        let origin = notes.iter().find_map(|note| match note {
+            Note::Definition(origin) => Some(*origin),
+            _ => None,
+        });
+        Self { mention: Mention::Item(name.clone()), notes, item, origin }
     }
 }
 
-pub fn file(context: &Context) -> File {
+pub fn modules<'a>(context: &Context<'a>) -> Vec<Module<'a>> {
     let program = context.program;
     let mut declarations = constants(context);
     declarations.extend(records(context));
@@ -44,9 +52,12 @@ pub fn file(context: &Context) -> File {
     let mut methods = Vec::new();
     for id in 0..program.routines.len() {
         let (own, types) = routine::methods(context, RoutineId(id));
+        let origin = own[0].origin;
         methods.extend(own);
-        let declare =
-            |it: syn::ItemEnum| Declaration::new(&it.ident.clone(), [Note::Blank], Item::Enum(it));
+        let declare = |it: syn::ItemEnum| Declaration {
+            origin,
+            ..Declaration::new(&it.ident.clone(), [Note::Blank], Item::Enum(it))
+        };
         declarations.extend(types.into_iter().map(declare));
     }
     let first_reference = declarations.len();
@@ -70,23 +81,25 @@ pub fn file(context: &Context) -> File {
     items.push(parse_quote!(
         use snobol::*;
     ));
-    let written = |declarations: Vec<Declaration>| {
-        let used = declarations.into_iter().filter(|it| usage.has(&it.mention));
-        used.flat_map(|it| it.notes.into_iter().map(|note| parse_quote!(#note)).chain([it.item]))
+    let references = declarations.split_off(first_reference);
+    let mut files = BTreeMap::from([(0, items)]);
+    let write = |files: &mut BTreeMap<usize, Vec<Item>>, declarations: Vec<Declaration>| {
+        for it in declarations.into_iter().filter(|it| usage.has(&it.mention)) {
+            let notes = it.notes.into_iter().map(|note| parse_quote!(#note));
+            files.entry(context.file_of(it.origin)).or_default().extend(notes.chain([it.item]));
+        }
     };
     let blank = Note::Blank;
     let set_off = |item: Item| [parse_quote!(#blank), item];
-    let references = declarations.split_off(first_reference);
-    items.extend(written(declarations));
-    items.extend(
-        [state(context, &usage), implementation(methods, &usage)].into_iter().flat_map(set_off),
-    );
-    items.extend(written(references));
-    items.extend(support.into_iter().flat_map(set_off));
-    let mut file: File = parse_quote!();
-    file.items = items;
-    RenameFields(&usage).visit_file_mut(&mut file);
-    file
+    write(&mut files, declarations);
+    files.entry(0).or_default().extend(set_off(state(context, &usage)));
+    for (file, block) in implementations(context, methods, &usage) {
+        files.entry(file).or_default().extend(set_off(Item::Impl(block)));
+    }
+    write(&mut files, references);
+    files.entry(0).or_default().extend(support.into_iter().flat_map(set_off));
+    files.values_mut().flatten().for_each(|item| RenameFields(&usage).visit_item_mut(item));
+    modules::link(&context.files, files)
 }
 
 /// Follows every mention, starting from the support items.
@@ -153,7 +166,8 @@ fn records(context: &Context) -> Vec<Declaration> {
                 let records = field.positions.iter().map(|(record, _)| &names.records[record.0]);
                 let positions = field.positions.iter().map(|(_, at)| code::number(*at));
                 let item = parse_quote!(static #name: Field = Field::new(&[#((&#records, #positions)),*]););
-                declarations.push(Declaration::new(name, [], item));
+                let origin = Some(record.origin);
+                declarations.push(Declaration { origin, ..Declaration::new(name, [], item) });
             }
         }
     }
@@ -200,14 +214,22 @@ fn state(context: &Context, usage: &Usage) -> Item {
     }
 }
 
-fn implementation(methods: Vec<Method>, usage: &Usage) -> Item {
-    let mut block: ItemImpl = parse_quote!(impl Program {});
-    for Method { notes, function } in methods {
+/// The methods of each file.
+fn implementations(
+    context: &Context,
+    methods: Vec<Method>,
+    usage: &Usage,
+) -> BTreeMap<usize, ItemImpl> {
+    let mut blocks = BTreeMap::<usize, ItemImpl>::new();
+    for Method { notes, function, origin } in methods {
         if usage.has(&Mention::Method(function.sig.ident.clone())) {
+            let block = blocks
+                .entry(context.file_of(origin))
+                .or_insert_with(|| parse_quote!(impl Program {}));
             let notes = [Note::Blank].into_iter().chain(notes);
             block.items.extend(notes.map(|note| -> ImplItem { parse_quote!(#note) }));
             block.items.push(ImplItem::Fn(function));
         }
     }
-    Item::Impl(block)
+    blocks
 }

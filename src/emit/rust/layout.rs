@@ -7,6 +7,8 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::code::number;
+use super::modules::Module;
+use super::project::Source;
 use super::refill::{WIDTH, refill};
 use crate::ir::{Origin, OriginId, Program};
 
@@ -62,11 +64,13 @@ impl Note {
     }
 }
 
-/// The text, and the statement that each of its lines came from.
-pub fn print(file: &syn::File, program: &Program) -> (String, Vec<Option<OriginId>>) {
+pub fn print(Module { name, source, items }: Module, program: &Program) -> Source {
     let mut page = Page { program, lines: Vec::new(), open: Vec::new(), commented: HashSet::new() };
-    page.header();
-
+    match name {
+        Some(_) => page.header(&[], source),
+        None => page.header(&program.header, &program.file),
+    }
+    let file = &syn::File { items, ..syn::parse_quote!() };
     let mut has_references = false;
     for line in &refill(&prettyplease::unparse(file)) {
         let text = line.trim_start();
@@ -88,7 +92,8 @@ pub fn print(file: &syn::File, program: &Program) -> (String, Vec<Option<OriginI
         }
     }
     let text = page.lines.iter().flat_map(|(line, _)| [line, "\n"]).collect();
-    (text, page.lines.into_iter().map(|(_, origin)| origin).collect())
+    let origins = page.lines.into_iter().map(|(_, origin)| origin).collect();
+    Source { module: name.map_or("main".into(), |name| name.to_string()), text, origins }
 }
 
 struct Page<'a> {
@@ -119,13 +124,18 @@ impl Page<'_> {
         self.push(format!("{:indent$}{mark} {}", "", printable(text)).trim_end().to_owned());
     }
 
-    fn header(&mut self) {
-        let lines = paragraph(&self.program.header);
-        lines.iter().for_each(|line| self.comment(0, "//!", line));
+    fn header(&mut self, comment: &[String], file: &str) {
+        let lines = paragraph(comment);
+        // Markdown would take these for lists, quotations or Rust.
+        let is_marked = |line: &&str| {
+            line.starts_with(|first: char| !first.is_alphabetic() && !"(\"'".contains(first))
+        };
+        let fence = lines.iter().any(is_marked).then_some("~~~~");
+        fence.iter().for_each(|fence| self.comment(0, "//!", &format!("{fence}text")));
+        lines.iter().chain(&fence).for_each(|line| self.comment(0, "//!", line));
         if !lines.is_empty() {
             self.comment(0, "//!", "");
         }
-        let file = &self.program.file;
         self.comment(0, "//!", &format!("Translated from `{file}` by snomelt."));
         self.blank();
     }

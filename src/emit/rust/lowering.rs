@@ -13,7 +13,7 @@ use super::rules::Rules;
 use super::steps::{self, Step};
 use super::tidy::Local;
 use crate::emit::names::{Namespace, snake_case};
-use crate::ir::{Expr, ExprKind, Node, Place, Program, Repr, RoutineId, VariableId};
+use crate::ir::{Expr, ExprKind, Node, OriginId, Place, Program, Repr, RoutineId, VariableId};
 use crate::syntax::ast::Name;
 
 /// What the lowering of every routine shares.
@@ -24,6 +24,14 @@ pub struct Context<'a> {
     /// The source file, then its include files.
     pub files: Vec<&'a str>,
     pub type_names: RefCell<Namespace>,
+}
+
+impl Context<'_> {
+    /// The index among the files of a statement's.
+    pub fn file_of(&self, origin: Option<OriginId>) -> usize {
+        let is_its = |file: &&str| origin.is_some_and(|origin| self.program[origin].file == *file);
+        self.files.iter().position(is_its).unwrap_or(0)
+    }
 }
 
 pub struct Lowering<'a> {

@@ -1,7 +1,8 @@
 //! The Rust back end: spells the neutral program as a Cargo project.
 //!
 //! `Lowering` turns each routine and matching procedure into tokens, `tidy` makes those read well,
-//! `usage` keeps the items that something needs, and `layout` prints them with their comments.
+//! `usage` keeps the items that something needs, `modules` parts them by include file, and `layout`
+//! prints them with their comments.
 
 mod builtin;
 mod code;
@@ -9,6 +10,7 @@ mod expr;
 mod items;
 mod layout;
 mod lowering;
+mod modules;
 mod naming;
 mod pattern;
 mod place;
@@ -23,7 +25,7 @@ mod symbols;
 mod tidy;
 mod usage;
 
-pub use project::Project;
+pub use project::{Project, RUSTFMT_SETTINGS, Source, workspace};
 
 use crate::ir::Program;
 
@@ -37,13 +39,8 @@ pub fn emit(program: &Program) -> Project {
         }
     }
     let (names, rules) = (naming::Names::new(program), rules::Rules::new(program));
-    let file = items::file(&lowering::Context {
-        program,
-        names,
-        rules,
-        files,
-        type_names: Default::default(),
-    });
-    let (main, origins) = layout::print(&file, program);
-    Project::new(program, main, origins)
+    let context =
+        lowering::Context { program, names, rules, files, type_names: Default::default() };
+    let sources = items::modules(&context).into_iter().map(|module| layout::print(module, program));
+    Project::new(program, sources.collect())
 }

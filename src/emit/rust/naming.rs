@@ -20,7 +20,7 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 const METHODS: &str = "main runtime variable fetch store swap builtin call call_for_name step \
     step_in count_failure define labels drive search search_anchored search_by_keyword \
     guard handled default into try_into downcast then or capture capture_now capture_later \
-     boxed readable follow fetch_reply invoke invoke_for_name leave_for leave_for_segment type_id borrow borrow_mut";
+     boxed new located eval apply clear dump value_of readable follow fetch_reply invoke invoke_for_name leave_for leave_for_segment type_id borrow borrow_mut";
 
 /// The runtime's functions that a translation calls.
 const FUNCTIONS: &str = "add array atan char characters check_stack chop concat copy cos count \
@@ -69,6 +69,11 @@ pub fn ident(text: &str) -> Ident {
 
 pub fn is_keyword(word: &str) -> bool {
     KEYWORDS.split(' ').any(|keyword| keyword == word)
+}
+
+/// Whether a method of the program is one that was translated, and not one of the runtime's.
+pub fn is_own_method(name: &Ident) -> bool {
+    name == "main" || METHODS.split_whitespace().all(|method| name != method)
 }
 
 pub fn is_library_function(word: &str) -> bool {

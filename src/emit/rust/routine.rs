@@ -21,6 +21,8 @@ pub struct Method {
     /// The comments that go above it.
     pub notes: Vec<Note>,
     pub function: ImplItemFn,
+    /// The statement whose file it belongs in.
+    pub origin: Option<OriginId>,
 }
 
 pub fn procedure(context: &Context, id: ProcedureId) -> Item {
@@ -70,7 +72,8 @@ pub fn methods(context: &Context, id: RoutineId) -> (Vec<Method>, Vec<ItemEnum>)
         }
         _ => lowering.methods(id, name, &quote!(Goto<Self>)),
     };
-    let method = |function| Method { notes: std::mem::take(&mut notes), function };
+    let origin = routine.body.iter().find_map(|statement| statement.origin).filter(|_| id.0 > 0);
+    let method = |function| Method { notes: std::mem::take(&mut notes), function, origin };
     (functions.into_iter().map(method).collect(), lowering.types)
 }
 
@@ -137,7 +140,9 @@ fn saving(
     }
     let (kind, call) = (result(function), quote!(self.#inner(#(#passed),*)?));
     let call = result_name.map_or(call.clone(), |name| quote!(let #name = #call));
+    let excuse = tidy::excuses(name, parameters.len());
     parse_quote! {
+        #excuse
         fn #name(&mut self, #(#parameters),*) -> Result<#kind> {
             #(#saves)*
             #call;
@@ -175,9 +180,11 @@ impl Lowering<'_> {
         let is_apart = self.program.origins.len() > LARGE_PROGRAM
             && length > 8
             && matches!(routine.kind, RoutineKind::Function(_));
-        let attribute = is_apart.then(|| quote!(#[inline(never)]));
-        let mut method: ImplItemFn =
-            parse_quote!(#attribute fn #name(&mut self, #(#parameters),*) -> Result<#result> {});
+        let attributes = [
+            is_apart.then(|| quote!(#[inline(never)])),
+            Some(tidy::excuses(name, parameters.len())),
+        ];
+        let mut method: ImplItemFn = parse_quote!(#(#attributes)* fn #name(&mut self, #(#parameters),*) -> Result<#result> {});
         method.block = body;
         [method].into_iter().chain(parts).collect()
     }

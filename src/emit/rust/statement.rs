@@ -24,14 +24,6 @@ fn is_jump(statements: &[Statement]) -> bool {
         if matches!(kind, Break(_) | Continue(_) | Fail | Halt | Resume(_) | Transfer(self::Transfer::Segment(_) | self::Transfer::Exit(_))))
 }
 
-/// The `E` of `E?`.
-fn untried(value: &TokenStream) -> Option<Box<syn::Expr>> {
-    match syn::parse2(value.clone()) {
-        Ok(syn::Expr::Try(tried)) => Some(tried.expr),
-        _ => None,
-    }
-}
-
 fn raise(misuse: Misuse) -> TokenStream {
     let fault = fault(misuse);
     quote!(return Err(#fault.into());)
@@ -281,13 +273,10 @@ impl Lowering<'_> {
                 quote!(#steps return Ok(());)
             };
         }
-        let is_tail_call = matches!(result.kind, ExprKind::Call(..)) && result.repr == repr;
         let (steps, result) = self.certain(result, Borrows::Nothing, Misuse::NotAVariable);
         let result = result.owned(repr);
         if can_fail {
             quote!(#steps return Ok(Some(#result));)
-        } else if is_tail_call && let Some(call) = untried(&result) {
-            quote!(#steps return #call;)
         } else {
             quote!(#steps return Ok(#result);)
         }

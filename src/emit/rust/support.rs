@@ -87,7 +87,7 @@ fn main(context: &Context) -> Item {
         start.push(quote!(p.labels(&[#((#labels, Program::#methods)),*]);));
     }
     let main = match program.features.segments {
-        true => quote!(Ok(p.drive(Goto::To(Program::main))?)),
+        true => quote!(p.drive(Goto::To(Program::main)).located()),
         false => quote!(p.main()),
     };
     let ending = match start.is_empty() && !program.features.segments {
@@ -112,7 +112,7 @@ fn settings(context: &Context) -> Vec<TokenStream> {
     let mut settings = vec![
         quote!(dialect: Dialect::#dialect),
         quote!(files: &[#(#files),*]),
-        quote!(source: include_str!("main.rs")),
+        quote!(lines: include!(concat!(env!("OUT_DIR"), "/lines.rs"))),
     ];
     if !program.spelling.folds() {
         settings.push(quote!(folds_case: false));

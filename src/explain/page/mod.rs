@@ -32,7 +32,7 @@ pub fn page(parsed: &Parsed, options: &Options) -> Result<String, Error> {
         let said = diagnostics_by_statement(study, &review);
         let marks: Vec<_> = said.iter().map(|it| it.iter().map(|it| it.severity).max()).collect();
         let program = &study.translated.program;
-        let (icon, rust) = (icon::emit(program, icon::Flavor::Icon), rust::emit(program));
+        let (icon, rust) = (icon::emit(program, icon::Flavor::Icon), rust::emit(program).listing());
         let fill = |hole: &str| match hole {
             "signature" => SIGNATURE.into(),
             "style" => STYLE.into(),
@@ -41,7 +41,7 @@ pub fn page(parsed: &Parsed, options: &Options) -> Result<String, Error> {
             "summary" => summary(&review),
             "snobol" => panes::source(study, &marks),
             "icon" => panes::translation(&icon.text, &icon.origins, Language::Icon),
-            "rust" => panes::translation(&rust.main, &rust.origins, Language::Rust),
+            "rust" => panes::translation(&rust.text, &rust.origins, Language::Rust),
             "overview" => {
                 closing.iter().map(|it| assumptions(study, it)).collect::<String>()
                     + &overview(study, &review)

@@ -3,6 +3,7 @@
 pub(super) mod aggregates;
 pub(super) mod arithmetic;
 mod convert;
+mod methods;
 pub(super) mod operators;
 pub(super) mod strings;
 pub(crate) mod system;

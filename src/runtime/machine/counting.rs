@@ -5,7 +5,8 @@
 
 use std::panic::Location;
 
-use super::super::glue::{Returned, statement_at};
+use super::super::glue::Returned;
+use super::super::lines::statement_at;
 use super::super::{Fault, Keyword, Runtime};
 use super::Site;
 

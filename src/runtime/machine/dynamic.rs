@@ -68,6 +68,31 @@ pub trait Dynamic: Host + Sized {
         optional(builtins::call(self, builtin, arguments.as_mut(), Want::Value))
     }
 
+    /// `EVAL`
+    fn eval(&mut self, expression: impl Into<Value>) -> Result<Option<Value>, Fault> {
+        self.builtin(Builtin::Eval, [expression.into()])
+    }
+
+    /// `APPLY` of the first value to the others.
+    fn apply(&mut self, arguments: impl AsMut<[Value]>) -> Result<Option<Value>, Fault> {
+        self.builtin(Builtin::Apply, arguments)
+    }
+
+    /// `VALUE`
+    fn value_of(&mut self, name: impl Into<Value>) -> Result<Value, Fault> {
+        Ok(self.builtin(Builtin::Value, [name.into()])?.unwrap_or_default())
+    }
+
+    /// `CLEAR`
+    fn clear(&mut self, exceptions: impl Into<Value>) -> Result<(), Fault> {
+        self.builtin(Builtin::Clear, [exceptions.into()]).map(drop)
+    }
+
+    /// `DUMP`
+    fn dump(&mut self, level: impl Into<Value>) -> Result<(), Fault> {
+        self.builtin(Builtin::Dump, [level.into()]).map(drop)
+    }
+
     /// Calls whatever function has this name now. Operators have names such as `binary #`.
     #[inline]
     fn call(

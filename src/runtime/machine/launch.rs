@@ -8,7 +8,9 @@ use std::time::Duration;
 use super::super::dialect::{self, rules};
 use super::super::spelling::Spelling;
 use super::super::stack::with_large_stack;
-use super::super::{Dialect, Fault, Host, Keyword, Kind, Result, Runtime, Str, memory, patterns};
+use super::super::{
+    Dialect, Fault, Host, Keyword, Kind, Lines, Result, Runtime, Str, memory, patterns,
+};
 use super::closed::{Learner, Reach};
 use super::control::{Destination, drive_main};
 use super::files::OnOpen;
@@ -22,7 +24,9 @@ pub struct Settings {
     pub dialect: Dialect,
     /// The program's own source file, then the others.
     pub files: &'static [&'static str],
-    /// The text of `main.rs`, whose comments say which statement an error is in.
+    /// Which statement each line of the Rust is in, for reporting errors.
+    pub lines: Lines,
+    /// The text of `main.rs`, whose comments say the same where there is no build script.
     pub source: &'static str,
     /// `&FULLSCAN` starts at 0.
     pub quickscan: bool,
@@ -66,6 +70,7 @@ impl Settings {
     pub const DEFAULT: Self = Self {
         dialect: Dialect::Csnobol4,
         files: &[],
+        lines: &[],
         source: "",
         quickscan: false,
         folds_case: true,

@@ -4,7 +4,7 @@ use std::panic::Location;
 use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
-use super::super::glue::statement_at;
+use super::super::lines::statement_at;
 use super::super::{
     CSNOBOL4_FATAL, CSNOBOL4_LIMITED, Fault, Host, Keyword, Reach, Runtime, Str, Value,
 };

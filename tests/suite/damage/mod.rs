@@ -65,7 +65,8 @@ impl Subject<'_> {
             scratch.write("built.icn", text);
             compiler.args(["-s", "built.icn"]);
         } else {
-            scratch.write("main.rs", text);
+            scratch.write("main.rs", text).write("lines.rs", "&[]");
+            compiler.env("OUT_DIR", scratch.path(""));
             compiler.args(["--edition=2024", "main.rs", "-obuilt", "--extern=snobol", "-L"]);
             compiler.arg(self.workshop.path("")).arg("-Cdebug-assertions=off");
         }

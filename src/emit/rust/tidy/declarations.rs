@@ -38,12 +38,71 @@ pub fn declare(body: &mut Block, locals: &[Local], facts: &[Facts]) -> Vec<Token
             }
             Some(_) => {}
         }
-        if !facts.live_on_entry && !declared && mentions > 0 {
+        if !facts.live_on_entry
+            && !declared
+            && mentions > 0
+            && !declare_as_choice(body, name, quote!(#mutable #name: #kind))
+        {
             opening.push(parse_quote!(let #mutable #name: #kind;));
         }
     }
     body.stmts.splice(0..0, opening);
     parameters
+}
+
+/// Makes `if … { x = a; } else { x = b; }` into `let x = if …`, where that first mentions `x`.
+fn declare_as_choice(body: &mut Block, name: &Ident, pattern: TokenStream) -> bool {
+    let count = |statement: &mut Stmt| {
+        let mut count = 0;
+        Mentions(|other: &Ident| count += usize::from(other == name)).visit_stmt_mut(statement);
+        count
+    };
+    let Some((mentions, statement)) =
+        body.stmts.iter_mut().map(|it| (count(it), it)).find(|it| it.0 > 0)
+    else {
+        return false;
+    };
+    let Stmt::Expr(choice @ (Expr::If(_) | Expr::Match(_)), _) = statement else { return false };
+    let mut choice = choice.clone();
+    if yield_values(&mut choice, name) != Some(mentions) {
+        return false;
+    }
+    *statement = binding(pattern, choice);
+    true
+}
+
+/// Makes each way through give what it assigns last, and counts those; `None` if one does not.
+fn yield_values(expr: &mut Expr, name: &Ident) -> Option<usize> {
+    let in_block = |block: &mut Block| {
+        let Stmt::Expr(last, semicolon) = block.stmts.last_mut()? else { return None };
+        let count = yield_values(last, name)?;
+        semicolon.take_if(|_| count > 0);
+        Some(count)
+    };
+    match expr {
+        Expr::Assign(store) if identifier(&store.left) == Some(name) => {
+            *expr = take(&mut store.right);
+            Some(1)
+        }
+        Expr::Return(_) => Some(0),
+        Expr::Block(block) if block.label.is_none() => in_block(&mut block.block),
+        Expr::If(test) => Some(
+            in_block(&mut test.then_branch)?
+                + yield_values(&mut test.else_branch.as_mut()?.1, name)?,
+        ),
+        Expr::Match(choice) => {
+            choice.arms.iter_mut().map(|arm| yield_values(&mut arm.body, name)).sum()
+        }
+        _ => None,
+    }
+}
+
+fn binding(pattern: TokenStream, value: Expr) -> Stmt {
+    let mut statement = parse_quote!(let #pattern = (););
+    if let Stmt::Local(syn::Local { init: Some(init), .. }) = &mut statement {
+        *init.expr = value;
+    }
+    statement
 }
 
 fn unused(name: &Ident, kind: &TokenStream) -> TokenStream {
@@ -75,11 +134,7 @@ impl Entry<'_> {
             _ => is_number(kind),
         };
         let annotation = is_open.then(|| quote!(: #kind));
-        let mut statement = parse_quote!(let #mutable #name #annotation = (););
-        if let Stmt::Local(syn::Local { init: Some(init), .. }) = &mut statement {
-            *init.expr = value;
-        }
-        statement
+        binding(quote!(#mutable #name #annotation), value)
     }
 }
 

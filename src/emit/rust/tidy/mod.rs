@@ -6,12 +6,14 @@
 
 mod declarations;
 mod flow;
+mod idioms;
 mod liveness;
 mod splitting;
 
 pub use splitting::split;
 
 use proc_macro2::{Ident, TokenStream};
+use quote::quote;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Block, Expr, Stmt};
 
@@ -28,7 +30,19 @@ pub fn function(body: &mut Block, locals: &[Local]) -> Vec<TokenStream> {
     Parentheses.visit_block_mut(body);
     flow::simplify(body);
     let facts = liveness::analyse(body, locals);
-    declarations::declare(body, locals, &facts)
+    let parameters = declarations::declare(body, locals, &facts);
+    idioms::Idioms::default().visit_block_mut(body);
+    parameters
+}
+
+/// What a method must say to clippy of the name and the parameters that its author gave it.
+pub fn excuses(name: &Ident, parameters: usize) -> TokenStream {
+    let converts = ["from_", "into_", "to_"].iter().any(|it| name.to_string().starts_with(it));
+    let lints = [
+        (parameters > 6).then(|| quote!(too_many_arguments)),
+        converts.then(|| quote!(wrong_self_convention)),
+    ];
+    lints.into_iter().flatten().map(|lint| quote!(#[allow(clippy::#lint)])).collect()
 }
 
 /// Removes all parentheses, and a closure's braces: the printer puts back what is needed.

@@ -88,6 +88,7 @@ impl<F: FnMut(OriginId) -> Ident> Splitter<'_, F> {
         let (result, ending, call) = match exits.split_last() {
             None => (quote!(()), quote!(()), quote!(#call;)),
             Some((only, [])) if diverges => (quote!(u32), quote!(0), quote!({ #call; #only; })),
+            Some((only, [])) => (quote!(u32), quote!(0), quote!(if #call == 1 { #only; })),
             Some((last, others)) => {
                 let (arms, last) =
                     if diverges { (others, quote!(#last)) } else { (&exits[..], quote!({})) };
@@ -97,8 +98,11 @@ impl<F: FnMut(OriginId) -> Ident> Splitter<'_, F> {
         };
         body.stmts.push(parse_quote!(return Ok(#ending);));
         flow::simplify(&mut body);
+        super::idioms::Idioms::default().visit_block_mut(&mut body);
+        let excuse = super::excuses(&name, names.len());
         let mut method: ImplItemFn = parse_quote! {
             #[inline(never)]
+            #excuse
             fn #name(&mut self, #(#names: &mut #kinds),*) -> Result<#result> {}
         };
         method.block = body;

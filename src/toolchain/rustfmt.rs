@@ -1,0 +1,49 @@
+//! Has rustfmt lay a translation out, so that `cargo fmt --check` finds nothing to change.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use wait_timeout::ChildExt;
+
+use super::rust::write_sources;
+use crate::emit::rust::{Project, RUSTFMT_SETTINGS};
+
+/// rustfmt sometimes changes its own output again.
+const MOST_PASSES: usize = 4;
+/// Its time grows exponentially with the depth of some expressions.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+/// The project as rustfmt leaves it, or `None` if that is not installed or gives up.
+pub fn formatted(project: &Project) -> Option<Project> {
+    let (scratch, mut project) = (tempfile::tempdir().ok()?, project.clone());
+    let paths = write_sources(&project, scratch.path()).ok()?;
+    fs::write(scratch.path().join("rustfmt.toml"), RUSTFMT_SETTINGS).ok()?;
+    for _ in 0..MOST_PASSES {
+        format_crate(scratch.path(), &paths[0])?;
+        let mut is_settled = true;
+        for (source, path) in project.sources.iter_mut().zip(&paths) {
+            let text = fs::read_to_string(scratch.path().join(path)).ok()?;
+            is_settled &= text == source.text;
+            (source.text, source.origins) = (text, Vec::new());
+        }
+        if is_settled {
+            break;
+        }
+    }
+    Some(project)
+}
+
+fn format_crate(folder: &Path, root: &str) -> Option<()> {
+    let mut command = Command::new("rustfmt");
+    command.current_dir(folder).args(["--edition=2024", root]);
+    let mut child =
+        command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok()?;
+    let status = child.wait_timeout(PATIENCE).ok().flatten();
+    if status.is_none() {
+        _ = child.kill();
+        _ = child.wait();
+    }
+    status?.success().then_some(())
+}
