@@ -112,12 +112,19 @@ pub fn accepted_series<'a>(
     words: &'a [OsString],
     options: &Options,
 ) -> Result<(Parsed, &'a [OsString]), Error> {
-    match parse(path, words, options)? {
+    let (mut parsed, search) = parse(path, words, options)?;
+    parsed.diagnostics.retain(|it| !(options.library && is_no_end(it)));
+    match (parsed, search) {
         (Parsed { program, diagnostics }, _) if diagnostics.iter().any(Diagnostic::is_error) => {
             Err(Error::Rejected(Report { diagnostics, sources: program.sources }))
         }
         (parsed, search) => Ok((parsed, &words[search.sequels_read..])),
     }
+}
+
+/// One that has a span is about an END that is there, but in the wrong letter case.
+pub fn is_no_end(diagnostic: &Diagnostic) -> bool {
+    diagnostic.code == "missing-end" && diagnostic.span.start == diagnostic.span.end
 }
 
 /// Reads one byte past the limit at most, which is enough for the parser to refuse the file.

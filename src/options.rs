@@ -24,6 +24,9 @@ pub struct Options {
     /// Take it that a computed name reaches only what the source spells out or `snomelt.toml` lists.
     /// The translation stops if it reaches anything else.
     pub closed: bool,
+    /// Translate into a library, whose functions and named patterns other code calls. The source
+    /// needs no END.
+    pub library: bool,
     /// What `snomelt.toml` lists.
     pub(crate) reached: BTreeSet<(Reach, String)>,
     /// Folders to search for include files, after the folder of the file that includes them.

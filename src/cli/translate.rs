@@ -10,14 +10,15 @@ use crate::explain::{self, closing};
 use crate::load::{self, STANDARD_STREAM};
 use crate::output::{self, Overwrite};
 use crate::toolchain::Profile;
-use crate::{Error, Target, Translation, pipeline};
+use crate::{Error, Options, Target, Translation, pipeline};
 
 const TRANSLATE_EXAMPLES: &str = "\
 Examples:
   snomelt translate --to icon words.sno               Print the Icon
   snomelt translate --to icon -o words.icn words.sno  Write it to a file
   snomelt translate --to rust -o words words.sno      Write a Cargo project
-  snomelt translate --to rust -o tools legacy/        Write a workspace for a folder's programs";
+  snomelt translate --to rust -o tools legacy/        Write a workspace for a folder's programs
+  snomelt translate --to rust --lib -o text text.inc  Write a crate that other Rust can call";
 
 const BUILD_EXAMPLES: &str = "\
 Examples:
@@ -30,6 +31,9 @@ pub struct TranslateArgs {
     /// The .icn file or the project's folder; without it the program is printed
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
+    /// Make a library of the functions and named patterns of a program or an include file
+    #[arg(long)]
+    lib: bool,
     #[command(flatten)]
     job: Job,
 }
@@ -59,8 +63,8 @@ struct Job {
 }
 
 impl Job {
-    fn translate(&self, program: &Path) -> Result<Translation, Error> {
-        let options = self.common.options(program)?;
+    fn translate(&self, program: &Path, library: bool) -> Result<Translation, Error> {
+        let options = Options { library, ..self.common.options(program)? };
         let parsed = load::accepted(program, &options)?;
         let translation = pipeline::translate_parsed(&parsed, &options, self.to)?;
         let warnings = translation.warnings();
@@ -79,14 +83,14 @@ impl Job {
     }
 }
 
-pub fn translate(TranslateArgs { output, job }: &TranslateArgs) -> Result<ExitCode, Error> {
+pub fn translate(TranslateArgs { output, lib, job }: &TranslateArgs) -> Result<ExitCode, Error> {
     let output = output.as_deref().filter(|path| *path != Path::new(STANDARD_STREAM));
     if job.program.is_dir() {
         let missing =
             || Error::Usage("a folder's translations need -o, with a folder to go in".into());
-        return translate_folder(job, output.ok_or_else(missing)?);
+        return translate_folder(job, *lib, output.ok_or_else(missing)?);
     }
-    let translation = job.translate(&job.program)?;
+    let translation = job.translate(&job.program, *lib)?;
     match output {
         Some(path) => translation.write_over(path, job.overwrite(&translation))?,
         None => print(translation.listing().as_bytes())?,
@@ -95,11 +99,11 @@ pub fn translate(TranslateArgs { output, job }: &TranslateArgs) -> Result<ExitCo
 }
 
 /// A program that is rejected is left out, and makes the status 1.
-fn translate_folder(job: &Job, output: &Path) -> Result<ExitCode, Error> {
+fn translate_folder(job: &Job, library: bool, output: &Path) -> Result<ExitCode, Error> {
     let (mut translations, mut rejected) = (Vec::new(), 0);
     for program in explain::check::programs_under(&job.program, &|it| job.common.options(it))? {
         let stem = program.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        match job.translate(&program) {
+        match job.translate(&program, library) {
             Ok(translation) => translations.push((stem, translation)),
             Err(Error::Rejected(report)) => {
                 show(&report.diagnostics, &report.sources);
@@ -121,7 +125,7 @@ fn translate_folder(job: &Job, output: &Path) -> Result<ExitCode, Error> {
 }
 
 pub fn build(BuildArgs { output, job }: &BuildArgs) -> Result<ExitCode, Error> {
-    let translation = job.translate(&job.program)?;
+    let translation = job.translate(&job.program, false)?;
     let compile = |executable: &Path| translation.build(executable, Profile::Optimised);
     output::write_executable(output, job.overwrite(&translation), compile)?;
     Ok(ExitCode::SUCCESS)

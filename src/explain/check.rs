@@ -78,16 +78,11 @@ fn find(paths: &[PathBuf], options_for: OptionsFor) -> Result<Vec<Found>, Error>
     let found = |(path, (parsed, options)): (PathBuf, (Parsed, _))| {
         let is_included = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("inc"))
             || included.contains(&identity(&path));
-        let is_include = parsed.diagnostics.iter().any(is_no_end)
+        let is_include = parsed.diagnostics.iter().any(load::is_no_end)
             && (is_included || ends_as_a_library(&parsed.program));
         Found { path, parsed, options, is_include }
     };
     Ok(files.into_iter().zip(parsed).map(found).collect())
-}
-
-/// One that has a span is about an END that is there, but in the wrong letter case.
-fn is_no_end(diagnostic: &Diagnostic) -> bool {
-    diagnostic.code == "missing-end" && diagnostic.span.start == diagnostic.span.end
 }
 
 fn identity(path: &Path) -> PathBuf {
@@ -117,7 +112,7 @@ fn in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> 
 fn checked(Found { parsed, options, is_include, .. }: &Found, target: Option<Target>) -> Checked {
     let tree = &parsed.program;
     let (no_end, diagnostics): (Vec<_>, Vec<_>) =
-        parsed.diagnostics.iter().cloned().partition(is_no_end);
+        parsed.diagnostics.iter().cloned().partition(load::is_no_end);
     let mut checked = Checked {
         sources: tree.sources.clone(),
         is_include: *is_include,

@@ -73,6 +73,24 @@ pub struct Program {
     pub sealed_functions: Vec<Callee>,
     /// What `--closed` assumes, if it has had to assume anything.
     pub guard: Option<Guard>,
+    /// What a library's caller may use once main has run. Each is found by its name.
+    pub exports: Vec<Export>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Export {
+    pub name: Name,
+    pub kind: ExportKind,
+    pub origin: OriginId,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ExportKind {
+    /// With its parameters.
+    Function(Vec<Name>),
+    Pattern,
+    /// A variable that such a pattern assigns.
+    Capture,
 }
 
 /// The lists for the guard of a closed world, as the runtime's `Settings` describes them.

@@ -150,6 +150,15 @@ pub(crate) fn adopt(dialect: Dialect, spelling: Spelling) {
     SPELLING.set(spelling);
 }
 
+/// Does the work by these rules. Each library has its own, and one may be called inside another.
+pub(crate) fn with<T>(dialect: Dialect, spelling: Spelling, work: impl FnOnce() -> T) -> T {
+    let outer = (RULES.replace(dialect.rules()), SPELLING.replace(spelling));
+    let result = work();
+    RULES.set(outer.0);
+    SPELLING.set(outer.1);
+    result
+}
+
 /// A name of the program's as the dialect shows it.
 pub(crate) fn shown(name: &[u8]) -> super::Str {
     match SPELLING.get() {

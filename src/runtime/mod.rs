@@ -39,8 +39,8 @@ pub use fault::{Error, Fault, Located, Result};
 pub use glue::{Constant, Mapping, Reply, mapping, require_defined, set};
 pub use lines::{Lines, note_lines};
 pub use machine::{
-    Caller, Dynamic, Ending, Environment, Goto, Host, Label, Reach, Runtime, Segment, Settings,
-    run, run_in,
+    Caller, Dynamic, Ending, Environment, Goto, Host, Instance, Label, Reach, RunError, Runtime,
+    Segment, Settings, run, run_in,
 };
 pub use patterns::{characters, count, deferred_characters, deferred_count};
 pub use scanner::{Next, Scanner, Setter};

@@ -39,6 +39,14 @@ fn pattern_overflow() -> Fault {
     Fault::STACK_OVERFLOW.in_class(16).because(remedy)
 }
 
+/// Runs the work on this thread, which has so many bytes of stack to spare.
+pub(crate) fn with_room<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
+    let outer = LIMIT.replace(depth().saturating_sub(bytes).max(LIMIT.get()));
+    let result = work();
+    LIMIT.set(outer);
+    result
+}
+
 /// Runs the work on a thread with the largest stack that the system grants.
 pub(crate) fn with_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Option<T> {
     let mut work = Some(work);

@@ -8,6 +8,7 @@ use crate::analysis::control::dominators::{graph_of, on_cycles};
 use crate::analysis::control::jumps::Jump;
 use crate::analysis::control::subprograms::{OPEN, SubprogramId};
 use crate::analysis::names::calls::Call;
+use crate::analysis::source::exports::exports;
 use crate::analysis::source::{Declaration, world};
 use crate::ir::{
     self, Callee, Exit, Features, Function, Node, Origin, OriginId, Pattern, Place, Routine,
@@ -59,6 +60,7 @@ impl Lowering<'_> {
             fields: self.records.fields.clone(),
             sealed_labels: sealed_labels.map(|(label, _)| label.clone()).collect(),
             guard: self.guard(),
+            exports: exports(&analysis.source),
             sealed_functions: self.called_directly.iter().filter(is_sealed).cloned().collect(),
         }
     }

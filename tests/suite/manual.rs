@@ -1,6 +1,6 @@
 //! Runs the examples in the manual, in order, in one empty folder for each page.
 //!
-//! A `snobol4 NAME` or `toml NAME` block is a file. In a `console` block, each `$` line is run and
+//! A block that has a name after its language is a file. In a `console` block, each `$` line is run and
 //! must print the lines after it, where `...` stands for any number of lines, or for a line's end.
 
 use std::os::unix::fs::PermissionsExt;
@@ -51,7 +51,7 @@ fn run_examples(page: &str) -> usize {
     let mut commands = 0;
     for block in text.split("```").skip(1).step_by(2) {
         let (kind, body) = block.split_once('\n').unwrap();
-        if let Some(name) = kind.strip_prefix("snobol4 ").or(kind.strip_prefix("toml ")) {
+        if let Some((_, name)) = kind.split_once(' ') {
             scratch.write(name, body);
         } else if kind == "console" {
             for example in format!("\n{body}").split("\n$ ").skip(1) {
@@ -82,4 +82,9 @@ fn the_examples_of_the_settings_work() {
 #[test]
 fn the_examples_of_verify_work() {
     assert!(run_examples("docs/verify.md") > 5);
+}
+
+#[test]
+fn hand_written_rust_and_icon_call_a_library() {
+    assert_eq!(run_examples("docs/libraries.md"), 4);
 }

@@ -134,6 +134,9 @@ impl Flow {
         }
         for (id, node) in nodes.iter_enumerated() {
             edges.push((Self::start(id), Self::done(id)));
+            if source.options.library && node.statement + 1 == jumps.after.len() {
+                edges.push((Self::start(id), hub));
+            }
             for (from, jump) in
                 [Self::done(id), Self::start(id)].into_iter().zip(jumps.after[node.statement])
             {

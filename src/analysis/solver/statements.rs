@@ -60,7 +60,7 @@ impl Solver<'_> {
         if self.modes.interrupts {
             self.roam();
         }
-        let Some([on_success, on_failure]) = gotos else { return };
+        let Some([on_success, on_failure]) = gotos else { return self.serve_caller() };
         let has_succeeded = body.is_none_or(|body| self.evaluate(body).is_some());
         let failure = self.now.failure.take();
         if has_succeeded {

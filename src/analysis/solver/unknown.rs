@@ -15,7 +15,8 @@ use super::tree::SymbolId;
 use super::value::{Cell, Object, ObjectId, UNKNOWN, Value};
 use super::variables::Place;
 use super::{Cause, Solver, Topic};
-use crate::ir::Types;
+use crate::analysis::source::exports::exports;
+use crate::ir::{Export, ExportKind, Types};
 use crate::runtime::{Builtin, Keyword, Reach};
 use crate::syntax::ast::Name;
 
@@ -231,7 +232,7 @@ impl Solver<'_> {
                 }
             }
         }
-        meanings.into_iter().for_each(|meaning| self.call_freely(meaning));
+        meanings.into_iter().for_each(|meaning| _ = self.call_freely(meaning));
         if text.is_some() {
             self.note_unbounded(Reach::Keyword);
             for &keyword in Keyword::ALL {
@@ -259,14 +260,15 @@ impl Solver<'_> {
         reaches_far(builtin) && (self.is_closed() || mentions.has_call(name) || by_name)
     }
 
-    fn call_freely(&mut self, meaning: Meaning) {
+    /// Gives the names that it may return.
+    fn call_freely(&mut self, meaning: Meaning) -> Value {
         let count = match meaning {
             Meaning::Builtin(builtin) => builtin.signature().parameters.len(),
             Meaning::Function(id) | Meaning::Constructor(id) => {
                 self.functions.definitions[id].parameters.len()
             }
             Meaning::Field(_) => 1,
-            _ => return,
+            _ => return Value::default(),
         };
         let (arguments, before) = (vec![Value::anything(); count], self.now.state.clone());
         let call = Call {
@@ -275,11 +277,35 @@ impl Solver<'_> {
             arguments: &arguments,
             for_name: false,
         };
-        if let Some(reply) = self.invoke(meaning, call) {
-            self.escape(&reply.value);
-            self.escape(&reply.name);
-        }
+        let reply = self.invoke(meaning, call).unwrap_or_default();
+        self.escape(&reply.value);
+        self.escape(&reply.name);
         self.now.state = before;
+        reply.name
+    }
+
+    /// At the END of a library, its caller may use any export, with any values and in any order.
+    pub(super) fn serve_caller(&mut self) {
+        for Export { name, kind, .. } in exports(self.source) {
+            self.disturb();
+            let symbol = self.symbol(&name);
+            if let ExportKind::Function(_) = kind {
+                self.open_symbol(Reach::Called, symbol);
+                self.solution.of_symbol(symbol).applied.get_or_insert(self.now.span);
+                for meaning in self.meanings(symbol) {
+                    let name = self.call_freely(meaning);
+                    let named = self.fetch(&Place::Named(name));
+                    self.escape(&named);
+                }
+            } else {
+                let value = self.read_by_name(symbol);
+                self.escape(&value);
+                if kind == ExportKind::Pattern {
+                    self.note_scanning(self.tree.nowhere);
+                    self.run_patterns(&value, Bytes::ALL);
+                }
+            }
+        }
     }
 
     fn allow_interruptions(&mut self) {

@@ -1,5 +1,6 @@
 //! What does the source say outright?
 
+pub mod exports;
 pub mod fragment;
 mod index;
 mod mentions;

@@ -29,6 +29,7 @@ impl Emitter<'_> {
             .collect();
         let mut sections: Vec<_> =
             (0..program.routines.len()).map(|id| self.routine(RoutineId(id))).collect();
+        sections.extend(self.exports());
         sections.extend(patterns);
         sections.extend(self.selected_fields.iter().map(|field| self.selector(*field)));
 
@@ -181,7 +182,7 @@ fn arranged(support: Linked, program: &[Line], main: &mut Vec<Line>) -> Support 
         let reads_arguments = support.setup.iter().any(|line| line.text.ends_with(" args"));
         let parameter = if reads_arguments { "args" } else { "" };
         let declares_locals = main.get(1).is_some_and(|line| line.text.starts_with("local "));
-        main[0].text = format!("procedure main({parameter})");
+        main[0].text = main[0].text.replace("()", &format!("({parameter})"));
         main.insert(
             1 + usize::from(declares_locals),
             Line::code(1, format!("§setup({parameter})"), None),

@@ -6,6 +6,7 @@
 
 mod code;
 mod emitter;
+mod exports;
 mod expr;
 mod fields;
 mod file;

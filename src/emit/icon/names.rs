@@ -20,6 +20,8 @@ const CALLED: &str = "any find many map match move pos repl reverse tab trim upt
 
 pub struct Names {
     space: Namespace,
+    /// Its support shares the names of whatever links it, so all of that gives way.
+    is_library: bool,
     /// Variables of different procedures share an identifier when they share a name.
     shared: HashMap<(String, usize), String>,
     /// A temporary has none here: it gets one where it is bound.
@@ -40,6 +42,7 @@ impl Names {
         let mut routines: Vec<String> = (program.routines.iter())
             .map(|routine| match routine.kind {
                 RoutineKind::Function(_) => claim(routine.name.bytes(), "_proc"),
+                RoutineKind::Main if program.options.library => claim(b"top_level", ""),
                 _ => "main".to_owned(),
             })
             .collect();
@@ -48,6 +51,7 @@ impl Names {
             program.procedures.iter().map(|it| claim(it.name.bytes(), "_pattern")).collect();
         let mut names = Self {
             space,
+            is_library: program.options.library,
             shared: HashMap::new(),
             variables: Vec::new(),
             procedures,
@@ -119,7 +123,10 @@ impl Names {
 
     /// How a support symbol is spelled in this program. It is asked once for each.
     pub fn support(&mut self, symbol: &str) -> String {
-        if self.space.contains(symbol) && !library::is_record(symbol) {
+        let is_shared = self.is_library
+            && !symbol.starts_with("sno_")
+            && !symbol.starts_with(char::is_uppercase);
+        if (is_shared || self.space.contains(symbol)) && !library::is_record(symbol) {
             let prefix = if symbol.starts_with(char::is_uppercase) { "SNO" } else { "sno" };
             self.space.claim(&format!("{prefix}_{symbol}"), "_support")
         } else {

@@ -32,13 +32,19 @@ impl Emitter<'_> {
                 body.extend(self.native_definitions());
                 body.extend(self.statements(statements, 1));
                 if !crate::ir::leaves(statements) {
-                    body.push(Line::code(1, "§halt()", None));
+                    body.push(Line::code(1, self.halt(), None));
                 }
-                procedure("main()", &self.scope.locals, body, None)
+                procedure(&format!("{name}()"), &self.scope.locals, body, None)
             }
         };
         lines.append(&mut self.lifted);
         lines
+    }
+
+    /// END. A library's main procedure returns to its caller.
+    pub fn halt(&self) -> &'static str {
+        let is_main = self.scope.routine == Some(RoutineId(0));
+        if is_main && self.program.options.library { "return" } else { "§halt()" }
     }
 
     /// Gives the globals SNOBOL4's null string, where Icon's `&null` could be seen.

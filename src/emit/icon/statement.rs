@@ -88,7 +88,7 @@ impl Emitter<'_> {
             }
             Kind::Return(expr) => line(self.result(expr)),
             Kind::Fail => line("fail".to_owned()),
-            Kind::Halt => line("§halt()".to_owned()),
+            Kind::Halt => line(self.halt().to_owned()),
             Kind::Raise(misuse) => line(self.misuse(*misuse)),
             Kind::Transfer(transfer) => {
                 let target = self.destination(transfer);

@@ -65,6 +65,7 @@ impl Emitter<'_> {
             ("MAKES_PATTERNS", self.survey.makes_patterns),
             ("ORDERS_TABLES", self.survey.orders_tables),
             ("CALLS_OPERATORS", self.survey.calls_operators()),
+            ("LIBRARY", self.program.options.library),
             ("UNICON", self.flavor == Flavor::Unicon),
             ("CHECKS_REAL_PRODUCTS", self.checks_real_products()),
             ("NUMBERS_AGGREGATES", features.numbers_aggregates),

@@ -81,6 +81,9 @@ pub fn modules<'a>(context: &Context<'a>) -> Vec<Module<'a>> {
     items.push(parse_quote!(
         use snobol::*;
     ));
+    if program.options.library {
+        items.push(parse_quote! { pub use snobol::{Environment, RunError, Value}; });
+    }
     let references = declarations.split_off(first_reference);
     let mut files = BTreeMap::from([(0, items)]);
     let write = |files: &mut BTreeMap<usize, Vec<Item>>, declarations: Vec<Declaration>| {

@@ -92,8 +92,9 @@ pub fn print(Module { name, source, items }: Module, program: &Program) -> Sourc
         }
     }
     let text = page.lines.iter().flat_map(|(line, _)| [line, "\n"]).collect();
+    let root = if program.options.library { "lib" } else { "main" };
     let origins = page.lines.into_iter().map(|(_, origin)| origin).collect();
-    Source { module: name.map_or("main".into(), |name| name.to_string()), text, origins }
+    Source { module: name.map_or(root.into(), |name| name.to_string()), text, origins }
 }
 
 struct Page<'a> {

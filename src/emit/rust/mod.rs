@@ -6,6 +6,7 @@
 
 mod builtin;
 mod code;
+mod exports;
 mod expr;
 mod items;
 mod layout;

@@ -13,7 +13,7 @@ use crate::runtime::Keyword;
 use crate::runtime::spelling::Spelling;
 
 pub fn items(context: &Context) -> Vec<Item> {
-    vec![host(context), main(context)]
+    [vec![host(context)], start(context)].concat()
 }
 
 fn host(context: &Context) -> Item {
@@ -71,7 +71,8 @@ fn host(context: &Context) -> Item {
     host
 }
 
-fn main(context: &Context) -> Item {
+/// The function `main`, or what a library has in its place.
+fn start(context: &Context) -> Vec<Item> {
     let program = context.program;
     let (settings, run) = (settings(context), ident("run"));
     let run = if context.names.items.contains("run") { quote!(snobol::#run) } else { quote!(#run) };
@@ -90,19 +91,21 @@ fn main(context: &Context) -> Item {
         true => quote!(p.drive(Goto::To(Program::main)).located()),
         false => quote!(p.main()),
     };
-    let ending = match start.is_empty() && !program.features.segments {
-        true => quote!(#run(settings, Program::main)),
-        false => quote! {
-            let start = |p: &mut Program| { #(#start)* #main };
-            #run(settings, start)
-        },
+    let (closure, start) = match start.is_empty() && !program.features.segments {
+        true => (None, quote!(Program::main)),
+        false => (Some(quote!(let start = |p: &mut Program| { #(#start)* #main };)), quote!(start)),
     };
-    parse_quote! {
-        fn main() -> std::process::ExitCode {
-            let settings = Settings { #(#settings,)* ..Settings::DEFAULT };
-            #ending
-        }
+    let opening = quote!(let settings = Settings { #(#settings,)* ..Settings::DEFAULT }; #closure);
+    if program.options.library {
+        let start = quote!(#opening Instance::start(settings, environment, #start).map(Self));
+        return super::exports::items(program, &start);
     }
+    vec![parse_quote! {
+        fn main() -> std::process::ExitCode {
+            #opening
+            #run(settings, #start)
+        }
+    }]
 }
 
 /// The settings that differ from the default.

@@ -1,6 +1,6 @@
 //! Starting a program, and ending it with a status or a report.
 
-use std::io::{Cursor, Write};
+use std::io::{Cursor, Read, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
 use std::time::Duration;
@@ -110,6 +110,8 @@ pub struct Environment {
     /// What `HOST(0)` gives, if not the arguments.
     pub parameter: Option<Vec<u8>>,
     pub input: Option<Vec<u8>>,
+    pub(crate) reader: Option<Box<dyn Read + Send>>,
+    pub(crate) stack: Option<usize>,
     /// It is given each line as it is written.
     pub output: Option<Box<dyn Write + Send>>,
     pub errors: Option<Box<dyn Write + Send>>,
@@ -165,20 +167,14 @@ fn launch(
         // Taking a large heap apart would only delay the end of the process.
         let host = Box::leak(make());
         start(host, settings, environment);
-        let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
-            let mut outcome = main(host);
-            while let Some(sequel) = host.runtime().sequel.take() {
-                outcome = sequel(host);
-            }
-            let fault = outcome.err().map_or(Fault::END, Fault::from);
+        let outcome = catching(|| {
+            let outcome = main(host).map_err(Fault::from);
+            let fault = carry_on(host, outcome);
             let handler =
                 (fault == Fault::END).then(|| trapping::handler_at_end(host.runtime())).flatten();
-            handler.and_then(|handler| drive_main(host, handler).err()).unwrap_or(fault)
-        }));
-        let fault = outcome.unwrap_or_else(|payload| match payload.downcast() {
-            Ok(fault) => *fault,
-            Err(payload) => panic::resume_unwind(payload),
+            Ok(handler.and_then(|handler| drive_main(host, handler).err()).unwrap_or(fault))
         });
+        let (Ok(fault) | Err(fault)) = outcome;
         finish(host, fault)
     });
     ending.unwrap_or_else(|| {
@@ -187,14 +183,45 @@ fn launch(
     })
 }
 
+/// Runs what functions have left the main program to go on with, and gives what stops it.
+pub(super) fn carry_on(host: &mut dyn Host, mut outcome: Result<(), Fault>) -> Fault {
+    while let Some(sequel) = host.runtime().sequel.take() {
+        outcome = sequel(host).map_err(Fault::from);
+    }
+    outcome.err().unwrap_or(Fault::END)
+}
+
+/// Gives as an error the fault that running out of memory unwinds with.
+pub(super) fn catching<T>(work: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| match payload.downcast() {
+        Ok(fault) => Err(*fault),
+        Err(payload) => panic::resume_unwind(payload),
+    })
+}
+
 impl Environment {
+    /// Makes INPUT read from this.
+    pub fn with_input(self, input: impl Read + Send + 'static) -> Self {
+        Self { reader: Some(Box::new(input)), ..self }
+    }
+
+    /// Makes OUTPUT write to this.
+    pub fn with_output(self, output: impl Write + Send + 'static) -> Self {
+        Self { output: Some(Box::new(output)), ..self }
+    }
+
+    /// Lets a library use so many bytes of its caller's stack, and not 1 MB.
+    pub fn with_stack(self, bytes: usize) -> Self {
+        Self { stack: Some(bytes), ..self }
+    }
+
     fn of_process() -> Self {
         let arguments = std::env::args_os().map(|argument| argument.into_encoded_bytes()).collect();
         Self { arguments, ..Self::default() }
     }
 }
 
-fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
+pub(super) fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
     let rt = host.runtime();
     rt.settings = settings;
     rt.sources = settings.files.iter().map(|&name| name.into()).collect();
@@ -220,9 +247,11 @@ fn start(host: &mut dyn Host, settings: Settings, environment: Environment) {
     let input = settings.inline_data.map(<[u8]>::to_vec).or(environment.input);
     let sink = |sink| Stream::unbuffered(Device::Sink(sink));
     rt.start_files(
-        Stream::new(
-            input.map_or_else(Device::standard_input, |bytes| Device::Memory(Cursor::new(bytes))),
-        ),
+        Stream::new(match (input, environment.reader) {
+            (Some(bytes), _) => Device::Memory(Cursor::new(bytes)),
+            (_, Some(reader)) => Device::Source(reader),
+            _ => Device::standard_input(),
+        }),
         environment.output.map_or_else(Stream::standard_output, sink),
         sink(environment.errors.unwrap_or_else(|| Box::new(std::io::stderr()))),
     );
@@ -269,7 +298,7 @@ impl Runtime {
         rt
     }
 
-    fn report(&self, fault: Fault, place: Option<String>) -> String {
+    pub(super) fn report(&self, fault: Fault, place: Option<String>) -> String {
         let place = place.or(fault.statement(&self.settings));
         fault.report(&place.unwrap_or_else(|| match self.site.line {
             0 => self.source(self.site).to_string(),

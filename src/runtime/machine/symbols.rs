@@ -319,3 +319,14 @@ pub(crate) fn peek(host: &mut dyn Host, name: &Name) -> Result<Value, Fault> {
         _ => fetch(host, name),
     }
 }
+
+impl Runtime {
+    /// Empties the tables, whose entries refer to one another and so would never be freed.
+    pub(super) fn forget_symbols(&mut self) {
+        for (_, symbol) in self.symbols.entries() {
+            symbol.function.take();
+            symbol.label.replace(Destination::Sealed);
+            symbol.value.replace(Value::NULL);
+        }
+    }
+}

@@ -136,6 +136,13 @@ impl fmt::Debug for Value {
     }
 }
 
+/// As OUTPUT would write it.
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.printed().fmt(f)
+    }
+}
+
 impl From<i64> for Value {
     #[inline(always)]
     fn from(integer: i64) -> Self {
