@@ -12,6 +12,7 @@ mod language;
 mod manual;
 mod output;
 mod page;
+mod projects;
 mod random;
 mod running;
 mod runtime;

@@ -24,11 +24,9 @@ fn primary() -> Rule<Program> {
     rule(|| {
         span(set!("0123456789"))
             .capture_later(call(Program::push))
-            .or(
-                name()
-                    .capture_later(call(Program::push))
-                    .capture_later(call(Program::fetch_function)),
-            )
+            .or(name()
+                .capture_later(call(Program::push))
+                .capture_later(call(Program::fetch_function)))
             .or('('.then(expr()).then(')'))
             .or('-'.then(primary().capture_later(call(Program::negate))))
     })
@@ -45,12 +43,10 @@ fn term() -> Rule<Program> {
     rule(|| {
         factor().then(arbno(
             '*'.then(factor().capture_later(call(|p: &mut Program| p.binary("MUL".into()))))
-                .or('/'.then(factor().capture_later(
-                    call(|p: &mut Program| p.binary("DIV".into())),
-                )))
-                .or('%'.then(factor().capture_later(
-                    call(|p: &mut Program| p.binary("MOD".into())),
-                ))),
+                .or('/'
+                    .then(factor().capture_later(call(|p: &mut Program| p.binary("DIV".into())))))
+                .or('%'
+                    .then(factor().capture_later(call(|p: &mut Program| p.binary("MOD".into()))))),
         ))
     })
 }
@@ -93,7 +89,7 @@ impl Program {
         // 17: TOP = 0
         self.top = 0;
         // 18: MEMORY = TABLE(31)
-        self.memory = table(31, "", "")?;
+        self.memory = Value::table_of_size(31);
         // 58: READ LINE = INPUT :F(END)
         while let Some(line) = self.rt.input_trimmed()? {
             // 59: LINE COMMAND :F(WRONG)
@@ -198,14 +194,18 @@ impl Program {
             }
             b"DIV" => {
                 // 55: DIV STACK<TOP> = NE(RIGHT, 0) LEFT / RIGHT :(NRETURN)
-                if let Some(element) = self.stack.element(self.top)? && ne(&right, 0)? {
+                if let Some(element) = self.stack.element(self.top)?
+                    && ne(&right, 0)?
+                {
                     element.set(divide(&left, &right)?);
                 }
                 Ok(binary)
             }
             b"MOD" => {
                 // 56: MOD STACK<TOP> = NE(RIGHT, 0) REMDR(LEFT, RIGHT) :(NRETURN)
-                if let Some(element) = self.stack.element(self.top)? && ne(&right, 0)? {
+                if let Some(element) = self.stack.element(self.top)?
+                    && ne(&right, 0)?
+                {
                     element.set(remdr(&left, &right)?);
                 }
                 Ok(binary)
@@ -235,7 +235,7 @@ fn main() -> std::process::ExitCode {
     let settings = Settings {
         dialect: Dialect::Csnobol4,
         files: &["calculator.sno"],
-        source: include_str!("main.rs"),
+        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
         fields: &[b"DUMMY"],
         ..Settings::DEFAULT
     };

@@ -75,7 +75,7 @@ fn main() -> std::process::ExitCode {
     let settings = Settings {
         dialect: Dialect::Csnobol4,
         files: &["paper_binding_times.sno"],
-        source: include_str!("main.rs"),
+        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
         ..Settings::DEFAULT
     };
     run(settings, Program::main)

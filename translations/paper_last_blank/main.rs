@@ -7,9 +7,7 @@ use snobol::*;
 
 /// 3: `NEXTBL = BREAK(' ') @L SPAN(' ') @M *NEXTBL`
 fn nextbl() -> Rule<Program> {
-    rule(|| {
-        upto(' ').then(cursor(var!(l))).then(span(' ')).then(cursor(var!(m))).then(nextbl())
-    })
+    rule(|| upto(' ').then(cursor(var!(l))).then(span(' ')).then(cursor(var!(m))).then(nextbl()))
 }
 
 /// 4: `LOCBL = POS(0) @L @M NEXTBL | *GT(M, 0)`
@@ -68,7 +66,7 @@ fn main() -> std::process::ExitCode {
     let settings = Settings {
         dialect: Dialect::Csnobol4,
         files: &["paper_last_blank.sno"],
-        source: include_str!("main.rs"),
+        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
         ..Settings::DEFAULT
     };
     run(settings, Program::main)

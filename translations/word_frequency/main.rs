@@ -22,7 +22,7 @@ impl Program {
         let mut i: i64 = 0;
         let mut j: i64 = 0;
         // 9: COUNT = TABLE(5003)
-        let count = table(5003, "", "")?;
+        let count = Value::table_of_size(5003);
         // 10: TOTAL = 0
         let mut total: i64 = 0;
         // 12: READ LINE = REPLACE(INPUT, &UCASE, &LCASE) :F(RANK)
@@ -43,9 +43,7 @@ impl Program {
         // 19: RANK OUTPUT = TOTAL ' WORDS'
         self.rt.output((total, " WORDS"))?;
         // 20: LIST = CONVERT(COUNT, 'ARRAY') :F(END)
-        let Some(mut list) = self.builtin(Builtin::Convert, [count.clone(), "ARRAY".into()])? else {
-            return Ok(());
-        };
+        let Some(mut list) = self.rt.convert(&count, "ARRAY")? else { return Ok(()) };
         loop {
             // 21: KEY I = I + 1
             i += 1;
@@ -83,7 +81,7 @@ fn main() -> std::process::ExitCode {
     let settings = Settings {
         dialect: Dialect::Csnobol4,
         files: &["word_frequency.sno"],
-        source: include_str!("main.rs"),
+        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
         ..Settings::DEFAULT
     };
     run(settings, Program::main)
