@@ -1,5 +1,6 @@
 //! Where CSNOBOL4 and SPITBOL give one program different meanings.
 
+use std::any::Any;
 use std::cell::Cell;
 
 use super::spelling::{Spelling, swapped_case};
@@ -18,6 +19,14 @@ macro_rules! rules {
         #[derive(Debug)]
         #[non_exhaustive]
         pub struct Rules { $($(#[$doc])* pub $rule: $type),* }
+
+        impl Rules {
+            /// Each rule's name and value.
+            #[doc(hidden)]
+            pub fn listed(&'static self) -> Vec<(&'static str, &'static dyn Any)> {
+                vec![$((stringify!($rule), &self.$rule)),*]
+            }
+        }
 
         static CSNOBOL4: Rules = Rules { $($rule: $csnobol4),* };
         static SPITBOL: Rules = Rules { $($rule: $spitbol),* };

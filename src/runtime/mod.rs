@@ -8,11 +8,11 @@
 //! - `evaluator` runs text that is compiled at run time. Only a program that needs it is given it.
 
 pub(crate) mod builtins;
+mod conveniences;
 mod dialect;
 mod errors;
 pub mod evaluator;
 mod fault;
-mod glue;
 pub(crate) mod lines;
 mod machine;
 pub mod matching;
@@ -33,10 +33,10 @@ pub use builtins::strings::{
     char, datatype, differ, dupl, dupl_text, ident, leq, lge, lgt, lle, llt, lne, lpad, ord,
     replace, reverse, rpad, size, substr, trim, vdiffer,
 };
+pub use conveniences::{Constant, Mapping, Reply, mapping, require_defined, set};
 pub use dialect::{Dialect, Rules};
 pub use errors::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, ERRORS, ErrorRow};
 pub use fault::{Error, Fault, Located, Result};
-pub use glue::{Constant, Mapping, Reply, mapping, require_defined, set};
 pub use lines::{Lines, note_lines};
 pub use machine::{
     Caller, Dynamic, Ending, Environment, Goto, Host, Instance, Label, Reach, RunError, Runtime,

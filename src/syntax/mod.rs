@@ -6,12 +6,12 @@
 pub mod ast;
 mod cards;
 mod control;
-mod damage;
 pub mod decode;
 mod expression;
 mod fault;
 mod grammar;
 pub mod limits;
+mod mangling;
 pub mod naming;
 pub mod print;
 mod reader;
@@ -89,6 +89,6 @@ pub fn parse_spelled(
     includes: &mut dyn Includes,
 ) -> Parsed {
     let mut parsed = reader::Reader::new(options, spelling, includes).read(name, bytes);
-    damage::diagnose(&mut parsed, options);
+    mangling::diagnose(&mut parsed, options);
     parsed
 }

@@ -6,6 +6,7 @@ mod index;
 mod mentions;
 pub mod occurrence;
 pub mod prototype;
+mod rewriter;
 pub mod settle;
 pub mod world;
 

@@ -38,11 +38,10 @@ pub const GENERATED: &[&str] = &[
     "write_keyword",
 ];
 
-/// A dialect's rules as upper-case names and values.
-pub fn rules(dialect: Dialect) -> Vec<(String, String)> {
-    let listing = format!("{:#?}", dialect.rules());
-    let rows = listing.lines().filter_map(|row| row.trim().strip_suffix(',')?.split_once(": "));
-    rows.map(|(name, value)| (name.to_ascii_uppercase(), value.to_owned())).collect()
+/// Those of a dialect's rules that are of one type, by their names in upper case.
+pub fn rules<T: Copy + 'static>(dialect: Dialect) -> impl Iterator<Item = (String, T)> {
+    let listed = dialect.rules().listed().into_iter();
+    listed.filter_map(|(name, value)| Some((name.to_ascii_uppercase(), *value.downcast_ref()?)))
 }
 
 impl Emitter<'_> {
@@ -77,8 +76,8 @@ impl Emitter<'_> {
             ("TRACKS_CALLS", self.survey.tracks_calls),
         ];
         let flags = flags.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name.to_owned());
-        let rules = rules(self.program.options.dialect).into_iter();
-        flags.chain(rules.filter(|(_, value)| value == "true").map(|(name, _)| name)).collect()
+        let rules = rules::<bool>(self.program.options.dialect);
+        flags.chain(rules.filter_map(|(name, holds)| holds.then_some(name))).collect()
     }
 
     pub fn generated(&self) -> Vec<Item> {
@@ -127,10 +126,9 @@ impl Emitter<'_> {
         constants.extend(
             (1..CSNOBOL4_MESSAGES.len() as u8).map(|it| (format!("CLASS_{it}"), class(it))),
         );
+        constants.extend(rules(options.dialect).map(|(name, it)| (name, Code::integer(it))));
         constants.extend(
-            rules(options.dialect)
-                .into_iter()
-                .map(|(name, it)| (name, Code::atom(it.replace("\\u{c}", "\\f")))),
+            rules::<&str>(options.dialect).map(|(name, it)| (name, Code::string(it.as_bytes()))),
         );
         let define = |(name, value): (String, Code)| {
             let line =

@@ -9,7 +9,7 @@ use quote::{ToTokens, quote};
 use super::code::number;
 use super::modules::Module;
 use super::project::Source;
-use super::refill::{WIDTH, refill};
+use super::rejoin::{WIDTH, rejoin};
 use crate::ir::{Origin, OriginId, Program};
 
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +72,7 @@ pub fn print(Module { name, source, items }: Module, program: &Program) -> Sourc
     }
     let file = &syn::File { items, ..syn::parse_quote!() };
     let mut has_references = false;
-    for line in &refill(&prettyplease::unparse(file)) {
+    for line in &rejoin(&prettyplease::unparse(file)) {
         let text = line.trim_start();
         let indent = line.len() - text.len();
         page.open.retain(|(depth, _)| *depth <= indent);

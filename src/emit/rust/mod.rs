@@ -5,6 +5,7 @@
 //! prints them with their comments.
 
 mod builtin;
+mod calls;
 mod code;
 mod exports;
 mod expr;
@@ -16,7 +17,7 @@ mod naming;
 mod pattern;
 mod place;
 mod project;
-mod refill;
+mod rejoin;
 mod routine;
 mod rules;
 mod statement;

@@ -5,7 +5,7 @@
 
 use std::panic::Location;
 
-use super::super::glue::Returned;
+use super::super::conveniences::Returned;
 use super::super::lines::statement_at;
 use super::super::{Fault, Keyword, Runtime};
 use super::Site;

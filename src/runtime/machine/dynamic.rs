@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
+use super::super::conveniences::Returned;
 use super::super::fault::{optional, required};
-use super::super::glue::Returned;
 use super::super::values::Referent;
 use super::super::{Builtin, Error, Fault, Host, Keyword, Name, Reply, Result, Value, builtins};
 use super::control::{self, Code, Destination, Exit, Jump, Segments};

@@ -1,8 +1,8 @@
 //! Strings as patterns, the primitives that count characters, and those that steer the match.
 
 use super::super::patterns::Bits;
+use super::super::patterns::find_byte;
 use super::super::{Fault, Host, Str};
-use super::scans::position_of;
 use super::{Continuation, Matcher, Outcome, Pattern, Var};
 
 /// Goes on from the end of a pattern that matches in one way, if it does.
@@ -31,7 +31,7 @@ pub(super) fn after(text: &[u8], subject: &[u8], at: usize) -> Option<usize> {
 #[inline]
 pub(super) fn seek_text(text: &[u8], subject: &[u8], from: usize) -> Option<usize> {
     match text.first() {
-        Some(&first) => Some(from + position_of(first, subject.get(from..)?)?),
+        Some(&first) => Some(from + find_byte(subject.get(from..)?, first)?),
         None => Some(from),
     }
 }

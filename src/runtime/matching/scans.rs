@@ -1,24 +1,10 @@
 //! The primitives that look at characters: ANY, NOTANY, SPAN, BREAK and BREAKX.
 
 use super::super::patterns::Bits;
+use super::super::patterns::find_byte;
 use super::super::{Cset, Host};
 use super::primitives::go_on;
 use super::{Continuation, Matcher, Outcome, Pattern, Var};
-
-/// Where a byte first is. It looks at eight at a time.
-#[inline]
-pub(super) fn position_of(wanted: u8, bytes: &[u8]) -> Option<usize> {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let (words, rest) = bytes.as_chunks::<8>();
-    for (number, word) in words.iter().enumerate() {
-        let differences = u64::from_le_bytes(*word) ^ (ONES * u64::from(wanted));
-        let zeros = differences.wrapping_sub(ONES) & !differences & (ONES << 7);
-        if zeros != 0 {
-            return Some(8 * number + zeros.trailing_zeros() as usize / 8);
-        }
-    }
-    Some(8 * words.len() + rest.iter().position(|&byte| byte == wanted)?)
-}
 
 /// A set of characters: a `char`, a `Cset` or a variable that holds one.
 pub trait Characters<P> {
@@ -51,7 +37,7 @@ impl Members<'_> {
     fn next_in(self, subject: &[u8], from: usize) -> Option<usize> {
         let rest = subject.get(from..)?;
         let skipped = match self {
-            Self::One(only) => position_of(only, rest),
+            Self::One(only) => find_byte(rest, only),
             Self::Many(set) => rest.iter().position(|&byte| set.contains(byte)),
         };
         Some(from + skipped?)

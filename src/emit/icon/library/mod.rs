@@ -149,7 +149,7 @@ mod tests {
     /// A condition that nothing can turn on would silently drop the lines under it.
     #[test]
     fn every_condition_is_a_symbol_a_rule_or_a_flag() {
-        let rules = rules(Dialect::Csnobol4);
+        let rules: Vec<_> = rules::<bool>(Dialect::Csnobol4).collect();
         let lines = LIBRARY.items.iter().flat_map(|item| item.lines.iter().chain(&item.setup));
         for (name, _) in lines.flat_map(|line| &line.conditions) {
             let is_rule = rules.iter().any(|(rule, _)| rule == name);

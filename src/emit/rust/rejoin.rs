@@ -5,7 +5,7 @@ const INDENT: usize = 4;
 /// Each pass may leave room for another, by taking away a level of indentation.
 const PASSES: usize = 4;
 
-pub fn refill(printed: &str) -> Vec<String> {
+pub fn rejoin(printed: &str) -> Vec<String> {
     let mut lines: Vec<_> = printed.lines().map(str::to_owned).collect();
     for _ in 0..PASSES {
         // Inner brackets close up first, so the lines are taken from the end.
@@ -161,12 +161,12 @@ mod tests {
     #[test]
     fn what_fits_is_joined() {
         let printed = "x = self\n    .search(\n        a,\n        b\n            .c(),\n    )?;\n";
-        assert_eq!(refill(printed), ["x = self.search(a, b.c())?;"]);
+        assert_eq!(rejoin(printed), ["x = self.search(a, b.c())?;"]);
     }
 
     #[test]
     fn a_long_call_starts_beside_its_receiver() {
         let printed = "self\n    .guard(|p| {\n        work(p);\n    })?;\n";
-        assert_eq!(refill(printed), ["self.guard(|p| {", "    work(p);", "})?;"]);
+        assert_eq!(rejoin(printed), ["self.guard(|p| {", "    work(p);", "})?;"]);
     }
 }
