@@ -48,13 +48,24 @@ pub fn rewrite(analysis: &Analysis) -> Rewritten {
     };
     rewriter.number_assignments(&nodes.iter().flatten().copied().collect());
     let mut statements = Vec::new();
-    for (statement, node) in source.program.statements.iter().zip(nodes) {
+    for ((statement, node), written) in
+        source.program.statements.iter().zip(nodes).zip(analysis.written)
+    {
         match node.zip(statement.body.as_ref()) {
+            // The analysis drops a synonym that only cases need, but those are printed as APPLY or EVAL.
+            _ if written.body.as_ref().is_some_and(makes_synonym) => {
+                statements.push(written.clone())
+            }
             Some((node, body)) => statements.extend(rewriter.statement(statement, body, node)),
             None => statements.push(statement.clone()),
         }
     }
     Rewritten { statements, keeps_numbering, lacks_names: rewriter.lacks_names }
+}
+
+fn makes_synonym(expr: &Expr) -> bool {
+    matches!(&expr.kind, ExprKind::Call(name, _) if name.is("OPSYN"))
+        || expr.operands().into_iter().any(makes_synonym)
 }
 
 fn names_in_use(analysis: &Analysis) -> HashSet<Name> {

@@ -407,8 +407,12 @@ impl Lowering<'_> {
         Part { has_locals, ..body.wrap(|body| quote!(#body.#method(#target))) }
     }
 
+    /// Whether it needs a local of the routine. A temporary that it binds itself is none.
     fn has_locals(&self, node: Node) -> bool {
-        variables(node).any(|variable| self.is_local(variable))
+        let binds = |variable| {
+            node.descendants().any(|it| matches!(it, Node::Expr(Expr { kind: ExprKind::Let(bound, ..), .. }) if *bound == variable))
+        };
+        variables(node).any(|variable| self.is_local(variable) && !binds(variable))
     }
 
     /// What assigns to a place during a match.
