@@ -350,7 +350,7 @@ impl<'a> Lowering<'a> {
                 return self.switch(set, place, site, graph);
             }
             (_, Some(GotoTarget::Direct(code))) => {
-                StatementKind::Transfer(Transfer::Direct(self.value(code, site)))
+                StatementKind::Transfer(Transfer::Direct(self.goto_operand(code, site)))
             }
             (Jump::To(statement), _) => return self.vertex_for(statement, graph),
             (Jump::Exit(exit), _) if is_segment => StatementKind::Transfer(Transfer::Exit(exit)),
@@ -392,9 +392,17 @@ impl<'a> Lowering<'a> {
         self.returned(value, subprogram, exit)
     }
 
+    /// An error in it makes the goto fail, which stops the program and must not just fail a call.
+    fn goto_operand(&mut self, operand: &'a ast::Expr, site: Site) -> Expr {
+        match self.analysis.needs.handles_errors {
+            Some(_) => self.value(operand, site),
+            None => self.absorbing_errors(operand, site),
+        }
+    }
+
     fn label_name(&mut self, place: &'a ast::Expr, site: Site) -> Expr {
         match &place.kind {
-            ast::ExprKind::Unary(b'$', name) => self.value(name, site),
+            ast::ExprKind::Unary(b'$', name) => self.goto_operand(name, site),
             _ => self.name_of(place, Repr::Value, site),
         }
     }
@@ -403,7 +411,12 @@ impl<'a> Lowering<'a> {
         let analysis = self.analysis;
         let mut selector = self.label_name(place, site);
         if selector.can_fail {
-            let choices = vec![selector, build::raise(Misuse::UndefinedLabel, Vec::new())];
+            // Raising the error here would let it be trapped. No label is null.
+            let failed = match analysis.needs.traps_errors {
+                Some(_) => build::null(),
+                None => build::raise(Misuse::UndefinedLabel, Vec::new()),
+            };
+            let choices = vec![selector, failed];
             selector = typed(ExprKind::First(choices), Types::ANY);
         }
         let mut cases: Vec<(Vec<Name>, usize)> = Vec::new();

@@ -138,7 +138,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// An operand whose failure is caught, as its error is too under `&ERRLIMIT`.
-    fn absorbing_errors(&mut self, operand: &'a ast::Expr, site: Site) -> Expr {
+    pub(super) fn absorbing_errors(&mut self, operand: &'a ast::Expr, site: Site) -> Expr {
         let operand = self.value(operand, site);
         let (repr, types) = (operand.repr, operand.types);
         if self.analysis.needs.traps_errors.is_none() || build::is_inert(&operand) {

@@ -155,3 +155,18 @@ fn a_literal_longer_than_icont_takes_is_built() {
     let run = scratch.run(&mut command(&scratch, "icon", &[], &[]), b"!\n");
     assert!(printed(run) == text + "!\n");
 }
+
+/// SPITBOL stops at each of these gotos, whatever `&ERRLIMIT` is.
+#[test]
+fn a_bad_goto_in_a_function_is_not_trapped_by_its_caller() {
+    for goto in ["NOWHERE", "$T", "$('L' (X + 1))", "$('L' LT(2, SIZE(X)))"] {
+        let scratch = Scratch::new();
+        let function = format!(" DEFINE('F(X)') :(MAIN)\nF :({goto})\nL1 :(RETURN)");
+        let main = "MAIN OUTPUT = 'before'\n F('Q')\n OUTPUT = 'after'";
+        scratch.write("p.sno", format!(" &ERRLIMIT = 10\n T = TABLE()\n{function}\n{main}\nEND\n"));
+        for way in WAYS {
+            let run = scratch.run(&mut command(&scratch, way, &["--dialect=spitbol"], &[]), b"");
+            assert_eq!(run.exits(1).stdout, "before\n", "{way} {goto}");
+        }
+    }
+}

@@ -231,7 +231,7 @@ impl Runtime {
     /// The label that a computed goto names.
     #[inline]
     pub fn label_name(&self, name: impl Operand) -> Result<Str, Fault> {
-        let label = self.label_spelled(&name.to_value())?;
+        let label = self.label_spelled(&name.to_value()).map_err(Fault::untrappable)?;
         self.pass_name(&label, Reach::Goto).map(|()| label)
     }
 

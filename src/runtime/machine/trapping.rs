@@ -85,7 +85,14 @@ pub(crate) fn at_eval(rt: &mut Runtime, fault: Fault, written_at: Option<&Locati
 /// While there is a handler, the error is left for the statement to deal with.
 #[cold]
 pub(crate) fn trap(host: &mut dyn Host, fault: Fault) -> Result<(), Fault> {
-    if host.runtime().handler.is_some() { Err(fault) } else { absorb(host, fault) }
+    /// These come from a goto in a plain function, and only a handler can go on after that.
+    const IN_GOTOS: [Fault; 3] =
+        [Fault::UNDEFINED_LABEL, Fault::GOTO_FAILED, Fault::UNEXPECTED_FAILURE];
+    match host.runtime().handler {
+        Some(_) => Err(fault),
+        None if IN_GOTOS.contains(&fault) => Err(fault.untrappable()),
+        None => absorb(host, fault),
+    }
 }
 
 /// Whether the result is a success. An error that can be trapped counts as failure.
