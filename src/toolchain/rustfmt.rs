@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use wait_timeout::ChildExt;
 
@@ -12,16 +12,21 @@ use crate::emit::rust::{Project, RUSTFMT_SETTINGS};
 
 /// rustfmt sometimes changes its own output again.
 const MOST_PASSES: usize = 4;
-/// Its time grows exponentially with the depth of some expressions.
+/// For all the passes. Its time grows fast with the length of a routine or the depth of a call.
 const PATIENCE: Duration = Duration::from_secs(30);
 
-/// The project as rustfmt leaves it, or `None` if that is not installed or gives up.
+/// The project as rustfmt last left it, which is unchanged if that is not installed or is too slow.
 pub fn formatted(project: &Project) -> Option<Project> {
     let (scratch, mut project) = (tempfile::tempdir().ok()?, project.clone());
     let paths = write_sources(&project, scratch.path()).ok()?;
     fs::write(scratch.path().join("rustfmt.toml"), RUSTFMT_SETTINGS).ok()?;
+    let started = Instant::now();
     for _ in 0..MOST_PASSES {
-        format_crate(scratch.path(), &paths[0])?;
+        if format_crate(scratch.path(), &paths[0], PATIENCE.saturating_sub(started.elapsed()))
+            .is_none()
+        {
+            break;
+        }
         let mut is_settled = true;
         for (source, path) in project.sources.iter_mut().zip(&paths) {
             let text = fs::read_to_string(scratch.path().join(path)).ok()?;
@@ -35,12 +40,12 @@ pub fn formatted(project: &Project) -> Option<Project> {
     Some(project)
 }
 
-fn format_crate(folder: &Path, root: &str) -> Option<()> {
+fn format_crate(folder: &Path, root: &str, patience: Duration) -> Option<()> {
     let mut command = Command::new("rustfmt");
     command.current_dir(folder).args(["--edition=2024", root]);
     let mut child =
         command.stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().ok()?;
-    let status = child.wait_timeout(PATIENCE).ok().flatten();
+    let status = child.wait_timeout(patience).ok().flatten();
     if status.is_none() {
         _ = child.kill();
         _ = child.wait();
