@@ -45,7 +45,7 @@ enum Emitted {
     /// It is formatted only if someone is to read it.
     Rust {
         project: Project,
-        formatted: OnceLock<Option<Project>>,
+        formatted: OnceLock<Project>,
     },
 }
 
@@ -131,8 +131,7 @@ impl Translation {
         match &self.emitted {
             Emitted::Icon { text, .. } => Shown::Icon(text),
             Emitted::Rust { project, formatted } => {
-                let formatted = formatted.get_or_init(|| toolchain::rustfmt::formatted(project));
-                Shown::Rust(formatted.as_ref().unwrap_or(project))
+                Shown::Rust(formatted.get_or_init(|| toolchain::rustfmt::formatted(project)))
             }
         }
     }

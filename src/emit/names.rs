@@ -26,7 +26,12 @@ pub fn snake_case(name: &[u8]) -> String {
     }
 }
 
-/// The same words, each with a capital letter and nothing between them.
+/// Likewise for a file's name, without its extension.
+pub fn snake_case_stem(file: &str) -> String {
+    snake_case(file.rsplit_once('.').map_or(file, |(stem, _)| stem).as_bytes())
+}
+
+/// The words of a name, each with a capital letter and nothing between them.
 pub fn camel_case(name: &[u8]) -> String {
     snake_case(name).split('_').map(|word| word[..1].to_ascii_uppercase() + &word[1..]).collect()
 }

@@ -16,17 +16,19 @@ const MOST_PASSES: usize = 4;
 const PATIENCE: Duration = Duration::from_secs(30);
 
 /// The project as rustfmt last left it, which is unchanged if that is not installed or is too slow.
-pub fn formatted(project: &Project) -> Option<Project> {
-    let (scratch, mut project) = (tempfile::tempdir().ok()?, project.clone());
-    let paths = write_sources(&project, scratch.path()).ok()?;
+pub fn formatted(project: &Project) -> Project {
+    let mut project = project.clone();
+    format_in_passes(&mut project);
+    project
+}
+
+fn format_in_passes(project: &mut Project) -> Option<()> {
+    let scratch = tempfile::tempdir().ok()?;
+    let paths = write_sources(project, scratch.path()).ok()?;
     fs::write(scratch.path().join("rustfmt.toml"), RUSTFMT_SETTINGS).ok()?;
     let started = Instant::now();
     for _ in 0..MOST_PASSES {
-        if format_crate(scratch.path(), &paths[0], PATIENCE.saturating_sub(started.elapsed()))
-            .is_none()
-        {
-            break;
-        }
+        format_crate(scratch.path(), &paths[0], PATIENCE.saturating_sub(started.elapsed()))?;
         let mut is_settled = true;
         for (source, path) in project.sources.iter_mut().zip(&paths) {
             let text = fs::read_to_string(scratch.path().join(path)).ok()?;
@@ -37,7 +39,7 @@ pub fn formatted(project: &Project) -> Option<Project> {
             break;
         }
     }
-    Some(project)
+    Some(())
 }
 
 fn format_crate(folder: &Path, root: &str, patience: Duration) -> Option<()> {

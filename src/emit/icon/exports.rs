@@ -3,14 +3,14 @@
 use super::code::Code;
 use super::emitter::{Emitter, procedure};
 use super::layout::Line;
-use crate::emit::names::snake_case;
+use crate::emit::names::{snake_case, snake_case_stem};
 use crate::ir::{Export, ExportKind, RoutineKind};
 
 impl Emitter<'_> {
     /// Whether the statements outside the functions end anywhere but in the main procedure.
-    pub fn starts_apart(&self) -> bool {
+    fn starts_apart(&self) -> bool {
         let is_part = |kind| matches!(kind, &RoutineKind::Part | &RoutineKind::Segment { .. });
-        self.program.options.library && self.program.routines.iter().any(|it| is_part(&it.kind))
+        self.program.routines.iter().any(|it| is_part(&it.kind))
     }
 
     /// The one that starts the library, then one for each export.
@@ -19,8 +19,7 @@ impl Emitter<'_> {
         if !program.options.library {
             return Vec::new();
         }
-        let stem = program.file.rsplit_once('.').map_or(&*program.file, |(stem, _)| stem);
-        let prefix = snake_case(stem.as_bytes());
+        let prefix = snake_case_stem(&program.file);
         let main = self.names.routines[0].clone();
         let start = match self.starts_apart() {
             true => format!("§run_until_end(create {main}(\\args | []))"),

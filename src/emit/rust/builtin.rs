@@ -237,7 +237,7 @@ impl<'a> Lowering<'a> {
     /// A TABLE that is given at most its size, as a number that it takes.
     fn plain_table(&self, builtin: Builtin, arguments: &[Expr]) -> Option<TokenStream> {
         let (Builtin::Table, [size, rest @ ..]) = (builtin, arguments) else { return None };
-        let is_null = |it: &Expr| matches!(&it.kind, ExprKind::Literal(Literal::Text(text)) if text.is_empty());
+        let is_null = |it: &Expr| it.as_text().is_some_and(<[u8]>::is_empty);
         match size.kind {
             _ if !rest.iter().all(is_null) => None,
             ExprKind::Literal(Literal::Integer(size)) => {
@@ -297,8 +297,7 @@ impl<'a> Lowering<'a> {
                 for unwanted in operands.split_off(count) {
                     self.discard(unwanted);
                 }
-                let (method, operands) = (ident(method), operands);
-                let operands = operands.iter().map(Code::operand);
+                let (method, operands) = (ident(method), operands.iter().map(Code::operand));
                 quote!(#me.rt.#method(#(#operands),*))
             }
             Some((method, None)) => {

@@ -10,7 +10,7 @@ use syn::{ImplItem, Item, Visibility, parse_quote};
 use super::layout::{Note, file_name};
 use super::naming::{ident, scope};
 use super::usage::{Mention, Usage};
-use crate::emit::names::snake_case;
+use crate::emit::names::snake_case_stem;
 
 /// The names that a module of the program must not hide or take the file of.
 const RESERVED: &str = "main lib bin std core snobol evaluator integer matching patterns real \
@@ -29,8 +29,7 @@ pub fn link<'a>(files: &[&'a str], items: BTreeMap<usize, Vec<Item>>) -> Vec<Mod
     let mut names = scope(RESERVED);
     let module = |(file, items): (usize, _)| {
         let source = file_name(files[file]);
-        let stem = source.rsplit_once('.').map_or(source, |(stem, _)| stem);
-        let name = (file > 0).then(|| ident(&names.claim(&snake_case(stem.as_bytes()), "_inc")));
+        let name = (file > 0).then(|| ident(&names.claim(&snake_case_stem(source), "_inc")));
         Module { name, source, items }
     };
     let mut modules: Vec<_> = items.into_iter().map(module).collect();

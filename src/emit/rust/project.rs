@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::emit::names::{Namespace, snake_case};
+use crate::emit::names::{Namespace, snake_case_stem};
 use crate::ir::{OriginId, Program};
 
 /// Each file of `src/runtime`, by its path from there.
@@ -77,8 +77,7 @@ impl Source {
 
 impl Project {
     pub(super) fn new(program: &Program, sources: Vec<Source>) -> Self {
-        let stem = program.file.rsplit_once('.').map_or(&*program.file, |(stem, _)| stem);
-        let mut name = snake_case(stem.as_bytes());
+        let mut name = snake_case_stem(&program.file);
         if super::naming::is_keyword(&name) || RESERVED.split(' ').any(|word| word == name) {
             name.push_str("_program");
         }
