@@ -117,6 +117,9 @@ impl Emitter<'_> {
                 self.reentering(&procedure, vec![Code::list(operands)])
             }
             Builtin::Eval => self.reentering(&procedure, operands),
+            Builtin::Table if arguments.iter().all(|it| it.as_text() == Some(b"")) => {
+                Code::call("§new_table", Vec::new())
+            }
             Builtin::Ident
             | Builtin::Differ
             | Builtin::Vdiffer
