@@ -126,6 +126,8 @@ fn holding(variable: &ir::Variable) -> String {
         (_, Repr::Text) => "native string".into(),
         (_, Repr::Set) => "character set".into(),
         (_, Repr::Name) => "reference".into(),
+        (_, Repr::Number) => "number".into(),
+        (_, Repr::Object(_)) => "typed aggregate".into(),
         (_, Repr::Value | Repr::Reply) => "dynamic value".into(),
     }
 }

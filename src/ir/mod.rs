@@ -4,6 +4,7 @@
 //! its own identifiers from them.
 
 mod expr;
+pub mod facts;
 mod pattern;
 mod statement;
 mod types;
@@ -14,8 +15,8 @@ pub use expr::{
 };
 pub use pattern::{Capture, Operand, Pattern, Position, Scan, Timing};
 pub use statement::{Exit, Region, Statement, StatementKind, Transfer, leaves};
-pub use types::{Repr, Types};
-pub use walk::Node;
+pub use types::{Layout, Repr, Shape, Types};
+pub use walk::{Node, nodes};
 
 use crate::options::Options;
 use crate::runtime::spelling::Spelling;
@@ -45,6 +46,7 @@ ids! {
     RoutineId in routines: Routine;
     RecordId in records: Record;
     FieldId in fields: Field;
+    ShapeId in shapes: Shape;
 }
 
 #[derive(Clone, Debug)]
@@ -65,6 +67,7 @@ pub struct Program {
     pub routines: Vec<Routine>,
     pub records: Vec<Record>,
     pub fields: Vec<Field>,
+    pub shapes: Vec<Shape>,
     /// Labels with no segment. `LABEL` finds them, but run-time text that jumps there, defines a
     /// function there or compiles the label again must be stopped with an error naming `--general`.
     pub sealed_labels: Vec<Name>,
@@ -263,4 +266,5 @@ pub struct Record {
 pub struct Field {
     pub name: Name,
     pub positions: Vec<(RecordId, usize)>,
+    pub repr: Repr,
 }

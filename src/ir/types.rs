@@ -2,6 +2,8 @@
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
+use super::{RecordId, ShapeId};
+
 /// Larger steps could carry a counter to overflow in a run of realistic length.
 const LARGEST_STEP: u64 = 1 << 16;
 
@@ -25,6 +27,44 @@ pub enum Repr {
     Reply,
     /// Any SNOBOL4 value.
     Value,
+    /// A `Value` that is an integer, a real or null. Only variables, results, fields and elements
+    /// have this or the next; an expression that reads one says `Value`.
+    Number,
+    /// A `Value` that is an aggregate of this shape, or null.
+    Object(ShapeId),
+}
+
+/// What is known of all the aggregates that one holder may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Shape {
+    Array {
+        element: Repr,
+        layout: Layout,
+    },
+    /// The value of a key may be null, even where it is an `Integer`. `is_listed`: the order of
+    /// the entries may show.
+    Table {
+        key: Repr,
+        value: Repr,
+        is_listed: bool,
+    },
+    Record(RecordId),
+}
+
+/// The dimensions of an array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// One, from 1.
+    Vector,
+    /// Two, both from 1, with so many columns.
+    Rows(i64),
+    Other,
+}
+
+impl Layout {
+    pub fn or(self, other: Self) -> Self {
+        if self == other { self } else { Self::Other }
+    }
 }
 
 /// The set of types that a value may have.
@@ -57,6 +97,7 @@ impl Types {
     pub const NUMBER: Self = Self::INTEGER.or(Self::REAL);
     /// What converts to a string without error.
     pub const SCALAR: Self = Self::STRING.or(Self::NUMBER);
+    pub const AGGREGATE: Self = Self::ARRAY.or(Self::TABLE).or(Self::RECORD);
     pub const ANY: Self = Self((1 << 14) - 1);
 
     /// What a pattern can be made of.

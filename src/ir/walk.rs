@@ -1,6 +1,8 @@
 //! Visits every part of a statement, expression, place or pattern.
 
-use super::{Expr, ExprKind, Pattern, Place, Statement, StatementKind, Target, Transfer};
+use super::{
+    Expr, ExprKind, Pattern, Place, Statement, StatementKind, Target, Transfer, VariableId,
+};
 
 /// Any part of a routine or a matching procedure.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +44,33 @@ impl<'a> Node<'a> {
         })
     }
 
+    /// The place that it assigns, leaving aside what its parts do.
+    pub fn assigned(self) -> Option<&'a Place> {
+        match self {
+            Self::Expr(Expr { kind: ExprKind::Assign(place, _), .. })
+            | Self::Pattern(Pattern::Cursor(place)) => Some(place),
+            Self::Expr(Expr { kind: ExprKind::Match(it), .. }) => {
+                it.replacement.as_ref().map(|(place, _)| place)
+            }
+            Self::Pattern(Pattern::Capture(_, capture)) => Some(&capture.place),
+            _ => None,
+        }
+    }
+
+    /// The variable that it reads, likewise.
+    pub fn variable_read(self) -> Option<VariableId> {
+        match self {
+            Self::Expr(Expr { kind: ExprKind::Read(place), .. }) => place.variable(),
+            _ => None,
+        }
+    }
+
+    /// The variables that it or its parts mention.
+    pub fn variables(self) -> impl Iterator<Item = VariableId> {
+        self.descendants()
+            .filter_map(|node| if let Self::Place(place) = node { place.variable() } else { None })
+    }
+
     /// The parts directly inside, in the order of the source.
     pub fn children(self) -> Vec<Self> {
         match self {
@@ -51,6 +80,17 @@ impl<'a> Node<'a> {
             Self::Pattern(pattern) => of_pattern(pattern),
         }
     }
+}
+
+impl Place {
+    pub fn variable(&self) -> Option<VariableId> {
+        if let Self::Variable(id) = self { Some(*id) } else { None }
+    }
+}
+
+/// Every part of some statements.
+pub fn nodes(list: &[Statement]) -> impl Iterator<Item = Node<'_>> {
+    statements(list).flat_map(Node::descendants)
 }
 
 fn statements(list: &[Statement]) -> impl Iterator<Item = Node<'_>> {

@@ -1,7 +1,7 @@
 //! Small conveniences that only translated code uses.
 
 use super::values::Convert;
-use super::{Element, Fault, Name, Operand, Parts, Result, Str, Value};
+use super::{Element, Fault, Held, Name, Operand, Parts, Result, Str, Value};
 
 impl Str {
     /// `SIZE`
@@ -52,6 +52,11 @@ impl Fault {
     pub fn dormant() -> Self {
         super::machine::state::unforeseen("this statement is run")
     }
+}
+
+/// Stands for a statement that was proved never to run, as [`Fault::dormant`] does.
+pub fn dormant() -> Result<(), Fault> {
+    Err(Fault::dormant())
 }
 
 /// What a function gives that leaves by both RETURN and NRETURN.
@@ -113,12 +118,20 @@ macro_rules! returned {
 returned! {
     (), _nothing => Some(Reply::Value(Value::NULL)), "RETURN";
     bool, held => held.then_some(Reply::Value(Value::NULL)), if *held { "RETURN" } else { "FRETURN" };
-    i64, _number => Some(Reply::Value(_number.into())), "RETURN";
-    f64, _number => Some(Reply::Value(_number.into())), "RETURN";
-    Str, _text => Some(Reply::Value(_text.into())), "RETURN";
-    Value, _value => Some(Reply::Value(_value)), "RETURN";
     Name, _name => Some(Reply::Name(_name)), "NRETURN";
     Reply, reply => Some(reply), if matches!(reply, Reply::Name(_)) { "NRETURN" } else { "RETURN" };
+}
+
+impl<T: Held> Returned for T {
+    #[inline(always)]
+    fn into_reply(self) -> Option<Reply> {
+        Some(Reply::Value(self.into()))
+    }
+
+    #[inline(always)]
+    fn return_type(&self) -> &'static str {
+        "RETURN"
+    }
 }
 
 impl<T: Returned> Returned for Option<T> {

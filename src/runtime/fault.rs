@@ -20,6 +20,9 @@ pub struct Fault(NonZeroU64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Error(Fault);
 
+/// Ends the program normally, from any depth.
+pub const END: Error = Error(Fault::END);
+
 const CLASS_SHIFT: u64 = 16;
 const SIGNAL: u64 = 1 << 32;
 const LOCATED: u64 = 1 << 33;

@@ -11,6 +11,17 @@ use std::{env, fs, io};
 
 use super::Settings;
 
+/// The list that [`note_lines`] has written.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __snobol_noted_lines {
+    () => {
+        include!(concat!(env!("OUT_DIR"), "/lines.rs"))
+    };
+}
+
+pub use __snobol_noted_lines as noted_lines;
+
 /// The file that holds the list, in Cargo's `OUT_DIR`.
 pub(crate) const TABLE: &str = "lines.rs";
 

@@ -3,6 +3,7 @@
 //! It is written out as a crate of its own beside each translation, so it depends on nothing but `std`.
 //!
 //! - `values` holds the data, and `builtins` the operations on it. Most of them are plain functions.
+//! - `typed` holds the types for what is known to be a number, an array, a table or a record.
 //! - `machine` holds what a running program shares: names, keywords, files, functions and labels.
 //! - [`patterns`] makes and matches pattern values, and [`matching`] composes patterns at compile time.
 //! - `evaluator` runs text that is compiled at run time. Only a program that needs it is given it.
@@ -22,7 +23,10 @@ mod scanner;
 mod signature;
 pub(crate) mod spelling;
 mod stack;
+mod typed;
 pub(crate) mod values;
+
+pub use std::process::ExitCode;
 
 pub use builtins::aggregates::{array, copy, prototype, rsort, sort, table};
 pub use builtins::arithmetic::{
@@ -30,23 +34,26 @@ pub use builtins::arithmetic::{
     ne, negate, number, power, real, remdr, sin, sqrt, subtract, tan,
 };
 pub use builtins::strings::{
-    char, datatype, differ, dupl, dupl_text, ident, leq, lge, lgt, lle, llt, lne, lpad, ord,
-    replace, reverse, rpad, size, substr, trim, vdiffer,
+    align_left, align_right, char, datatype, differ, dupl, dupl_text, ident, leq, lge, lgt, lle,
+    llt, lne, lpad, ord, repeated, replace, reverse, rpad, size, substr, trim, vdiffer,
 };
-pub use conveniences::{Constant, Mapping, Reply, mapping, require_defined, set};
+pub use conveniences::{Constant, Mapping, Reply, dormant, mapping, require_defined, set};
 pub use dialect::{Dialect, Rules};
 pub use errors::{CSNOBOL4_FATAL, CSNOBOL4_LIMITED, CSNOBOL4_MESSAGES, ERRORS, ErrorRow};
-pub use fault::{Error, Fault, Located, Result};
-pub use lines::{Lines, note_lines};
+pub use fault::{END, Error, Fault, Located, Result};
+pub use lines::{Lines, note_lines, noted_lines};
 pub use machine::{
     Caller, Dynamic, Ending, Environment, Goto, Host, Instance, Label, Reach, RunError, Runtime,
     Segment, Settings, run, run_in,
 };
-pub use patterns::{characters, count, deferred_characters, deferred_count};
+pub use patterns::{
+    alternate, capture, capture_now, characters, count, deferred_characters, deferred_count,
+};
 pub use scanner::{Next, Scanner, Setter};
 pub use signature::{Builtin, Effect, Keyword, Kind, Signature};
 pub use stack::{check_pattern_stack, check_stack};
+pub use typed::{Array, Fits, Held, Null, Number, Table, record};
 pub use values::{
     ALPHABET, Cset, DIGITS, Element, Field, LCASE, Name, Operand, Parts, Piece, RecordType, Str,
-    UCASE, Value, View, concat, join, subject, to_integer,
+    UCASE, Value, View, concat, join, subject, symbol, to_integer,
 };

@@ -185,6 +185,56 @@ impl Builtin {
         &SIGNATURES[self as usize]
     }
 
+    /// Whether no arguments of its parameters' kinds are an error.
+    #[allow(dead_code, reason = "only the translator asks")]
+    pub(crate) fn takes_all_of_its_kinds(self) -> bool {
+        use Builtin::*;
+        matches!(
+            self,
+            Copy | Datatype
+                | Date
+                | Differ
+                | Eq
+                | Ge
+                | Gt
+                | Ident
+                | Integer
+                | Le
+                | Leq
+                | Lge
+                | Lgt
+                | Lle
+                | Llt
+                | Lne
+                | Lt
+                | Ne
+                | Ord
+                | Reverse
+                | Size
+                | Substr
+                | Time
+                | Trim
+                | Vdiffer
+        )
+    }
+
+    /// Whether it makes a string that `&MAXLNGTH` may not allow.
+    pub(crate) fn lengthens(self) -> bool {
+        matches!(self, Self::Dupl | Self::Lpad | Self::Rpad)
+    }
+
+    /// The comparison that succeeds just when this one fails.
+    #[allow(dead_code, reason = "only the translator asks")]
+    pub(crate) fn opposite(self) -> Option<Self> {
+        use Builtin::*;
+        let pairs =
+            [[Eq, Ne], [Lt, Ge], [Gt, Le], [Leq, Lne], [Llt, Lge], [Lgt, Lle], [Ident, Differ]];
+        pairs
+            .iter()
+            .find(|pair| pair.contains(&self))
+            .map(|pair| pair[usize::from(pair[0] == self)])
+    }
+
     /// The function with this upper-case name.
     pub fn named(name: &[u8]) -> Option<Self> {
         let row = SIGNATURES.binary_search_by(|row| row.name.as_bytes().cmp(name));

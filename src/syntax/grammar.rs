@@ -1,4 +1,4 @@
-//! The operators' precedences, and the ways in which the dialects' syntax differs.
+//! The ways in which the dialects' syntax differs.
 //!
 //! What one system accepts and the other merely rejects is accepted in both, and is not listed here.
 
@@ -56,13 +56,12 @@ const SPITBOL: Grammar = Grammar {
 /// The operator that stands for two operands side by side.
 pub const CONCATENATION: u8 = b' ';
 
-/// The binary operators, loosest first.
-const LEVELS: [&[u8]; 14] =
-    [b"=", b"?", b"&", b"|", b" ", b"@", b"+-", b"#", b"/", b"*", b"%", b"^", b"$.", b"~"];
-
 /// How tightly a binary operator binds, from 1. Anything else binds more tightly than all of them.
 pub fn precedence(operator: u8) -> usize {
-    1 + LEVELS.iter().position(|level| level.contains(&operator)).unwrap_or(LEVELS.len())
+    match crate::runtime::evaluator::precedence::precedence(operator) {
+        0 => usize::from(u8::MAX),
+        level => level.into(),
+    }
 }
 
 impl Grammar {

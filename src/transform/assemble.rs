@@ -39,11 +39,17 @@ impl Lowering<'_> {
                 .given(&callee.key())
                 .iter()
                 .map(|given| analysis.source.declaration(given.declared()));
-            features.function_table && !declared.flat_map(|it| &it.calls).any(is_general)
+            let is_protected = analysis.source.is_protected(&callee.key())
+                || !matches!(callee, Callee::Function(_))
+                    && callee.is_built_in()
+                    && analysis.source.options.dialect.rules().protects_builtins;
+            features.function_table
+                && !is_protected
+                && !declared.flat_map(|it| &it.calls).any(is_general)
         };
         let (header, origins) = self.origins();
         let file = tree.sources.files().first().map_or("", |file| &file.name);
-        ir::Program {
+        let mut program = ir::Program {
             file: without_folder(file).to_string(),
             options: analysis.source.options.clone(),
             spelling: tree.spelling,
@@ -62,7 +68,10 @@ impl Lowering<'_> {
             guard: self.guard(),
             exports: exports(&analysis.source),
             sealed_functions: self.called_directly.iter().filter(is_sealed).cloned().collect(),
-        }
+            shapes: Vec::new(),
+        };
+        self.give_shapes(&mut program);
+        program
     }
 
     fn guard(&self) -> Option<ir::Guard> {

@@ -1,9 +1,7 @@
 //! Constructors that keep an expression's representation, types and flags in step with its parts.
 
 use crate::analysis::values::facts::literal_types;
-use crate::ir::{
-    Arithmetic, Expr, ExprKind, Literal, Misuse, Node, Place, Repr, Target, Types, VariableId,
-};
+use crate::ir::{Expr, ExprKind, Literal, Misuse, Node, Place, Repr, Target, Types, VariableId};
 use crate::runtime::Effect;
 
 /// An operation that fails or has effects only as its kind and its operands say.
@@ -41,12 +39,12 @@ pub fn after(steps: Vec<Expr>, last: Expr) -> Expr {
         _ => vec![part],
     };
     let mut parts: Vec<Expr> =
-        steps.into_iter().flat_map(flat).filter(|step| !is_inert(step)).collect();
+        steps.into_iter().flat_map(flat).filter(|step| !step.is_inert()).collect();
     if parts.is_empty() {
         return last;
     }
     let is_implied = last.repr == Repr::Null
-        && is_inert(&last)
+        && last.is_inert()
         && parts.last().is_some_and(|step| step.repr == Repr::Null);
     parts.extend(if is_implied { Vec::new() } else { flat(last) });
     if parts.len() == 1 { parts.remove(0) } else { expr(ExprKind::All(parts), repr, types) }
@@ -55,23 +53,6 @@ pub fn after(steps: Vec<Expr>, last: Expr) -> Expr {
 pub fn binding(variable: VariableId, value: Expr, body: Expr) -> Expr {
     let (repr, types) = (body.repr, body.types);
     expr(ExprKind::Let(variable, Box::new(value), Box::new(body)), repr, types)
-}
-
-/// Whether evaluating it can make no difference, not even by an error.
-pub fn is_inert(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Literal(_) => true,
-        ExprKind::Pattern(pattern) => pattern.bound_operands().into_iter().all(is_inert),
-        ExprKind::Read(Place::Variable(_)) => !expr.has_effects,
-        ExprKind::Narrow(operand) => is_inert(operand),
-        ExprKind::Arithmetic(Arithmetic::Add | Arithmetic::Subtract, left, right) => {
-            expr.repr == Repr::Integer
-                && !expr.types.meets(Types::LARGE)
-                && is_inert(left)
-                && is_inert(right)
-        }
-        _ => false,
-    }
 }
 
 /// Makes a value fit a receiver that inference has shown can hold it.

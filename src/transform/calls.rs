@@ -37,7 +37,7 @@ impl<'a> Lowering<'a> {
                 expr(ExprKind::Read(self.defined_flag(function)), Repr::Integer, Types::SMALL);
             extra.push(typed(ExprKind::Defined(Box::new(flag)), Types::NULL));
         }
-        if arguments.iter().all(build::is_inert) && !extra.iter().any(|it| it.has_effects) {
+        if arguments.iter().all(Expr::is_inert) && !extra.iter().any(|it| it.has_effects) {
             return (arguments, extra);
         }
         let Some(last) = arguments.pop() else { return (arguments, extra) };
@@ -225,12 +225,21 @@ impl<'a> Lowering<'a> {
             }
             _ => kind_types(signature.result).repr(),
         };
-        let call = expr(
+        let is_natural = |count: &Expr| {
+            matches!(
+                count.kind,
+                ExprKind::Literal(Literal::Integer(0..)) | ExprKind::Builtin(Builtin::Size, _)
+            )
+        };
+        let is_sure = builtin == Builtin::Dupl
+            && is_natural(&arguments[1])
+            && arguments.iter().all(|it| !it.can_fail);
+        let mut call = expr(
             ExprKind::Builtin(builtin, arguments),
             repr,
             self.analysis.fact(source, site).types,
         );
-        let lengthens = matches!(builtin, Builtin::Dupl | Builtin::Lpad | Builtin::Rpad);
-        build::after(first, if lengthens { self.within_length(call) } else { call })
+        call.can_fail &= !is_sure;
+        build::after(first, if builtin.lengthens() { self.within_length(call) } else { call })
     }
 }

@@ -1,10 +1,10 @@
 //! δ (TR 80-25 §4.2, §4.6 and §4.7): assignments, procedure declarations, matches and replacements.
 
-use super::build::{self, expr, fit, is_inert, typed};
+use super::build::{self, expr, fit, typed};
 use super::rho::{Building, Copies, Owner};
 use super::{Fallback, Lowering, Rule, folding};
 use crate::analysis::control::flow::{NodeId, Site};
-use crate::ir::{self, Anchor, Expr, ExprKind, Literal, Match, Place, Repr, Storage, Types};
+use crate::ir::{self, Anchor, Expr, ExprKind, Literal, Match, Node, Place, Repr, Storage, Types};
 use crate::runtime::{Dialect, Keyword};
 use crate::syntax::ast::{self, ExprKind as Source, Name};
 
@@ -36,13 +36,25 @@ impl<'a> Lowering<'a> {
             Source::Assign(target, value) => self.delta_assignment(source, target, value, site),
             _ => self.value(source, site),
         });
-        let is_dormant = !analysis.solution.reaches(source.id)
-            && self.fallbacks[earlier..].iter().any(|step| step.kind == Fallback::Dormant);
-        let whole = if is_dormant && !is_declaration {
-            build::raise(ir::Misuse::Dormant, Vec::new())
-        } else {
-            unread(whole)
+        let is_dormant = !analysis.solution.reaches(source.id);
+        let is_undefined = |node| {
+            matches!(
+                node,
+                Node::Expr(Expr { kind: ExprKind::Raise(ir::Misuse::UndefinedFunction, _), .. })
+            )
         };
+        let lacks_tables =
+            self.fallbacks[earlier..].iter().any(|step| step.kind == Fallback::Dormant);
+        if is_dormant
+            && !is_declaration
+            && (lacks_tables || Node::Expr(&whole).descendants().any(is_undefined))
+        {
+            return Body {
+                actions: vec![build::raise(ir::Misuse::Dormant, Vec::new())],
+                ..Body::default()
+            };
+        }
+        let whole = unread(whole);
         let is_declaration =
             is_declaration && !matches!(whole.kind, ExprKind::Builtin(..) | ExprKind::Read(_));
         let may_fail = analysis.jumps.after[analysis.flow.nodes[node].statement][1].is_some();
@@ -50,9 +62,9 @@ impl<'a> Lowering<'a> {
         if may_fail && *first == folding::failure() {
             return Body { is_futile: true, ..Body::default() };
         }
-        if analysis.needs.traps_errors.is_some() && may_fail {
+        if analysis.needs.traps_errors.is_some() && may_fail && !is_dormant {
             let (repr, types) = (whole.repr, whole.types);
-            let test = (!is_inert(&whole)).then(|| {
+            let test = (!whole.is_inert()).then(|| {
                 expr(ExprKind::Guard { operand: Box::new(whole), statement: true }, repr, types)
             });
             return Body { test, is_declaration, ..Body::default() };
@@ -63,7 +75,7 @@ impl<'a> Lowering<'a> {
         };
         let mut actions = steps
             .split_off(steps.iter().rposition(|step| step.can_fail).map_or(0, |last| last + 1));
-        actions.retain(|action| !is_inert(action));
+        actions.retain(|action| !action.is_inert());
         let test = steps.pop().map(|last| build::after(steps, last));
         Body { test, actions, is_declaration, is_futile: false }
     }
@@ -161,6 +173,7 @@ impl<'a> Lowering<'a> {
     fn assignment(&mut self, target: &'a ast::Expr, value: &'a ast::Expr, site: Site) -> Expr {
         let mut place = self.place(target, site);
         if self.analysis.needs.traces_everything.is_some()
+            && self.analysis.solution.reaches(target.id)
             && matches!(place, Place::Element(..) | Place::Field(..))
         {
             // Only an assignment through a name looks for a trace.
@@ -247,12 +260,14 @@ impl<'a> Lowering<'a> {
 
         let builds_with_effects = copies.iter().any(|(_, value)| value.has_effects);
         let is_read_last = place.is_some() && analysis.source.options.dialect == Dialect::Spitbol;
-        let must_come_first = if is_inert(&subject) {
+        let must_come_first = if subject.is_inert() {
             builds_with_effects && !matches!(subject.kind, ExprKind::Literal(_))
         } else {
             !copies.is_empty()
         };
-        if must_come_first && !is_read_last {
+        if must_come_first && subject.repr == Repr::Null && place.is_none() {
+            first.push((None, std::mem::replace(&mut subject, build::null())));
+        } else if must_come_first && !is_read_last {
             let (kept, read) = self.auxiliary(Name::new("SUBJECT"), &subject, Storage::Temporary);
             first.push((Some(kept), std::mem::replace(&mut subject, read)));
         }

@@ -33,7 +33,7 @@ pub fn arithmetic(operator: Arithmetic, left: &Expr, right: &Expr) -> Option<Exp
         (Some(result), Add | Subtract, Some(0)) => Some(known(result)),
         // `X + 0` is how SNOBOL4 makes a number of X, which an integer is already.
         (_, Add | Subtract, Some(0)) | (_, Multiply | Divide, Some(1)) => {
-            build::is_inert(right).then(|| left.clone())
+            right.is_inert().then(|| left.clone())
         }
         _ => None,
     }

@@ -27,6 +27,7 @@ mod refusals;
 mod rho;
 mod roster;
 mod routines;
+mod shapes;
 mod sigma;
 #[cfg(test)]
 mod tests;

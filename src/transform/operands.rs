@@ -6,7 +6,7 @@ use super::{Lowering, Rule, build};
 use crate::analysis::binding::{Bound, Form, Use};
 use crate::analysis::control::flow::Site;
 use crate::analysis::names::scope::Nature;
-use crate::ir::{Expr, ExprKind, Joint, Operand, Repr, Storage, Types};
+use crate::ir::{Expr, ExprKind, Joint, Operand, Place, Repr, Storage, Types};
 use crate::syntax::ast::{self, ExprKind as Source, Name};
 
 impl<'a> Lowering<'a> {
@@ -101,6 +101,20 @@ impl<'a> Lowering<'a> {
             return Operand::Bound(build::null());
         }
         self.apply(Rule::Auxiliary, operand.span, site);
+        // One copy serves for a variable that is mentioned twice. A value keeps each operand apart.
+        let mut recent = copies.iter().rev().take_while(|(_, earlier)| !earlier.has_effects);
+        if let Some(&(Some(copy), _)) = recent.find(|(_, earlier)| *earlier == value)
+            && matches!(
+                (&operand.kind, owner),
+                (Source::Variable(_), Owner::Procedure(_) | Owner::Match(_))
+            )
+        {
+            return Operand::Bound(build::expr(
+                ExprKind::Read(Place::Variable(copy)),
+                value.repr,
+                value.types,
+            ));
+        }
         let role = match usage {
             Use::Matched if value.repr == Repr::Text => "TEXT",
             Use::Matched => "PATTERN",

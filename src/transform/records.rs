@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::analysis::Analysis;
-use crate::ir::{Field, FieldId, OriginId, Record, RecordId};
+use crate::ir::{Field, FieldId, OriginId, Record, RecordId, Repr};
 use crate::syntax::ast::Name;
 
 pub struct Records {
@@ -32,7 +32,11 @@ impl Records {
             let mut fields = Vec::new();
             for (position, name) in definition.prototype.parameters.iter().enumerate() {
                 let field = *all.field_ids.entry(name.clone()).or_insert_with(|| {
-                    all.fields.push(Field { name: name.clone(), positions: Vec::new() });
+                    all.fields.push(Field {
+                        name: name.clone(),
+                        positions: Vec::new(),
+                        repr: Repr::Value,
+                    });
                     FieldId(all.fields.len() - 1)
                 });
                 all.fields[field.0].positions.push((id, position));

@@ -214,7 +214,10 @@ impl<'a> Lowering<'a> {
         }
         let Body { test, mut actions, is_declaration, is_futile } = self.statement(node);
         let mut statements = Vec::new();
-        if analysis.needs.steps_singly.is_some() && analysis.is_counted(statement) {
+        if analysis.needs.steps_singly.is_some()
+            && analysis.is_counted(statement)
+            && !analysis.is_dormant(statement)
+        {
             statements.push(at(StatementKind::Step));
         } else if let Some(run) = analysis.runs.0.get(&node) {
             statements.push(at(StatementKind::Count(run.iter().copied().map(OriginId).collect())));
@@ -370,7 +373,7 @@ impl<'a> Lowering<'a> {
             (_, None) => StatementKind::Raise(Misuse::UnexpectedFailure),
             (_, Some(_)) => StatementKind::Raise(Misuse::UndefinedLabel),
         };
-        let can_raise = !matches!(&kind, StatementKind::Return(value) if build::is_inert(value));
+        let can_raise = !matches!(&kind, StatementKind::Return(value) if value.is_inert());
         graph.leaving(kind, origin.filter(|_| can_raise))
     }
 

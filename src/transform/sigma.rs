@@ -3,7 +3,7 @@
 //! The paper turns concatenation into `||`. In SNOBOL4 a null operand leaves the other one as it
 //! is, whatever its type, and that is how predicates guard a value; so they are taken out first.
 
-use super::build::{self, expr, is_inert};
+use super::build::{self, expr};
 use super::{Fallback, Lowering, Rule};
 use crate::analysis::control::flow::Site;
 use crate::analysis::names::calls::Call;
@@ -32,7 +32,7 @@ impl<'a> Lowering<'a> {
             return self.rho_closure(whole, site);
         }
         let mut parts: Vec<Expr> = parts.iter().map(|part| self.value(part, site)).collect();
-        parts.retain(|part| part.repr != Repr::Null || !is_inert(part));
+        parts.retain(|part| part.repr != Repr::Null || !part.is_inert());
         let first = parts.iter().position(|part| part.repr != Repr::Null).unwrap_or(parts.len());
         let mut rest = parts.split_off(first);
         let value = match rest.iter().filter(|part| part.repr != Repr::Null).count() {
@@ -78,8 +78,8 @@ impl<'a> Lowering<'a> {
     /// Gives a value after evaluating some later expressions for their effects and failure.
     pub(super) fn kept_through(&mut self, value: Expr, later: Vec<Expr>) -> Expr {
         let is_unaffected = matches!(value.kind, ExprKind::Literal(_))
-            || is_inert(&value) && !later.iter().any(|step| step.has_effects);
-        if is_unaffected || later.iter().all(is_inert) {
+            || value.is_inert() && !later.iter().any(|step| step.has_effects);
+        if is_unaffected || later.iter().all(Expr::is_inert) {
             return if is_unaffected { build::after(later, value) } else { value };
         }
         let (kept, read) = self.auxiliary(Name::new("VALUE"), &value, Storage::Temporary);

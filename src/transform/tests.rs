@@ -61,8 +61,8 @@ fn a_variable_takes_the_type_of_all_its_assignments() {
 }
 
 #[test]
-fn an_integer_that_may_be_printed_while_null_stays_a_value() {
-    assert_eq!(translated(" N = DIFFER(INPUT) 1; OUTPUT = N").variable("N").repr, Repr::Value);
+fn an_integer_that_may_be_printed_while_null_keeps_room_for_null() {
+    assert_eq!(translated(" N = DIFFER(INPUT) 1; OUTPUT = N").variable("N").repr, Repr::Number);
     assert_eq!(
         translated(" N = DIFFER(INPUT) 1; OUTPUT = N + 1").variable("N").repr,
         Repr::Integer

@@ -139,9 +139,10 @@ impl<'a> Lowering<'a> {
 
     /// An operand whose failure is caught, as its error is too under `&ERRLIMIT`.
     pub(super) fn absorbing_errors(&mut self, operand: &'a ast::Expr, site: Site) -> Expr {
+        let is_dormant = !self.analysis.solution.reaches(operand.id);
         let operand = self.value(operand, site);
         let (repr, types) = (operand.repr, operand.types);
-        if self.analysis.needs.traps_errors.is_none() || build::is_inert(&operand) {
+        if self.analysis.needs.traps_errors.is_none() || is_dormant || operand.is_inert() {
             return operand;
         }
         expr(ExprKind::Guard { operand: Box::new(operand), statement: false }, repr, types)

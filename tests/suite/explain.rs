@@ -119,8 +119,8 @@ fn types_says_what_each_identifier_holds() {
         "N integer local to HALF native integer",
         "P pattern global matching procedure P",
         "S string global constant 'ab'",
-        "T table global dynamic value",
-        "X integer global dynamic value",
+        "T table global typed aggregate",
+        "X integer global number",
     ] {
         assert!(table.iter().any(|line| line.starts_with(row)), "no {row:?} in {table:#?}");
     }

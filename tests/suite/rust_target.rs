@@ -133,3 +133,29 @@ OUT F = SUM :(RETURN)\nREAD N = INPUT :F(END)\n OUTPUT = (F(N), 'failed') :(READ
     // The step that reaches the limit is the first, second or third of its three.
     assert_eq!(build_and_run(&scratch, "220\n221\n222\n").exits(0).stdout, "220\n222\nfailed\n");
 }
+
+#[test]
+fn the_workloads_tables_arrays_and_fields_have_types() {
+    for (workload, typed) in [
+        ("tree", "count: i64 => set_count,\n        left: Node => set_left,"),
+        ("word_frequency", "let count: Table<Str, i64> = Table::with_size(5003);"),
+        ("word_frequency", "fn nextword(word: &mut Str)"),
+        ("sort_array", "a: Array<Number>, lo: Number, hi: Number"),
+    ] {
+        let source = project().join(format!("benches/workloads/{workload}.sno"));
+        let run =
+            Scratch::new().run(snomelt().args(["translate", "--to", "rust"]).arg(source), b"");
+        assert!(run.stdout.contains(typed), "{workload} lacks {typed}: {}", run.stdout);
+    }
+}
+
+#[test]
+fn a_null_handle_raises_the_originals_error() {
+    let program = " DATA('BOX(ITEM1)')\n B = IDENT(W = INPUT, 'box') BOX(1)\n T = DIFFER(W, 'none') TABLE()\n \
+                   T<'k'> = 2\n OUTPUT = ITEM1(B) + T<'k'>\nEND\n";
+    let scratch = Scratch::new();
+    scratch.write("p.sno", program);
+    assert_eq!(build_and_run(&scratch, "box\n").exits(0).stdout, "3\n");
+    build_and_run(&scratch, "none\n").exits(1).says("p.sno:4: error 3");
+    build_and_run(&scratch, "table\n").exits(1).says("p.sno:5: error 4");
+}

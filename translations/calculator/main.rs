@@ -27,57 +27,63 @@ fn primary() -> Rule<Program> {
             .or(name()
                 .capture_later(call(Program::push))
                 .capture_later(call(Program::fetch_function)))
-            .or('('.then(expr()).then(')'))
-            .or('-'.then(primary().capture_later(call(Program::negate))))
+            .or(('(', expr(), ')'))
+            .or(('-', primary().capture_later(call(Program::negate))))
     })
 }
 
 /// 26: `FACTOR = GAP PRIMARY GAP`
 fn factor() -> impl Pattern<Program> {
-    gap().then(primary()).then(gap())
+    (gap(), primary(), gap())
 }
 
 /// 27: `TERM = FACTOR ARBNO('*' FACTOR . *BINARY('MUL') | '/' FACTOR . *BINARY('DIV')
 ///    | '%' FACTOR . *BINARY('MOD'))`
 fn term() -> Rule<Program> {
     rule(|| {
-        factor().then(arbno(
-            '*'.then(factor().capture_later(call(|p: &mut Program| p.binary("MUL".into()))))
-                .or('/'
-                    .then(factor().capture_later(call(|p: &mut Program| p.binary("DIV".into())))))
-                .or('%'
-                    .then(factor().capture_later(call(|p: &mut Program| p.binary("MOD".into()))))),
-        ))
+        (
+            factor(),
+            arbno(
+                ('*', factor().capture_later(call(|p: &mut Program| p.binary("MUL".into()))))
+                    .or((
+                        '/',
+                        factor().capture_later(call(|p: &mut Program| p.binary("DIV".into()))),
+                    ))
+                    .or((
+                        '%',
+                        factor().capture_later(call(|p: &mut Program| p.binary("MOD".into()))),
+                    )),
+            ),
+        )
     })
 }
 
 /// 30: `EXPR = TERM ARBNO('+' TERM . *BINARY('ADD') | '-' TERM . *BINARY('SUB'))`
 fn expr() -> Rule<Program> {
     rule(|| {
-        term().then(arbno(
-            '+'.then(term().capture_later(call(|p: &mut Program| p.binary("ADD".into()))))
-                .or('-'.then(term().capture_later(call(|p: &mut Program| p.binary("SUB".into()))))),
-        ))
+        (
+            term(),
+            arbno(
+                ('+', term().capture_later(call(|p: &mut Program| p.binary("ADD".into())))).or((
+                    '-',
+                    term().capture_later(call(|p: &mut Program| p.binary("SUB".into()))),
+                )),
+            ),
+        )
     })
 }
 
 /// 32: `COMMAND = (NAME . TARGET GAP '=' | NULL . TARGET) EXPR RPOS(0) :(READ)`
 fn command() -> impl Pattern<Program> {
-    name()
-        .capture(var!(target))
-        .then(gap())
-        .then('=')
-        .or("".capture(var!(target)))
-        .then(expr())
-        .then(rpos(0))
+    ((name().capture(var!(target)), gap(), '=').or("".capture(var!(target))), expr(), rpos(0))
 }
 
 #[derive(Default)]
 struct Program {
     rt: Runtime,
-    stack: Value,
+    stack: Array,
     top: i64,
-    memory: Value,
+    memory: Table<Value, Number>,
     target: Str,
     dummy: Value,
 }
@@ -85,23 +91,22 @@ struct Program {
 impl Program {
     fn main(&mut self) -> Result<()> {
         // 16: STACK = ARRAY(100)
-        self.stack = array(100, "")?;
+        self.stack = Array::new(100)?;
         // 17: TOP = 0
         self.top = 0;
         // 18: MEMORY = TABLE(31)
-        self.memory = Value::table_of_size(31);
+        self.memory = Table::with_size(31);
         // 58: READ LINE = INPUT :F(END)
         while let Some(line) = self.rt.input_trimmed()? {
             // 59: LINE COMMAND :F(WRONG)
-            if self.search_anchored(line.clone(), command())?.is_some() {
+            if self.matches_anchored(&line, command())? {
                 // 60: OUTPUT = IDENT(TARGET) +POP() :S(READ)
                 if self.target.is_empty() {
-                    let value = number(self.pop()?)?;
+                    let value = Number::of(self.pop()?)?;
                     self.rt.output(value)?;
                 } else {
                     // 61: MEMORY<TARGET> = +POP() :(READ)
-                    let element = self.memory.entry(&self.target)?;
-                    element.set(number(self.pop()?)?);
+                    self.memory.clone().set(self.target.clone(), Number::of(self.pop()?)?)?;
                 }
             } else {
                 // 62: WRONG OUTPUT = 'SYNTAX ERROR: ' LINE :(READ)
@@ -140,7 +145,7 @@ impl Program {
     fn fetch_function(&mut self) -> Result<Name> {
         // 41: FETCH STACK<TOP> = MEMORY<STACK<TOP>>
         if let Some(element) = self.stack.element(self.top)? {
-            element.set(self.memory.lookup(element.get())?);
+            element.set(self.memory.get(element.get())?);
         }
 
         // 42: FETCH = .DUMMY :(NRETURN)
@@ -174,21 +179,21 @@ impl Program {
             b"ADD" => {
                 // 52: ADD STACK<TOP> = LEFT + RIGHT :(NRETURN)
                 if let Some(element) = self.stack.element(self.top)? {
-                    element.set(add(&left, &right)?);
+                    element.set((&left + &right)?);
                 }
                 Ok(binary)
             }
             b"SUB" => {
                 // 53: SUB STACK<TOP> = LEFT - RIGHT :(NRETURN)
                 if let Some(element) = self.stack.element(self.top)? {
-                    element.set(subtract(&left, &right)?);
+                    element.set((&left - &right)?);
                 }
                 Ok(binary)
             }
             b"MUL" => {
                 // 54: MUL STACK<TOP> = LEFT * RIGHT :(NRETURN)
                 if let Some(element) = self.stack.element(self.top)? {
-                    element.set(multiply(&left, &right)?);
+                    element.set((&left * &right)?);
                 }
                 Ok(binary)
             }
@@ -197,7 +202,7 @@ impl Program {
                 if let Some(element) = self.stack.element(self.top)?
                     && ne(&right, 0)?
                 {
-                    element.set(divide(&left, &right)?);
+                    element.set((&left / &right)?);
                 }
                 Ok(binary)
             }
@@ -206,7 +211,7 @@ impl Program {
                 if let Some(element) = self.stack.element(self.top)?
                     && ne(&right, 0)?
                 {
-                    element.set(remdr(&left, &right)?);
+                    element.set((&left % &right)?);
                 }
                 Ok(binary)
             }
@@ -216,7 +221,7 @@ impl Program {
 }
 
 // What is looked up by name: places in the settings' lists, taken as one.
-const DUMMY: Name = Name::variable(0);
+const DUMMY: Name = symbol(0);
 
 impl Host for Program {
     fn runtime(&mut self) -> &mut Runtime {
@@ -231,11 +236,10 @@ impl Host for Program {
     }
 }
 
-fn main() -> std::process::ExitCode {
+fn main() -> ExitCode {
     let settings = Settings {
-        dialect: Dialect::Csnobol4,
         files: &["calculator.sno"],
-        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
+        lines: noted_lines!(),
         fields: &[b"DUMMY"],
         ..Settings::DEFAULT
     };

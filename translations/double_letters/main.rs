@@ -10,33 +10,32 @@ use snobol::*;
 const LETTERS: &str = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz";
 
 /// 9: `NEXTWORD = BREAK(LETTERS) SPAN(LETTERS) . WORD`
-fn nextword() -> impl Pattern<Program> {
-    upto(set!(LETTERS)).then(span(set!(LETTERS)).capture(var!(word)))
+fn nextword(word: &mut Str) -> impl Pattern<Program> {
+    (upto(set!(LETTERS)), span(set!(LETTERS)).capture(word))
 }
 
 /// 10: `DOUBLE = LEN(1) $ LETTER *LETTER`
 fn double() -> impl Pattern<Program> {
-    len(1).capture_now(var!(letter)).then(var!(letter))
+    (len(1).capture_now(var!(letter)), var!(letter))
 }
 
 #[derive(Default)]
 struct Program {
     rt: Runtime,
-    word: Str,
     letter: Str,
 }
 
 impl Program {
     fn main(&mut self) -> Result<()> {
+        let mut word = Str::NULL;
         // 12: READ LINE = INPUT :F(END)
         while let Some(mut line) = self.rt.input_trimmed()? {
             // 13: NEXT LINE NEXTWORD = :F(READ)
-            while let Some(found) = self.search(line, nextword())? {
-                line = found.remove();
+            while self.cut(&mut line, nextword(&mut word))? {
                 // 14: WORD DOUBLE :F(NEXT)
-                if self.search(self.word.clone(), double())?.is_some() {
+                if self.matches(&word, double())? {
                     // 15: OUTPUT = WORD :(NEXT)
-                    self.rt.output(&self.word)?;
+                    self.rt.output(&word)?;
                 }
             }
         }
@@ -50,12 +49,8 @@ impl Host for Program {
     }
 }
 
-fn main() -> std::process::ExitCode {
-    let settings = Settings {
-        dialect: Dialect::Csnobol4,
-        files: &["double_letters.sno"],
-        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
-        ..Settings::DEFAULT
-    };
+fn main() -> ExitCode {
+    let settings =
+        Settings { files: &["double_letters.sno"], lines: noted_lines!(), ..Settings::DEFAULT };
     run(settings, Program::main)
 }

@@ -16,7 +16,7 @@ mod text;
 use snobol::matching::*;
 use snobol::*;
 
-use books::{BALANCE, CENTS, DAY, FIRST, KIND, LATER, MEMO, NAME, NEXT};
+use books::Account;
 use text::{DIGITS, LETTERS, blanks, gap};
 
 fn pattern(p: impl Pattern<Program> + 'static) -> Value {
@@ -37,31 +37,26 @@ fn verb() -> impl Pattern<Program> {
 ///    BLANKS (BREAK(';') . SUM.TEXT ';' GAP REM . NOTE
 ///    | REM . SUM.TEXT . *GIVE(.NOTE, 'no memo'))`
 fn entry() -> impl Pattern<Program> {
-    pos(0)
-        .then(span(set!("0123456789-")).capture(var!(date_text)))
-        .then(blanks())
-        .then(word().capture(var!(payer)))
-        .then(gap())
-        .then('>')
-        .then(gap())
-        .then(word().capture(var!(payee)))
-        .then(blanks())
-        .then(
-            upto(';')
-                .capture(var!(sum_text))
-                .then(';')
-                .then(gap())
-                .then(rem().capture_later(var!(note)))
-                .or(rem().capture(var!(sum_text)).capture_later(call(|p: &mut Program| {
-                    p.give("NOTE".into(), "no memo".into())
-                }))),
-        )
+    (
+        pos(0),
+        span(set!("0123456789-")).capture(var!(date_text)),
+        blanks(),
+        word().capture(var!(payer)),
+        gap(),
+        '>',
+        gap(),
+        word().capture(var!(payee)),
+        blanks(),
+        (upto(';').capture(var!(sum_text)), ';', gap(), rem().capture_later(var!(note))).or(rem()
+            .capture(var!(sum_text))
+            .capture_later(call(|p: &mut Program| p.give("NOTE".into(), "no memo".into())))),
+    )
 }
 
 #[derive(Default)]
 struct Program {
     rt: Runtime,
-    operands: Value,
+    operands: Array<Number>,
     depth: i64,
     whole: Str,
     fraction: Str,
@@ -69,7 +64,7 @@ struct Program {
     rule: Value,
     limit: Value,
     rejected: i64,
-    reports: Value,
+    reports: Table<Str, Str>,
     date_text: Str,
     payer: Str,
     payee: Str,
@@ -77,28 +72,28 @@ struct Program {
     note: Value,
     item: Str,
     dummy: Value,
-    accounts: Value,
-    chart: Value,
-    signs: Value,
+    accounts: Table<Str, Account>,
+    chart: Account,
+    signs: Table<Str, i64>,
     entries: i64,
     today: i64,
     column: Value,
-    lines: Value,
+    lines: Number,
     line: Str,
     command: Str,
     subject: Str,
     action: Str,
-    chosen: Value,
+    chosen: Account,
     setting: Str,
     wanted: Value,
     side: Str,
-    ahead: Value,
+    ahead: Number,
 }
 
 impl Program {
     fn main(&mut self) -> Result<()> {
         // 6: &FULLSCAN = 1
-        self.rt.count([6, 7, 8])?;
+        self.count_lines([6, 7, 8])?;
         // 7: &TRIM = 1
         self.rt.set(Keyword::Trim, 1)?;
         // 8: &STLIMIT = 10000000
@@ -106,40 +101,40 @@ impl Program {
 
         // Strings, and the patterns that take them apart.
         // text.inc:2: DIGITS = '0123456789'
-        self.rt.count([2, 3, 4, 5, 6, 7, 9, 13, 17, 23, 28, 34, 43, 50, 56, 62, 63])?;
+        self.count_lines([2, 3, 4, 5, 6, 7, 9, 13, 17, 23, 28, 34, 43, 50, 56, 62, 63])?;
 
         // Amounts are whole cents.  They are written as sums, such as 3 * 12.50 + 1.
         // money.inc:2: FORMULA('MAGNITUDE', 'N', '(LT(N,0) -N, N)')
-        self.rt.count([2])?;
+        self.count_line(2)?;
         self.formula("MAGNITUDE".into(), "N".into(), "(LT(N,0) -N, N)".into())?;
         // money.inc:3: FORMULA('SHARE', 'PART,WHOLE',
         //    'NE(WHOLE,0) (200 * PART + WHOLE) / (2 * WHOLE)')
-        self.rt.count([3])?;
+        self.count_line(3)?;
         self.formula(
             "SHARE".into(),
             "PART,WHOLE".into(),
             "NE(WHOLE,0) (200 * PART + WHOLE) / (2 * WHOLE)".into(),
         )?;
         // money.inc:5: DEFINE('MONEY(CENTS)UNITS,GROUP') :(MONEY.END)
-        self.rt.count([
+        self.count_lines([
             5, 18, 19, 20, 21, 22, 23, 36, 37, 38, 39, 47, 49, 50, 51, 53, 62, 63, 70, 77,
         ])?;
         // money.inc:18: OPERANDS = ARRAY(20)
-        self.operands = array(20, "")?;
+        self.operands = Array::new(20)?;
         // money.inc:19: DEPTH = 0
         self.depth = 0;
 
         // The accounts, in order of name, and what has been posted to each.
         // books.inc:2: DEFINE('OPEN.BOOKS()') :(OPEN.BOOKS.END)
-        self.rt.count([2, 16, 29, 36, 42, 51, 64, 68, 78, 79])?;
+        self.count_lines([2, 16, 29, 36, 42, 51, 64, 68, 78, 79])?;
 
         // The reports.  WIDTH and RULE are settings.
         // reports.inc:2: DEFINE('HEADING(TEXT)') :(HEADING.END)
-        self.rt.count([2, 8, 12, 24, 32, 40, 53, 70])?;
+        self.count_lines([2, 8, 12, 24, 32, 40, 53, 70])?;
 
         // Gives up on a command, however deep in it the trouble is found.
         // 15: DEFINE('REJECT(REASON)') :(REJECT.END)
-        self.rt.count([15, 20, 21, 22, 23, 24])?;
+        self.count_lines([15, 20, 21, 22, 23, 24])?;
         // 20: WIDTH = 44
         self.width = 44.into();
         // 21: RULE = '-'
@@ -151,76 +146,73 @@ impl Program {
         // 24: OPEN.BOOKS()
         self.open_books()?;
         // 25: WRITE.TO(.JOURNAL, 10, 'journal.txt')
-        self.rt.count([25])?;
+        self.count_line(25)?;
         self.write_to("JOURNAL".into(), 10, "journal.txt".into())?;
         // 26: DIFFER(DEBUGGING) WATCH(.TODAY)
-        self.rt.count([26, 28, 29, 30, 31, 33, 34, 35])?;
+        self.count_lines([26, 28, 29, 30, 31, 33, 34, 35])?;
         if differ("", "") {
             self.watch("TODAY".into())?;
         }
 
         // 28: REPORTS = TABLE()
-        self.reports = Value::table();
+        self.reports = Table::new();
         // 29: REPORTS<'BALANCES'> = .SHOW.BALANCES
         self.reports.set("BALANCES", "SHOW.BALANCES")?;
         // 30: REPORTS<'RESULTS'> = .SHOW.RESULTS
         self.reports.set("RESULTS", "SHOW.RESULTS")?;
         // 31: REPORTS<'BUDGETS'> = .SHOW.BUDGETS
         self.reports.set("BUDGETS", "SHOW.BUDGETS")?;
-        self.read()
+        self.read_label()
     }
 
     /// 15: `DEFINE('REJECT(REASON)') :(REJECT.END)`
     fn reject(&mut self, reason: Str) -> Result<()> {
         // 16: REJECT OUTPUT = 'line ' LINES ': ' REASON
         check_stack()?;
-        self.rt.count([16, 17])?;
-        self.rt.output(("line ", &self.lines, ": ", &reason))?;
+        self.count_lines([16, 17])?;
+        self.rt.output(("line ", self.lines, ": ", &reason))?;
         // 17: REJECTED = REJECTED + 1 :(READ)
         self.rejected += 1;
-        Err(self.leave_for(Self::read))
+        Err(self.leave_for(Self::read_label))
     }
 
-    fn read(&mut self) -> Result<()> {
+    fn read_label(&mut self) -> Result<()> {
         'bad_setting: {
             loop {
                 // 39: READ LINE = INPUT :F(FINISH)
-                self.rt.count([39])?;
+                self.count_line(39)?;
                 let Some(line) = self.rt.input_trimmed()? else {
                     // 97: FINISH AUDIT()
-                    self.rt.count([97])?;
+                    self.count_line(97)?;
                     self.audit()?;
                     // 98: OUTPUT = LINES ' lines read, ' REJECTED ' rejected, in ' &STCOUNT
                     //    ' statements'
-                    self.rt.count([98])?;
+                    self.count_line(98)?;
                     self.rt.output((
-                        &self.lines,
+                        self.lines,
                         " lines read, ",
                         self.rejected,
                         " rejected, in ",
                         self.rt.integer(Keyword::Stcount),
                         " statements",
                     ))?;
-                    return Err(Fault::END.into());
+                    return Err(END);
                 };
                 self.line = line;
                 // 40: LINES = LINES + 1
-                self.rt.count([40, 41])?;
-                self.lines = (to_integer(&self.lines)? + 1).into();
+                self.count_lines([40, 41])?;
+                self.lines = (self.lines + 1)?;
                 // 41: LINE POS(0) GAP ('#' | RPOS(0)) :S(READ)
-                if self
-                    .search(self.line.clone(), pos(0).then(gap()).then('#'.or(rpos(0))))?
-                    .is_some()
-                {
+                if self.matches(var!(line), (pos(0), gap(), '#'.or(rpos(0))))? {
                     continue;
                 }
 
                 // 42: LINE ENTRY :S(ENTER)
-                self.rt.count([42])?;
-                if self.search(self.line.clone(), entry())?.is_some() {
+                self.count_line(42)?;
+                if self.matches(var!(line), entry())? {
                     // 49: ENTER TRANSFER(FIND(PAYER), FIND(PAYEE), DAY.OF(DATE.TEXT), NOTE,
                     //    AMOUNT(SUM.TEXT)) :(READ)
-                    self.rt.count([49])?;
+                    self.count_line(49)?;
                     let find = self.find(self.payer.clone())?;
                     let next_find = self.find(self.payee.clone())?;
                     let day_of = self.day_of(self.date_text.clone())?;
@@ -231,85 +223,72 @@ impl Program {
                 }
 
                 // 43: LINE POS(0) WORD . COMMAND GAP = :F(UNKNOWN)
-                self.rt.count([43])?;
-                let Some(found) = self.search(
-                    self.line.clone(),
-                    pos(0).then(word().capture(var!(command))).then(gap()),
-                )?
-                else {
+                self.count_line(43)?;
+                if !self.cut(var!(line), (pos(0), word().capture(var!(command)), gap()))? {
                     break;
-                };
-                self.line = found.remove();
-                // 44: SUBJECT =
-                self.rt.count([44, 45, 46])?;
-                self.subject = Str::NULL;
-                // 45: LINE POS(0) WORD . SUBJECT GAP =
-                if let Some(found) = self.search(
-                    self.line.clone(),
-                    pos(0).then(word().capture(var!(subject))).then(gap()),
-                )? {
-                    self.line = found.remove();
                 }
 
+                // 44: SUBJECT =
+                self.count_lines([44, 45, 46])?;
+                self.subject = Str::NULL;
+                // 45: LINE POS(0) WORD . SUBJECT GAP =
+                self.cut(var!(line), (pos(0), word().capture(var!(subject)), gap()))?;
                 // 46: UPPER(COMMAND) POS(0) VERB . ACTION RPOS(0) :S($('DO.' ACTION))
                 let upper = self.upper(self.command.clone())?;
-                if self
-                    .search(upper, pos(0).then(verb().capture(var!(action))).then(rpos(0)))?
-                    .is_none()
-                {
+                if !self.matches(upper, (pos(0), verb().capture(var!(action)), rpos(0)))? {
                     break;
                 }
                 match &*self.rt.label_name(join(("DO.", &self.action)))? {
                     b"DO.OPEN" => {
                         // 52: DO.OPEN ADD.ACCOUNT(UPPER(SUBJECT), UPPER(LINE)) :(READ)
-                        self.rt.count([52])?;
+                        self.count_line(52)?;
                         let upper = self.upper(self.subject.clone())?;
                         let next_upper = self.upper(self.line.clone())?;
                         self.add_account(upper, next_upper)?;
                     }
                     b"DO.BUDGET" => {
                         // 54: DO.BUDGET
-                        self.rt.count([55])?;
+                        self.count_line(55)?;
                         // 55: CHOSEN = FIND(SUBJECT)
                         self.chosen = self.find(self.subject.clone())?;
                         // 56: DIFFER(KIND(CHOSEN), 'EXPENSE')
                         //    REJECT('only an expense has a budget')
-                        self.rt.count([56])?;
-                        if differ(KIND.get(&self.chosen)?, "EXPENSE") {
+                        self.count_line(56)?;
+                        if differ(self.chosen.kind()?, "EXPENSE") {
                             self.reject("only an expense has a budget".into())?;
                         }
 
                         // 57: ALLOWANCE(CHOSEN) = AMOUNT(LINE) :(READ)
-                        self.rt.count([57])?;
+                        self.count_line(57)?;
                         let name = self.allowance(self.chosen.clone())?.name()?;
                         let amount = self.amount(self.line.clone())?;
                         self.store(&name, amount)?;
                     }
                     b"DO.SET" => {
                         // 59: DO.SET SUBJECT = UPPER(SUBJECT)
-                        self.rt.count([59])?;
+                        self.count_line(59)?;
                         self.subject = self.upper(self.subject.clone())?;
                         // 60: SAME(SUBJECT, 'RULE') EQ(LENGTH(LINE), 1) ?GIVE(.RULE, LINE)
                         //    :S(READ)
-                        self.rt.count([60])?;
+                        self.count_line(60)?;
                         if ident(&self.subject, "RULE") && self.line.size() == 1 {
                             self.give("RULE".into(), self.line.clone().into())?;
                             continue;
                         }
 
                         // 61: INTEGER(LINE) GT(LINE, 20) :F(BAD.SETTING)
-                        self.rt.count([61])?;
+                        self.count_line(61)?;
                         if !is_integer(&self.line) || !gt(&self.line, 20)? {
                             break 'bad_setting;
                         }
 
                         // 62: SAME(SUBJECT, 'WIDTH') ?GIVE(.WIDTH, +LINE) :S(READ)
-                        self.rt.count([62])?;
+                        self.count_line(62)?;
                         if ident(&self.subject, "WIDTH") {
                             self.give("WIDTH".into(), number(&self.line)?)?;
                         } else {
                             // 63: SAME(SUBJECT, 'LIMIT') ?GIVE(.LIMIT, +LINE) :S(READ)
-                            self.rt.count([63])?;
+                            self.count_line(63)?;
                             if differ(&self.subject, "LIMIT") {
                                 break 'bad_setting;
                             }
@@ -319,163 +298,139 @@ impl Program {
                     b"DO.SHOW" => {
                         // 67: DO.SHOW UPPER(SUBJECT) POS(0) ('WIDTH' | 'RULE' | 'LIMIT'
                         //    | 'ENTRIES') . SETTING RPOS(0) :F(UNKNOWN)
-                        self.rt.count([67])?;
+                        self.count_line(67)?;
                         let upper = self.upper(self.subject.clone())?;
-                        if self
-                            .search(
-                                upper,
-                                pos(0)
-                                    .then(
-                                        "WIDTH"
-                                            .or("RULE")
-                                            .or("LIMIT")
-                                            .or("ENTRIES")
-                                            .capture(var!(setting)),
-                                    )
-                                    .then(rpos(0)),
-                            )?
-                            .is_none()
-                        {
+                        if !self.matches(
+                            upper,
+                            (
+                                pos(0),
+                                "WIDTH".or("RULE").or("LIMIT").or("ENTRIES").capture(var!(setting)),
+                                rpos(0),
+                            ),
+                        )? {
                             break;
                         }
 
                         // 69: OUTPUT = TITLE(SETTING) ' is ' $SETTING :(READ)
-                        self.rt.count([69])?;
+                        self.count_line(69)?;
                         let title = self.title(self.setting.clone())?;
                         let name = self.rt.name(&self.setting)?;
-                        let value = self.fetch(&name)?.unwrap_or_default();
+                        let value = self.read(&name)?;
                         self.rt.output((title, " is ", value))?;
                     }
                     b"DO.HISTORY" => {
                         // 71: DO.HISTORY
-                        self.rt.count([72])?;
+                        self.count_line(72)?;
                         // 72: CHOSEN = FIND(SUBJECT)
                         self.chosen = self.find(self.subject.clone())?;
                         // 73: IDENT(LINE) HISTORY(CHOSEN, LEN(0)) :S(READ)
-                        self.rt.count([73])?;
+                        self.count_line(73)?;
                         if self.line.is_empty() {
                             self.history(self.chosen.clone(), patterns::len(0)?)?;
                             continue;
                         }
 
                         // 74: WANTED = FAIL
-                        self.rt.count([74])?;
+                        self.count_line(74)?;
                         self.wanted = self.rt.keyword(Keyword::Fail);
                         loop {
                             // 75: HISTORY.WORD
-                            self.rt.count([76])?;
+                            self.count_line(76)?;
                             // 76: LINE DELIMITED('|') = :F(HISTORY.SHOW)
                             let value = self.line.clone();
                             let part = self.delimited("|".into())?;
                             let Some(found) = self.search(value.clone(), &part)? else { break };
                             self.line = found.remove();
                             // 77: WANTED = WANTED | CASELESS(ITEM) :(HISTORY.WORD)
-                            self.rt.count([77])?;
+                            self.count_line(77)?;
                             self.wanted =
                                 pattern(self.wanted.clone().or(self.caseless(self.item.clone())?));
                         }
 
                         // 78: HISTORY.SHOW
-                        self.rt.count([79])?;
+                        self.count_line(79)?;
                         // 79: HISTORY(CHOSEN, WANTED) :(READ)
                         self.history(self.chosen.clone(), self.wanted.clone())?;
                     }
                     b"DO.REPORT" => {
                         // 81: DO.REPORT
-                        self.rt.count([82])?;
+                        self.count_line(82)?;
                         // 82: DIFFER(REPORTS<UPPER(SUBJECT)>) :S($REPORTS<UPPER(SUBJECT)>)
-                        if self.reports.clone().lookup(self.upper(self.subject.clone())?)?.is_null()
-                        {
+                        if self.reports.clone().get(self.upper(self.subject.clone())?)?.is_empty() {
                             // 83: REJECT('there is no report on ' SUBJECT)
-                            self.rt.count([83])?;
+                            self.count_line(83)?;
                             self.reject(join(("there is no report on ", &self.subject)))?;
                             return Err(Fault::dormant().into());
                         }
-                        let item =
-                            self.reports.clone().lookup(self.upper(self.subject.clone())?)?;
+                        let item = self.reports.clone().get(self.upper(self.subject.clone())?)?;
                         match &*self.rt.label_name(item)? {
                             b"SHOW.BALANCES" => {
                                 // 84: SHOW.BALANCES
-                                self.rt.count([85])?;
+                                self.count_line(85)?;
                                 // 85: BALANCES() :(READ)
                                 self.balances()?;
                             }
                             b"SHOW.RESULTS" => {
                                 // 86: SHOW.RESULTS
-                                self.rt.count([87])?;
+                                self.count_line(87)?;
                                 // 87: RESULTS() :(READ)
                                 self.results()?;
                             }
                             b"SHOW.BUDGETS" => {
                                 // 88: SHOW.BUDGETS
-                                self.rt.count([89])?;
+                                self.count_line(89)?;
                                 // 89: BUDGETS() :(READ)
                                 self.budgets()?;
                             }
-                            _ => {
-                                return Err(Fault::UNDEFINED_LABEL.into());
-                            }
+                            _ => return Err(Fault::UNDEFINED_LABEL.into()),
                         }
                     }
                     b"DO.FORECAST" => {
                         // 91: DO.FORECAST
-                        self.rt.count([92])?;
+                        self.count_line(92)?;
                         // 92: UPPER(SUBJECT) POS(0) ('INCOME'
                         //    | 'EXPENSE') . SIDE RPOS(0) :F(UNKNOWN)
                         let upper = self.upper(self.subject.clone())?;
-                        if self
-                            .search(
-                                upper,
-                                pos(0)
-                                    .then("INCOME".or("EXPENSE").capture(var!(side)))
-                                    .then(rpos(0)),
-                            )?
-                            .is_none()
-                        {
+                        if !self.matches(
+                            upper,
+                            (pos(0), "INCOME".or("EXPENSE").capture(var!(side)), rpos(0)),
+                        )? {
                             break;
                         }
 
                         // 93: LINE POS(0) SPAN(DIGITS) RPOS(0) :F(UNKNOWN)
-                        self.rt.count([93])?;
-                        if self
-                            .search(
-                                self.line.clone(),
-                                pos(0).then(span(set!(DIGITS))).then(rpos(0)),
-                            )?
-                            .is_none()
-                        {
+                        self.count_line(93)?;
+                        if !self.matches(var!(line), (pos(0), span(set!(DIGITS)), rpos(0)))? {
                             break;
                         }
 
                         // 94: AHEAD = LINE * EVAL('TOTAL("' SIDE '")')
-                        self.rt.count([94])?;
+                        self.count_line(94)?;
                         let line = self.line.clone();
                         let choice = match &join(("TOTAL(\"", &self.side, "\")"))[..] {
-                            b"TOTAL(\"EXPENSE\")" => self.total("EXPENSE".into())?,
-                            _ => self.total("INCOME".into())?,
+                            b"TOTAL(\"EXPENSE\")" => Value::from(self.total("EXPENSE".into())?),
+                            _ => Value::from(self.total("INCOME".into())?),
                         };
-                        self.ahead = multiply(line, choice)?;
+                        self.ahead = (line * choice)?;
                         // 95: ROW(TITLE(SIDE) ' over ' LINE ' months', MONEY(AHEAD)) :(READ)
-                        self.rt.count([95])?;
+                        self.count_line(95)?;
                         let text =
                             join((self.title(self.side.clone())?, " over ", &self.line, " months"));
-                        let money = self.money(self.ahead.clone())?;
+                        let money = self.money(self.ahead)?;
                         self.row(text, money.into())?;
                     }
-                    _ => {
-                        return Err(Fault::UNDEFINED_LABEL.into());
-                    }
+                    _ => return Err(Fault::UNDEFINED_LABEL.into()),
                 }
             }
 
             // 47: UNKNOWN REJECT('this is not a command')
-            self.rt.count([47])?;
+            self.count_line(47)?;
             self.reject("this is not a command".into())?;
             return Err(Fault::dormant().into());
         }
 
         // 64: BAD.SETTING
-        self.rt.count([65])?;
+        self.count_line(65)?;
         // 65: REJECT('cannot set ' SUBJECT ' to ' LINE)
         self.reject(join(("cannot set ", &self.subject, " to ", &self.line)))?;
         Err(Fault::dormant().into())
@@ -483,9 +438,9 @@ impl Program {
 }
 
 // What is looked up by name: places in the settings' lists, taken as one.
-const DUMMY: Name = Name::variable(4);
-const JOURNAL: Name = Name::variable(6);
-const RECORDED: Name = Name::variable(7);
+const DUMMY: Name = symbol(4);
+const JOURNAL: Name = symbol(6);
+const RECORDED: Name = symbol(7);
 
 impl Host for Program {
     fn runtime(&mut self) -> &mut Runtime {
@@ -511,11 +466,10 @@ impl Host for Program {
     }
 }
 
-fn main() -> std::process::ExitCode {
+fn main() -> ExitCode {
     let settings = Settings {
-        dialect: Dialect::Csnobol4,
         files: &["ledger.sno", "text.inc", "money.inc", "books.inc", "reports.inc"],
-        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
+        lines: noted_lines!(),
         statements: 397,
         counts_statements: true,
         fields: &[b"WIDTH", b"RULE", b"LIMIT", b"NOTE", b"DUMMY"],

@@ -7,14 +7,14 @@ impl Program {
     /// reports.inc:2: `DEFINE('HEADING(TEXT)') :(HEADING.END)`
     fn heading(&mut self, text: Str) -> Result<()> {
         // reports.inc:3: HEADING OUTPUT =
-        self.rt.count([3])?;
+        self.count_line(3)?;
         self.rt.output("")?;
         // reports.inc:4: OUTPUT = CENTRE(TEXT, WIDTH)
-        self.rt.count([4])?;
+        self.count_line(4)?;
         let centre = self.centre(text, self.width.clone())?;
         self.rt.output(centre)?;
         // reports.inc:5: OUTPUT = DUPL(RULE, WIDTH) :(RETURN)
-        self.rt.count([5])?;
+        self.count_line(5)?;
         if let Some(value) = dupl_text(&self.rule, &self.width)? {
             self.rt.output(value)?;
         }
@@ -24,33 +24,33 @@ impl Program {
     /// reports.inc:8: `DEFINE('ROW(TEXT,FIGURE)') :(ROW.END)`
     pub fn row(&mut self, text: Str, figure: Value) -> Result<()> {
         // reports.inc:9: ROW OUTPUT = FIT(TEXT, WIDTH - 14) LPAD(FIGURE, 14) :(RETURN)
-        self.rt.count([9])?;
-        let fit = self.fit(text, subtract(&self.width, 14)?)?;
-        self.rt.output((fit, lpad(&figure, 14, "")?))?;
+        self.count_line(9)?;
+        let fit = self.fit(text, (&self.width - 14)?)?;
+        self.rt.output((fit, align_right(&figure, 14)?))?;
         Ok(())
     }
 
     /// reports.inc:12: `DEFINE('SECTION(SORT)IT') :(SECTION.END)`
-    fn section(&mut self, sort: Str) -> Result<Value> {
+    fn section(&mut self, sort: Str) -> Result<Number> {
         // reports.inc:13: SECTION IT = CHART
-        self.rt.count([13])?;
+        self.count_line(13)?;
         let mut it = self.chart.clone();
         loop {
             // reports.inc:14: SECTION.NEXT
-            self.rt.count([15, 16])?;
+            self.count_lines([15, 16])?;
             // reports.inc:15: IT = NEXT(IT)
-            it = NEXT.get(&it)?;
+            it = it.next()?;
             // reports.inc:16: IDENT(IT) :S(SECTION.SUM)
             if it.is_null() {
                 break;
             }
 
             // reports.inc:17: SAME(KIND(IT), SORT) NE(BALANCE(IT), 0) :F(SECTION.NEXT)
-            self.rt.count([17])?;
-            if ident(KIND.get(&it)?, &sort) && ne(BALANCE.get(&it)?, 0)? {
+            self.count_line(17)?;
+            if ident(it.kind()?, &sort) && it.balance()? != 0 {
                 // reports.inc:18: ROW('  ' TITLE(NAME(IT)), MONEY(WORTH(IT))) :(SECTION.NEXT)
-                self.rt.count([18])?;
-                let text = join(("  ", self.title(NAME.get(&it)?.into_text())?));
+                self.count_line(18)?;
+                let text = join(("  ", self.title(it.name()?)?));
                 let worth = self.worth(it.clone())?;
                 let money = self.money(worth)?;
                 self.row(text, money.into())?;
@@ -58,13 +58,13 @@ impl Program {
         }
 
         // reports.inc:19: SECTION.SUM
-        self.rt.count([20])?;
+        self.count_line(20)?;
         // reports.inc:20: SECTION = TOTAL(SORT)
         let section = self.total(sort.clone())?;
         // reports.inc:21: ROW('Total ' LOWER(SORT), MONEY(SECTION)) :(RETURN)
-        self.rt.count([21])?;
+        self.count_line(21)?;
         let text = join(("Total ", self.lower(sort)?));
-        let money = self.money(section.clone())?;
+        let money = self.money(section)?;
         self.row(text, money.into())?;
         Ok(section)
     }
@@ -72,17 +72,17 @@ impl Program {
     /// reports.inc:24: `DEFINE('BALANCES()NET') :(BALANCES.END)`
     pub fn balances(&mut self) -> Result<()> {
         // reports.inc:25: BALANCES
-        self.rt.count([26])?;
+        self.count_line(26)?;
         // reports.inc:26: HEADING('Balances')
         self.heading("Balances".into())?;
         // reports.inc:27: NET = SECTION('ASSET')
-        self.rt.count([27])?;
+        self.count_line(27)?;
         let mut net = self.section("ASSET".into())?;
         // reports.inc:28: NET = NET - SECTION('DEBT')
-        self.rt.count([28])?;
-        net = subtract(&net, self.section("DEBT".into())?)?;
+        self.count_line(28)?;
+        net = (net - self.section("DEBT".into())?)?;
         // reports.inc:29: ROW('Net worth', MONEY(NET)) :(RETURN)
-        self.rt.count([29])?;
+        self.count_line(29)?;
         let money = self.money(net)?;
         self.row("Net worth".into(), money.into())?;
         Ok(())
@@ -91,25 +91,25 @@ impl Program {
     /// reports.inc:32: `DEFINE('RESULTS()NET') :(RESULTS.END)`
     pub fn results(&mut self) -> Result<()> {
         // reports.inc:33: RESULTS HEADING('Income and expenses')
-        self.rt.count([33])?;
+        self.count_line(33)?;
         self.heading("Income and expenses".into())?;
         // reports.inc:34: NET = SECTION('INCOME')
-        self.rt.count([34])?;
+        self.count_line(34)?;
         let mut net = self.section("INCOME".into())?;
         // reports.inc:35: NET = NET - SECTION('EXPENSE')
-        self.rt.count([35])?;
-        net = subtract(&net, self.section("EXPENSE".into())?)?;
+        self.count_line(35)?;
+        net = (net - self.section("EXPENSE".into())?)?;
         // reports.inc:36: GE(NET, 0) ROW('Surplus', MONEY(NET)) :S(RETURN)
-        self.rt.count([36])?;
-        if ge(&net, 0)? {
+        self.count_line(36)?;
+        if net >= 0 {
             let money = self.money(net)?;
             self.row("Surplus".into(), money.into())?;
             return Ok(());
         }
 
         // reports.inc:37: ROW('Deficit', MONEY(-NET)) :(RETURN)
-        self.rt.count([37])?;
-        let money = self.money(negate(&net)?)?;
+        self.count_line(37)?;
+        let money = self.money(negate(net)?.cast())?;
         self.row("Deficit".into(), money.into())?;
         Ok(())
     }
@@ -118,92 +118,88 @@ impl Program {
     pub fn budgets(&mut self) -> Result<()> {
         let mut bar = Str::NULL;
         // reports.inc:41: BUDGETS HEADING('Budgets')
-        self.rt.count([41])?;
+        self.count_line(41)?;
         self.heading("Budgets".into())?;
         // reports.inc:42: IT = CHART
-        self.rt.count([42])?;
+        self.count_line(42)?;
         let mut it = self.chart.clone();
         loop {
             // reports.inc:43: BUDGETS.NEXT
-            self.rt.count([44, 45])?;
+            self.count_lines([44, 45])?;
             // reports.inc:44: IT = NEXT(IT)
-            it = NEXT.get(&it)?;
+            it = it.next()?;
             // reports.inc:45: IDENT(IT) :S(RETURN)
             if it.is_null() {
                 break;
             }
 
             // reports.inc:46: USED = SHARE(WORTH(IT), ALLOWANCE(IT)) :F(BUDGETS.NEXT)
-            self.rt.count([46])?;
+            self.count_line(46)?;
             let worth = self.worth(it.clone())?;
             let name = self.allowance(it.clone())?;
             let value = self.follow(name)?;
-            if let Some(used) = self.share(worth, value)? {
-                // reports.inc:47: BAR = DUPL('#', USED / 10)
-                self.rt.count([47, 48, 49])?;
-                if let Some(value) = dupl_text("#", divide(&used, 10)?)? {
-                    bar = value;
-                }
-
-                // reports.inc:48: BAR = GT(USED, 100) DUPL('#', 10) '!'
-                if gt(&used, 100)?
-                    && let Some(value) = dupl_text("#", 10)?
-                {
-                    bar = join((value, "!"));
-                }
-
-                // reports.inc:49: ROW(FIT(TITLE(NAME(IT)), 12) BAR, USED '%') :(BUDGETS.NEXT)
-                let title = self.title(NAME.get(&it)?.into_text())?;
-                let text = join((self.fit(title, 12.into())?, &bar));
-                self.row(text, join((&used, "%")).into())?;
+            let Some(used) = self.share(worth, value.cast())? else { continue };
+            // reports.inc:47: BAR = DUPL('#', USED / 10)
+            self.count_lines([47, 48, 49])?;
+            if let Some(value) = dupl_text("#", (used / 10)?)? {
+                bar = value;
             }
+
+            // reports.inc:48: BAR = GT(USED, 100) DUPL('#', 10) '!'
+            if used > 100 {
+                bar = join((repeated("#", 10)?, "!"));
+            }
+
+            // reports.inc:49: ROW(FIT(TITLE(NAME(IT)), 12) BAR, USED '%') :(BUDGETS.NEXT)
+            let title = self.title(it.name()?)?;
+            let text = join((self.fit(title, 12.into())?, &bar));
+            self.row(text, join((used, "%")).into())?;
         }
         Ok(())
     }
 
     // One account's postings, or those of them whose memo matches.
     /// reports.inc:53: `DEFINE('HISTORY(IT,FILTER)LINE,RUNNING,STEP') :(HISTORY.END)`
-    pub fn history(&mut self, it: Value, filter: Value) -> Result<()> {
+    pub fn history(&mut self, it: Account, filter: Value) -> Result<()> {
         // reports.inc:54: HISTORY HEADING(TITLE(NAME(IT)))
-        self.rt.count([54])?;
-        let title = self.title(NAME.get(&it)?.into_text())?;
+        self.count_line(54)?;
+        let title = self.title(it.name()?)?;
         self.heading(title)?;
         // reports.inc:55: LINE = FIRST(IT)
-        self.rt.count([55, 56])?;
-        let mut line = FIRST.get(&it)?;
+        self.count_lines([55, 56])?;
+        let mut line = it.first()?;
         // reports.inc:56: RUNNING = 0
-        let mut running: Value = 0.into();
+        let mut running: Number = 0.into();
         loop {
             // reports.inc:57: HISTORY.NEXT
-            self.rt.count([58])?;
+            self.count_line(58)?;
             // reports.inc:58: IDENT(LINE) :S(HISTORY.SUM)
             if line.is_null() {
                 break;
             }
 
             // reports.inc:59: MEMO(LINE) FILTER :F(HISTORY.SKIP)
-            self.rt.count([59])?;
-            if self.search(subject(MEMO.get(&line)?)?, &filter)?.is_some() {
+            self.count_line(59)?;
+            if self.matches(line.memo()?, &filter)? {
                 // reports.inc:60: STEP = SIGNS<KIND(IT)> * CENTS(LINE)
-                self.rt.count([60, 61, 62])?;
-                let step =
-                    multiply(to_integer(self.signs.lookup(KIND.get(&it)?)?)?, CENTS.get(&line)?)?;
+                self.count_lines([60, 61, 62])?;
+                let step = (self.signs.get(it.kind()?)? * line.cents()?)?;
                 // reports.inc:61: RUNNING = RUNNING + STEP
-                running = add(&running, &step)?;
+                running = (running + step)?;
                 // reports.inc:62: ROW(SHOWN(DAY(LINE)) ' ' MEMO(LINE), MONEY(STEP))
-                let text = join((self.shown(DAY.get(&line)?)?, " ", MEMO.get(&line)?));
+                let text = join((self.shown(line.day()?)?, " ", line.memo()?));
                 let money = self.money(step)?;
                 self.row(text, money.into())?;
             }
 
             // reports.inc:63: HISTORY.SKIP
-            self.rt.count([64])?;
+            self.count_line(64)?;
             // reports.inc:64: LINE = LATER(LINE) :(HISTORY.NEXT)
-            line = LATER.get(&line)?;
+            line = line.later()?;
         }
 
         // reports.inc:65: HISTORY.SUM
-        self.rt.count([66])?;
+        self.count_line(66)?;
         // reports.inc:66: ROW('In all', MONEY(RUNNING)) :(RETURN)
         let money = self.money(running)?;
         self.row("In all".into(), money.into())?;
@@ -214,41 +210,43 @@ impl Program {
     /// reports.inc:70: `DEFINE('AUDIT()LINE,FIELDS,N,SUMS,IT,FAULTS') :(AUDIT.END)`
     pub fn audit(&mut self) -> Result<bool> {
         // reports.inc:71: AUDIT HEADING('Audit')
-        self.rt.count([71])?;
+        self.count_line(71)?;
         self.heading("Audit".into())?;
         // reports.inc:72: ENDFILE(10)
-        self.rt.count([72])?;
+        self.count_line(72)?;
         self.rt.close_unit(10)?;
         // reports.inc:73: READ.FROM(.RECORDED, 11, 'journal.txt') :F(FRETURN)
-        self.rt.count([73])?;
+        self.count_line(73)?;
         if !self.read_from("RECORDED".into(), 11, "journal.txt".into())? {
             return Ok(false);
         }
 
         // reports.inc:74: SUMS = TABLE()
-        self.rt.count([74, 75, 76])?;
-        let sums = Value::table();
+        self.count_lines([74, 75, 76])?;
+        let sums: Table<Str, Number> = Table::new();
         // reports.inc:75: FIELDS = ARRAY(5)
-        let fields = array(5, "")?;
+        let fields: Array<Str> = Array::new(5)?;
         // reports.inc:76: COLUMN = DELIMITED('|')
         self.column = self.delimited("|".into())?;
         loop {
             // reports.inc:77: AUDIT.LINE
-            self.rt.count([78])?;
+            self.count_line(78)?;
             // reports.inc:78: LINE = RECORDED :F(AUDIT.SUMS)
             let Some(mut line) = self.rt.read_line(&RECORDED)? else { break };
             // reports.inc:79: N = 0
-            self.rt.count([79])?;
+            self.count_line(79)?;
             let mut n: i64 = 0;
             loop {
                 // reports.inc:80: AUDIT.FIELD
-                self.rt.count([81])?;
+                self.count_line(81)?;
                 // reports.inc:81: LINE COLUMN = :F(AUDIT.POST)
                 let part = self.column.clone();
-                let Some(found) = self.search(line, &part)? else { break };
-                line = found.remove();
+                if !self.cut(&mut line, &part)? {
+                    break;
+                }
+
                 // reports.inc:82: N = N + 1
-                self.rt.count([82, 83])?;
+                self.count_lines([82, 83])?;
                 n += 1;
                 // reports.inc:83: FIELDS<N> = ITEM :S(AUDIT.FIELD)
                 if !fields.set(n, &self.item)? {
@@ -257,13 +255,13 @@ impl Program {
             }
 
             // reports.inc:84: AUDIT.POST
-            self.rt.count([85, 86])?;
+            self.count_lines([85, 86])?;
             // reports.inc:85: SUMS<FIELDS<2>> = SUMS<FIELDS<2>> - FIELDS<4>
             if let Some(item) = fields.get(2)?
                 && let element = sums.entry(item)?
                 && let Some(next_item) = fields.get(4)?
             {
-                element.set(subtract(element.get(), next_item)?);
+                element.set((element.get() - next_item)?);
             }
 
             // reports.inc:86: SUMS<FIELDS<3>> = SUMS<FIELDS<3>> + FIELDS<4> :(AUDIT.LINE)
@@ -271,47 +269,46 @@ impl Program {
                 && let element = sums.entry(item)?
                 && let Some(next_item) = fields.get(4)?
             {
-                element.set(add(element.get(), next_item)?);
+                element.set((element.get() + next_item)?);
             }
         }
 
         // reports.inc:87: AUDIT.SUMS
-        self.rt.count([88, 89])?;
+        self.count_lines([88, 89])?;
         // reports.inc:88: IT = CHART
         let mut it = self.chart.clone();
         // reports.inc:89: FAULTS = 0
         let mut faults: i64 = 0;
         loop {
             // reports.inc:90: AUDIT.NEXT
-            self.rt.count([91, 92])?;
+            self.count_lines([91, 92])?;
             // reports.inc:91: IT = NEXT(IT)
-            it = NEXT.get(&it)?;
+            it = it.next()?;
             // reports.inc:92: IDENT(IT) :S(AUDIT.DONE)
             if it.is_null() {
                 break;
             }
 
             // reports.inc:93: EQ(SUMS<NAME(IT)>, BALANCE(IT)) :S(AUDIT.NEXT)
-            self.rt.count([93])?;
-            if !eq(sums.lookup(NAME.get(&it)?)?, BALANCE.get(&it)?)? {
+            self.count_line(93)?;
+            if sums.get(it.name()?)? != it.balance()? {
                 // reports.inc:94: FAULTS = FAULTS + 1
-                self.rt.count([94, 95])?;
+                self.count_lines([94, 95])?;
                 faults += 1;
                 // reports.inc:95: ROW(TITLE(NAME(IT)) ' is out by', MONEY(BALANCE(IT) -
                 //    SUMS<NAME(IT)>)) :(AUDIT.NEXT)
-                let text = join((self.title(NAME.get(&it)?.into_text())?, " is out by"));
-                let money =
-                    self.money(subtract(BALANCE.get(&it)?, sums.lookup(NAME.get(&it)?)?)?)?;
+                let text = join((self.title(it.name()?)?, " is out by"));
+                let money = self.money((it.balance()? - sums.get(it.name()?)?)?)?;
                 self.row(text, money.into())?;
             }
         }
 
         // reports.inc:97: AUDIT.DONE
-        self.rt.count([98])?;
+        self.count_line(98)?;
         // reports.inc:98: ROW('Entries', ENTRIES)
         self.row("Entries".into(), self.entries.into())?;
         // reports.inc:99: ROW('Accounts out of step', FAULTS) :(RETURN)
-        self.rt.count([99])?;
+        self.count_line(99)?;
         self.row("Accounts out of step".into(), faults.into())?;
         Ok(true)
     }

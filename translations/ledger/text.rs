@@ -23,14 +23,14 @@ impl Program {
     /// text.inc:9: `DEFINE('UPPER(UPPER)') :(UPPER.END)`
     pub fn upper(&mut self, upper: Str) -> Result<Str> {
         // text.inc:10: UPPER UPPER = REPLACE(UPPER, &LCASE, &UCASE) :(RETURN)
-        self.rt.count([10])?;
+        self.count_line(10)?;
         mapping!(LCASE, UCASE).apply(&upper).located()
     }
 
     /// text.inc:13: `DEFINE('LOWER(LOWER)') :(LOWER.END)`
     pub fn lower(&mut self, lower: Str) -> Result<Str> {
         // text.inc:14: LOWER LOWER = REPLACE(LOWER, &UCASE, &LCASE) :(RETURN)
-        self.rt.count([14])?;
+        self.count_line(14)?;
         mapping!(UCASE, LCASE).apply(&lower).located()
     }
 
@@ -38,28 +38,28 @@ impl Program {
     pub fn title(&mut self, mut text: Str) -> Result<Str> {
         let mut first = Str::NULL;
         // text.inc:18: TITLE TEXT LEN(1) . FIRST = :F(RETURN)
-        self.rt.count([18])?;
-        let Some(found) = self.search(text, len(1).capture(&mut first))? else {
+        self.count_line(18)?;
+        if !self.cut(&mut text, len(1).capture(&mut first))? {
             return Ok(Str::NULL);
-        };
-        text = found.remove();
+        }
+
         // text.inc:19: TITLE = UPPER(FIRST) LOWER(TEXT) :(RETURN)
-        self.rt.count([19])?;
+        self.count_line(19)?;
         Ok(join((self.upper(first)?, self.lower(text)?)))
     }
 
     // The text, cut or padded to a width.
     /// text.inc:23: `DEFINE('FIT(FIT,WIDTH)') :(FIT.END)`
-    pub fn fit(&mut self, mut fit: Str, width: Value) -> Result<Str> {
+    pub fn fit(&mut self, mut fit: Str, width: Number) -> Result<Str> {
         // text.inc:24: FIT FIT = LE(LENGTH(FIT), WIDTH) RPAD(FIT, WIDTH) :S(RETURN)
-        self.rt.count([24])?;
-        if le(fit.size(), &width)? {
-            return rpad(&fit, &width, "").located();
+        self.count_line(24)?;
+        if fit.size() <= width {
+            return align_left(&fit, width).located();
         }
 
         // text.inc:25: FIT = SUBSTR(FIT, 1, WIDTH - 1) '~' :(RETURN)
-        self.rt.count([25])?;
-        if let Some(value) = substr(&fit, 1, subtract(&width, 1)?)? {
+        self.count_line(25)?;
+        if let Some(value) = substr(&fit, 1, (width - 1)?)? {
             fit = join((value, "~"));
         }
         Ok(fit)
@@ -68,13 +68,13 @@ impl Program {
     /// text.inc:28: `DEFINE('CENTRE(TEXT,WIDTH)') :(CENTRE.END)`
     pub fn centre(&mut self, text: Str, width: Value) -> Result<Str> {
         // text.inc:29: CENTRE CENTRE = DUPL(' ', (WIDTH - LENGTH(TEXT)) / 2) TEXT :S(RETURN)
-        self.rt.count([29])?;
-        if let Some(value) = dupl_text(" ", divide(subtract(&width, text.size())?, 2)?)? {
+        self.count_line(29)?;
+        if let Some(value) = dupl_text(" ", ((&width - text.size())? / 2)?)? {
             return Ok(join((value, &text)));
         }
 
         // text.inc:30: CENTRE = TEXT :(RETURN)
-        self.rt.count([30])?;
+        self.count_line(30)?;
         Ok(text)
     }
 
@@ -83,21 +83,26 @@ impl Program {
     pub fn caseless(&mut self, mut word_var: Str) -> Result<Value> {
         let mut letter = Str::NULL;
         // text.inc:35: CASELESS
-        self.rt.count([36])?;
+        self.count_line(36)?;
         // text.inc:36: CASELESS = LEN(0)
         let mut caseless = patterns::len(0)?;
         loop {
             // text.inc:37: CASELESS.NEXT
-            self.rt.count([38])?;
+            self.count_line(38)?;
             // text.inc:38: WORD LEN(1) . LETTER = :F(RETURN)
-            let Some(found) = self.search(word_var, len(1).capture(&mut letter))? else { break };
-            word_var = found.remove();
+            if !self.cut(&mut word_var, len(1).capture(&mut letter))? {
+                break;
+            }
+
             // text.inc:39: CASELESS = CASELESS ANY(UPPER(LETTER) LOWER(LETTER)) :(CASELESS.NEXT)
-            self.rt.count([39])?;
-            caseless = pattern(caseless.then(any(characters(
-                Builtin::Any,
-                join((self.upper(letter.clone())?, self.lower(letter.clone())?)),
-            )?)));
+            self.count_line(39)?;
+            caseless = pattern((
+                caseless,
+                any(characters(
+                    Builtin::Any,
+                    join((self.upper(letter.clone())?, self.lower(letter.clone())?)),
+                )?),
+            ));
         }
         Ok(caseless)
     }
@@ -106,28 +111,25 @@ impl Program {
     /// text.inc:43: `DEFINE('DELIMITED(SEPARATOR)') :(DELIMITED.END)`
     pub fn delimited(&mut self, separator: Str) -> Result<Value> {
         // text.inc:44: DELIMITED
-        self.rt.count([45])?;
+        self.count_line(45)?;
         // text.inc:45: DELIMITED = POS(0) (BREAK(SEPARATOR) . ITEM SEPARATOR
         //    | (LEN(1) REM) . ITEM) :(RETURN)
-        Ok(pattern(
-            pos(0).then(
-                upto(characters(Builtin::Break, &separator)?)
-                    .capture(var!(item))
-                    .then(separator.clone())
-                    .or(len(1).then(rem()).capture(var!(item))),
-            ),
-        ))
+        Ok(pattern((
+            pos(0),
+            (upto(characters(Builtin::Break, &separator)?).capture(var!(item)), separator.clone())
+                .or((len(1), rem()).capture(var!(item))),
+        )))
     }
 
     // Assigns during a match, as in P . *GIVE(.X,1).
     /// text.inc:50: `DEFINE('GIVE(NAME,VALUE)') :(GIVE.END)`
     pub fn give(&mut self, name: Str, value: Value) -> Result<Name> {
         // text.inc:51: GIVE $NAME = VALUE
-        self.rt.count([51])?;
+        self.count_line(51)?;
         let next_name = self.rt.name(&name)?;
         self.store(&next_name, value)?;
         // text.inc:52: GIVE = .DUMMY :(NRETURN)
-        self.rt.count([52])?;
+        self.count_line(52)?;
         Ok(DUMMY)
     }
 
@@ -135,26 +137,26 @@ impl Program {
     /// text.inc:56: `DEFINE('FORMULA(NAME,PARAMETERS,BODY)') :(FORMULA.END)`
     pub fn formula(&mut self, _name: Str, _parameters: Str, _body: Str) -> Result<()> {
         // text.inc:57: FORMULA DEFINE(NAME '(' PARAMETERS ')')
-        self.rt.count([57, 58])?;
+        self.count_lines([57, 58])?;
         // text.inc:58: CODE(NAME ' ' NAME ' = ' BODY ' :S(RETURN)F(FRETURN)') :(RETURN)
         Ok(())
     }
 
     /// text.inc:57: `FORMULA DEFINE(NAME '(' PARAMETERS ')')`
-    pub fn magnitude(&mut self, n: Value) -> Result<Option<Value>> {
+    pub fn magnitude(&mut self, n: Number) -> Result<Option<Number>> {
         // text.inc:58: MAGNITUDE MAGNITUDE = (LT(N, 0) -N, N) :S(RETURN)F(FRETURN)
-        self.rt.count([58])?;
-        let choice = if lt(&n, 0)? { negate(&n)? } else { n };
-        Ok(Some(choice))
+        self.count_line(58)?;
+        let choice = if n < 0 { negate(n)? } else { Value::from(n) };
+        Ok(Some(choice.cast()))
     }
 
     /// text.inc:57: `FORMULA DEFINE(NAME '(' PARAMETERS ')')`
-    pub fn share(&mut self, part: Value, whole: Value) -> Result<Option<Value>> {
+    pub fn share(&mut self, part: Number, whole: Number) -> Result<Option<Number>> {
         // text.inc:58: SHARE SHARE = NE(WHOLE, 0) (200 * PART + WHOLE) / 2 * WHOLE
         //    :S(RETURN)F(FRETURN)
-        self.rt.count([58])?;
-        if ne(&whole, 0)? {
-            return Ok(Some(divide(add(multiply(200, &part)?, &whole)?, multiply(2, &whole)?)?));
+        self.count_line(58)?;
+        if whole != 0 {
+            return Ok(Some((((200 * part)? + whole)? / (2 * whole)?)?));
         }
         Ok(None)
     }
@@ -163,7 +165,6 @@ impl Program {
     /// text.inc:62: `DEFINE('WATCH(NAME)')`
     pub fn watch(&mut self, name: Str) -> Result<()> {
         // text.inc:64: WATCH &TRACE = 1000
-        self.rt.count([64, 65])?;
         self.rt.set(Keyword::Trace, 1000)?;
         // text.inc:65: TRACE(NAME) :(RETURN)
         self.rt.trace(&name)?;

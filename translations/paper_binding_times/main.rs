@@ -19,17 +19,17 @@ fn p1() -> impl Pattern<Program> {
 
 /// 4: `Q = P 'A'`
 fn q() -> impl Pattern<Program> {
-    p1().then('A')
+    (p1(), 'A')
 }
 
 /// 5: `R = *P 'B'`
 fn r() -> impl Pattern<Program> {
-    var!(p).then('B')
+    (var!(p), 'B')
 }
 
 /// 6: `P = LEN(*N)`
 fn p2() -> impl Pattern<Program> {
-    defer(|p: &mut Program| Ok(len(deferred_count(Builtin::Len, p.n)?)))
+    len(deferred(var!(n)))
 }
 
 #[derive(Default)]
@@ -50,17 +50,17 @@ impl Program {
         // 7: N = N + 1
         self.n += 1;
         // 8: 'wxyz' P . OUTPUT
-        self.search("wxyz".into(), p2().capture_later(Write::Output))?;
+        self.matches("wxyz", p2().capture_later(Write::Output))?;
         // 9: 'wxyzA' Q . OUTPUT
-        self.search("wxyzA".into(), q().capture_later(Write::Output))?;
+        self.matches("wxyzA", q().capture_later(Write::Output))?;
         // 10: 'wxyzB' R . OUTPUT
-        self.search("wxyzB".into(), r().capture_later(Write::Output))?;
+        self.matches("wxyzB", r().capture_later(Write::Output))?;
         // 11: N = N + 1
         self.n += 1;
         // 12: 'wxyzA' Q . OUTPUT
-        self.search("wxyzA".into(), q().capture_later(Write::Output))?;
+        self.matches("wxyzA", q().capture_later(Write::Output))?;
         // 13: 'wxyzB' R . OUTPUT
-        self.search("wxyzB".into(), r().capture_later(Write::Output))?;
+        self.matches("wxyzB", r().capture_later(Write::Output))?;
         Ok(())
     }
 }
@@ -71,11 +71,10 @@ impl Host for Program {
     }
 }
 
-fn main() -> std::process::ExitCode {
+fn main() -> ExitCode {
     let settings = Settings {
-        dialect: Dialect::Csnobol4,
         files: &["paper_binding_times.sno"],
-        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
+        lines: noted_lines!(),
         ..Settings::DEFAULT
     };
     run(settings, Program::main)

@@ -7,16 +7,13 @@ use snobol::*;
 
 /// 3: `NEXTBL = BREAK(' ') @L SPAN(' ') @M *NEXTBL`
 fn nextbl() -> Rule<Program> {
-    rule(|| upto(' ').then(cursor(var!(l))).then(span(' ')).then(cursor(var!(m))).then(nextbl()))
+    rule(|| (upto(' '), cursor(var!(l)), span(' '), cursor(var!(m)), nextbl()))
 }
 
 /// 4: `LOCBL = POS(0) @L @M NEXTBL | *GT(M, 0)`
 fn locbl() -> impl Pattern<Program> {
-    pos(0)
-        .then(cursor(var!(l)))
-        .then(cursor(var!(m)))
-        .then(nextbl())
-        .or(defer(|p: &mut Program| Ok(to_integer(&p.m)? > 0)))
+    (pos(0), cursor(var!(l)), cursor(var!(m)), nextbl())
+        .or(defer(|p: &mut Program| Ok(p.m.integer() > 0)))
 }
 
 #[derive(Default)]
@@ -31,25 +28,19 @@ impl Program {
         // 5: TEXT = 'Locate the last blank in this sentence'
         let mut text: Str = "Locate the last blank in this sentence".into();
         // 6: TEXT LOCBL
-        self.search_anchored(text, locbl())?;
+        self.matches_anchored(&text, locbl())?;
         // 7: OUTPUT = L ' ' M
         self.rt.output((&self.l, " ", &self.m))?;
         // 8: TEXT = 'two   gaps  here'
         text = "two   gaps  here".into();
         // 9: TEXT LOCBL = '>'
-        if let Some(found) = self.search_anchored(text.clone(), locbl())? {
-            text = found.replace(">")?;
-        }
-
+        self.substitute_anchored(&mut text, locbl(), ">")?;
         // 10: OUTPUT = L ' ' M ' ' TEXT
         self.rt.output((&self.l, " ", &self.m, " ", &text))?;
         // 11: TEXT = 'unbroken'
         text = "unbroken".into();
         // 12: TEXT LOCBL = '>'
-        if let Some(found) = self.search_anchored(text.clone(), locbl())? {
-            text = found.replace(">")?;
-        }
-
+        self.substitute_anchored(&mut text, locbl(), ">")?;
         // 13: OUTPUT = L ' ' M ' ' TEXT
         self.rt.output((&self.l, " ", &self.m, " ", &text))?;
         Ok(())
@@ -62,12 +53,8 @@ impl Host for Program {
     }
 }
 
-fn main() -> std::process::ExitCode {
-    let settings = Settings {
-        dialect: Dialect::Csnobol4,
-        files: &["paper_last_blank.sno"],
-        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
-        ..Settings::DEFAULT
-    };
+fn main() -> ExitCode {
+    let settings =
+        Settings { files: &["paper_last_blank.sno"], lines: noted_lines!(), ..Settings::DEFAULT };
     run(settings, Program::main)
 }

@@ -7,10 +7,14 @@ use snobol::*;
 
 /// 7: `DATA('NODE(KEY,COUNT,LEFT,RIGHT)')`
 static NODE: RecordType = RecordType::new(b"NODE", &[b"KEY", b"COUNT", b"LEFT", b"RIGHT"]);
-static KEY: Field = Field::new(&[(&NODE, 0)]);
-static COUNT: Field = Field::new(&[(&NODE, 1)]);
-static LEFT: Field = Field::new(&[(&NODE, 2)]);
-static RIGHT: Field = Field::new(&[(&NODE, 3)]);
+record! {
+    struct Node: NODE {
+        key: Str,
+        count: i64 => set_count,
+        left: Node => set_left,
+        right: Node => set_right,
+    }
+}
 
 #[derive(Default)]
 struct Program {
@@ -19,7 +23,7 @@ struct Program {
 
 impl Program {
     fn main(&mut self) -> Result<()> {
-        let mut root = Value::NULL;
+        let mut root = Node::NULL;
         // 27: READ ROOT = ENTER(ROOT, INPUT) :S(READ)
         while let Some(line) = self.rt.input_trimmed()? {
             root = self.enter(root, line)?;
@@ -32,57 +36,56 @@ impl Program {
 
     // ENTER returns the tree T with WORD entered in it.
     /// 8: `DEFINE('ENTER(T,WORD)')`
-    fn enter(&mut self, mut t: Value, word: Str) -> Result<Value> {
+    fn enter(&mut self, mut t: Node, word: Str) -> Result<Node> {
         // 13: ENTER ENTER = IDENT(T) NODE(WORD, 1) :S(RETURN)
         if t.is_null() {
-            return Ok(NODE.make([word.into(), 1.into(), Value::NULL, Value::NULL]));
+            return Ok(Node::new(&word, 1, Null, Null));
         }
 
         // 14: ENTER = T
         let enter = t.clone();
         // 15: SEARCH COUNT(T) = IDENT(WORD, KEY(T)) COUNT(T) + 1 :S(RETURN)
         loop {
-            let field = COUNT.element(&t)?;
-            if ident(&word, KEY.get(&t)?) {
-                field.set(field.get().integer() + 1);
+            if ident(&word, t.key()?) {
+                t.set_count(t.count()? + 1)?;
                 break;
             }
 
             // 16: LGT(WORD, KEY(T)) :S(HIGHER)
-            if lgt(&word, KEY.get(&t)?)? {
+            if lgt(&word, t.key()?)? {
                 // 19: HIGHER T = DIFFER(RIGHT(T)) RIGHT(T) :S(SEARCH)
-                if !RIGHT.get(&t)?.is_null() {
-                    t = RIGHT.get(&t)?;
+                if !t.right()?.is_null() {
+                    t = t.right()?;
                     continue;
                 }
 
                 // 20: RIGHT(T) = NODE(WORD, 1) :(RETURN)
-                RIGHT.set(&t, NODE.make([word.into(), 1.into(), Value::NULL, Value::NULL]))?;
+                t.set_right(Node::new(&word, 1, Null, Null))?;
                 return Ok(enter);
             }
 
             // 17: T = DIFFER(LEFT(T)) LEFT(T) :S(SEARCH)
-            if LEFT.get(&t)?.is_null() {
+            if t.left()?.is_null() {
                 // 18: LEFT(T) = NODE(WORD, 1) :(RETURN)
-                LEFT.set(&t, NODE.make([word.into(), 1.into(), Value::NULL, Value::NULL]))?;
+                t.set_left(Node::new(&word, 1, Null, Null))?;
                 return Ok(enter);
             }
-            t = LEFT.get(&t)?;
+            t = t.left()?;
         }
         Ok(enter)
     }
 
     /// 9: `DEFINE('WALK(T,DEPTH)') :(READ)`
-    fn walk(&mut self, t: Value, depth: i64) -> Result<()> {
+    fn walk(&mut self, t: Node, depth: i64) -> Result<()> {
         // 22: WALK IDENT(T) :S(RETURN)
         check_stack()?;
         if !t.is_null() {
             // 23: WALK(LEFT(T), DEPTH + 1)
-            self.walk(LEFT.get(&t)?, depth + 1)?;
+            self.walk(t.left()?, depth + 1)?;
             // 24: OUTPUT = KEY(T) ' ' COUNT(T) ' ' DEPTH
-            self.rt.output((KEY.get(&t)?, " ", COUNT.get(&t)?, " ", depth))?;
+            self.rt.output((t.key()?, " ", t.count()?, " ", depth))?;
             // 25: WALK(RIGHT(T), DEPTH + 1) :(RETURN)
-            self.walk(RIGHT.get(&t)?, depth + 1)?;
+            self.walk(t.right()?, depth + 1)?;
         }
         Ok(())
     }
@@ -94,12 +97,7 @@ impl Host for Program {
     }
 }
 
-fn main() -> std::process::ExitCode {
-    let settings = Settings {
-        dialect: Dialect::Csnobol4,
-        files: &["tree.sno"],
-        lines: include!(concat!(env!("OUT_DIR"), "/lines.rs")),
-        ..Settings::DEFAULT
-    };
+fn main() -> ExitCode {
+    let settings = Settings { files: &["tree.sno"], lines: noted_lines!(), ..Settings::DEFAULT };
     run(settings, Program::main)
 }

@@ -13,8 +13,8 @@ use crate::analysis::Analysis;
 use crate::analysis::names::calls::Call;
 use crate::analysis::names::needs::LAST_PLACE;
 use crate::analysis::names::scope::Nature;
-use crate::analysis::source::occurrence::Occurrence;
-use crate::runtime::Keyword;
+use crate::analysis::source::occurrence::{Occurrence, Role};
+use crate::runtime::{Builtin, Effect, Keyword};
 use crate::syntax::ast::ExprKind;
 
 /// The statements of each run that is counted, by the node where it starts.
@@ -46,12 +46,24 @@ impl Runs {
             let wanted: Vec<NodeId> = wanted.into_iter().map(|node| starts[node.index()]).collect();
             runs.retain(|start, _| wanted.contains(start));
         }
-        runs.retain(|_, statements| !statements.is_empty());
+        let is_wanted = |&statement: &usize| {
+            !analysis.is_dormant(statement)
+                && (!needs.notes_only_for_traces || may_be_traced(analysis, statement))
+        };
+        runs.retain(|_, statements| statements.iter().any(is_wanted));
         Self(runs)
     }
 }
 
 impl Analysis<'_> {
+    /// Whether it is proved never to run, and so need not be counted or have its errors trapped.
+    pub fn is_dormant(&self, statement: usize) -> bool {
+        self.source.program.statements[statement]
+            .body
+            .as_ref()
+            .is_some_and(|body| !self.solution.reaches(body.id))
+    }
+
     pub fn is_counted(&self, statement: usize) -> bool {
         let it = &self.written[statement];
         let has_code = it.body.is_some() || it.on_success.is_some() || it.on_failure.is_some();
@@ -109,6 +121,17 @@ fn may_see_count(analysis: &Analysis, occurrence: &Occurrence) -> bool {
             && !matches!(analysis.calls.of(occurrence.expr), Some(Call::Declare(_)))
         || goes_by_name(analysis, occurrence)
         || nature(analysis, occurrence) == Nature::Watched
+}
+
+fn may_be_traced(analysis: &Analysis, statement: usize) -> bool {
+    analysis.source.occurrences[statement].iter().any(|it| {
+        let is_stored = matches!(it.role, Role::Captured { .. } | Role::Cursor);
+        matches!(it.expr.kind, ExprKind::Match { .. })
+            || analysis.solution.runs_code(it.expr.id)
+            || goes_by_name(analysis, it)
+            || !is_stored && !matches!(nature(analysis, it), Nature::Ordinary | Nature::Primitive(_))
+            || matches!(analysis.calls.of(it.expr), Some(Call::Builtin(builtin)) if builtin.signature().effect == Effect::Anything || *builtin == Builtin::Value)
+    })
 }
 
 fn may_show(analysis: &Analysis, occurrence: &Occurrence) -> bool {

@@ -28,6 +28,8 @@ pub struct Needs {
     /// Something that is not a plain read asks where control is, so every run must say.
     pub notes_all_lines: Cause,
     pub notes_lines: Cause,
+    /// Nothing but the trace of a variable can show where control is.
+    pub notes_only_for_traces: bool,
     /// Something can happen between any two statements, so each is counted by itself.
     pub steps_singly: Cause,
     pub counts_failures: Cause,
@@ -115,6 +117,11 @@ impl Needs {
             limits_statements: limit.or(open_to_text),
             notes_lines: notes_all_lines.or(reads(&LAST_PLACE)).or(steps_singly),
             notes_all_lines,
+            notes_only_for_traces: counts_statements
+                .or(indirect_place)
+                .or(reads(&LAST_PLACE))
+                .is_none()
+                && traces.is_some(),
             steps_singly,
             counts_failures,
             traps_errors,

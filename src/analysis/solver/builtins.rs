@@ -6,7 +6,7 @@ use super::definitions::{DefinitionId, Meaning};
 use super::form::Bytes;
 use super::texts::Texts;
 use super::tree::Operation;
-use super::value::{Cell, Object, UNKNOWN, Value};
+use super::value::{Object, UNKNOWN, Value};
 use super::variables::{Place, switch_settings};
 use crate::analysis::values::facts::builtin_types;
 use crate::ir::Types;
@@ -45,9 +45,9 @@ impl Solver<'_> {
             B::Ident | B::Differ => return succeeds_if(self.compare(builtin, call)),
             B::Code => self.compile_code(&first),
             B::Convert => self.convert(call.id, &first, &second),
-            B::Array => self.aggregate(Object::Array(call.id), &second),
-            B::Table => self.aggregate(Object::Table(call.id), &third.or(&Value::null())),
-            B::Sort | B::Rsort => self.rearranged(Object::Array(call.id), &first),
+            B::Array => self.new_array(call.id, &first, &second),
+            B::Table => self.new_table(call.id, &third),
+            B::Sort | B::Rsort => self.array_of_rows(call.id, &first),
             B::Copy | B::Vdiffer => {
                 self.solution.compares_patterns |=
                     (first.types & second.types).meets(Types::PATTERN);
@@ -102,6 +102,7 @@ impl Solver<'_> {
         let every_variable = Place::Named(Value::any(Types::STRING));
         match builtin {
             B::Input | B::Output | B::Detach => self.associate(builtin, &first),
+            B::Freeze => self.note_listed(&first),
             B::Unload => self.unload(&first),
             B::Trace => self.trace(call),
             B::Setexit => self.set_exit(&first),
@@ -231,31 +232,6 @@ impl Solver<'_> {
         Value::strings(Texts::listing(names))
     }
 
-    fn aggregate(&mut self, object: Object, contents: &Value) -> Value {
-        let id = self.object(object);
-        self.add_to(Cell::Element(id), contents);
-        self.value_of(object)
-    }
-
-    /// An aggregate that is made of the keys and elements of another.
-    fn rearranged(&mut self, object: Object, source: &Value) -> Value {
-        let mut contents =
-            if matches!(object, Object::Table(_)) { Value::null() } else { Value::default() };
-        for id in self.restricted(source, Types::ARRAY | Types::TABLE).objects {
-            contents.include(&self.cell(Cell::Key(id)));
-            contents.include(&if id == UNKNOWN {
-                Value::anything()
-            } else {
-                self.cell(Cell::Element(id))
-            });
-        }
-        if let Object::Table(_) = object {
-            let id = self.object(object);
-            self.add_to(Cell::Key(id), &contents);
-        }
-        self.aggregate(object, &contents)
-    }
-
     fn convert(&mut self, id: ExprId, value: &Value, target: &Value) -> Value {
         let wants = |name: &str| target.texts.admits_in_any_case(name.as_bytes());
         // A type that is not spelled out is taken to compile text only if some literal names it.
@@ -285,10 +261,10 @@ impl Solver<'_> {
             result.include(&Value::any(if wants(name) { types } else { Types::NONE }));
         }
         if wants("ARRAY") && value.types.meets(Types::TABLE) {
-            result.include(&self.rearranged(Object::Array(id), value));
+            result.include(&self.array_of_rows(id, value));
         }
         if wants("TABLE") && value.types.meets(Types::ARRAY) {
-            result.include(&self.rearranged(Object::Table(id), value));
+            result.include(&self.table_of_rows(id, value));
         }
         if wants("PATTERN") && self.is_spitbol() {
             self.escape(value);

@@ -1,15 +1,16 @@
 //! Evaluates terms. One that gives `None` has not been found to succeed.
 
 use super::Solver;
+use super::definitions::Meaning;
 use super::frames::{Activity, Outcome};
 use super::state::{Milestone, State};
 use super::texts::Texts;
 use super::tree::{Operation, Term};
-use super::value::{Cell, Object, ObjectId, UNKNOWN, Value};
+use super::value::{Cell, Object, ObjectId, Value};
 use super::variables::Place;
 use crate::analysis::values::facts::concatenation_types;
 use crate::ir::Types;
-use crate::runtime::{Keyword, Reach};
+use crate::runtime::{Builtin, Keyword, Reach};
 use crate::syntax::ast::{ExprId, Name};
 
 /// How many strings a concatenation lists: as a rule, and on the way to a name or to run-time text.
@@ -24,11 +25,47 @@ pub struct Choice {
 
 impl Solver<'_> {
     pub(super) fn evaluate(&mut self, id: ExprId) -> Option<Value> {
+        self.evaluate_as(id, Types::ANY)
+    }
+
+    /// Evaluates a term that is known to give one of these types.
+    fn evaluate_as(&mut self, id: ExprId, types: Types) -> Option<Value> {
         let term = self.tree.terms[id].clone();
-        let mut value = self.within(id, |this| this.operate(id, &term))?.arrived()?;
+        let value = self.within(id, |this| this.operate(id, &term))?;
+        let mut value =
+            if value.types.within(types) { value } else { self.restricted(&value, types) }
+                .arrived()?;
         self.limit_objects(&mut value);
         self.solution.note_types(id, value.types);
+        self.note_aggregates(id, &value);
         Some(value)
+    }
+
+    /// Whether two terms are `DIFFER(F(X)) F(X)`, so that the field cannot be null.
+    fn is_guarded(&self, test: ExprId, read: ExprId) -> bool {
+        let is_steady = !self.modes.interrupts && self.solution.traces_everything.is_none();
+        match (self.solution.targets(test), &self.tree.terms[test].operands[..]) {
+            ([Meaning::Builtin(Builtin::Differ)], &[tested]) => {
+                is_steady && self.is_same_read(tested, read)
+            }
+            _ => false,
+        }
+    }
+
+    fn is_same_read(&self, first: ExprId, second: ExprId) -> bool {
+        let [one, other] = [first, second].map(|it| &self.tree.terms[it]);
+        match (&one.operation, &other.operation, &one.operands[..], &other.operands[..]) {
+            (Operation::Variable(one), Operation::Variable(other), ..) => {
+                let usage = self.solution.of(&self.tree.names[*one]);
+                one == other && !usage.is_input && usage.watched.is_none()
+            }
+            (Operation::Call(one), Operation::Call(other), &[record], &[same]) => {
+                one == other
+                    && matches!(self.solution.targets(first), [Meaning::Field(_)])
+                    && self.is_same_read(record, same)
+            }
+            _ => false,
+        }
     }
 
     /// Evaluates a term whose strings are about to be names or run-time text.
@@ -106,7 +143,12 @@ impl Solver<'_> {
                 self.build(id, term)
             }
             Operation::Concatenation => {
-                let parts = self.evaluate_all(operands)?;
+                let mut parts = Vec::new();
+                for (at, &operand) in operands.iter().enumerate() {
+                    let is_solid = at > 0 && self.is_guarded(operands[at - 1], operand);
+                    let types = if is_solid { Types::ANY - Types::NULL } else { Types::ANY };
+                    parts.push(self.evaluate_as(operand, types)?);
+                }
                 Some(self.concatenate(id, &parts))
             }
             Operation::Selection => self.select(operands),
@@ -167,35 +209,6 @@ impl Solver<'_> {
 
     pub(super) fn exact_name(&self, symbol: super::tree::SymbolId) -> Value {
         Value::text(&self.source.program.spelling.text(self.tree.names[symbol].bytes()))
-    }
-
-    /// The name of an element, given the aggregate and then the subscripts.
-    pub(super) fn element(&mut self, operands: &[Value]) -> Value {
-        let Some((aggregate, subscripts)) = operands.split_first() else { return Value::default() };
-        let key = subscripts.first().cloned().unwrap_or_else(Value::null);
-        if aggregate.types.meets(Types::ARRAY) {
-            self.may_fail();
-        }
-        self.solution.compares_patterns |= key.types.meets(Types::PATTERN);
-        let mut name = Value::default();
-        for &object in &aggregate.objects {
-            match self.objects[object] {
-                Object::Table(_) => self.add_to(Cell::Key(object), &key),
-                Object::Array(_) => {}
-                Object::Unknown if aggregate.types.meets(Types::ARRAY | Types::TABLE) => {
-                    self.escape(&key);
-                    name.include(&Value {
-                        types: Types::NAME,
-                        objects: vec![UNKNOWN],
-                        ..Value::default()
-                    });
-                    continue;
-                }
-                _ => continue,
-            }
-            name.include(&self.value_of(Object::Name(Cell::Element(object))));
-        }
-        name
     }
 
     pub(super) fn joined(&self, parts: &[&Texts]) -> Texts {

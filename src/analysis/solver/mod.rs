@@ -19,6 +19,7 @@ mod expressions;
 mod form;
 mod found;
 mod frames;
+mod heap;
 mod patterns;
 mod solution;
 mod state;
@@ -40,6 +41,7 @@ use fnv::{FnvHashMap, FnvHashSet};
 use oxc_index::IndexVec;
 
 pub use definitions::Meaning;
+pub use heap::{Aggregate, Holding};
 pub use solution::{Cause, Solution};
 pub use texts::Texts;
 pub use unknown::reaches_far;
@@ -118,6 +120,8 @@ struct Solver<'a> {
     objects: IndexVec<ObjectId, Object>,
     object_ids: FnvHashMap<Object, ObjectId>,
     patterns: FnvHashMap<ObjectId, patterns::Built>,
+    /// The aggregates whose entries are gone through.
+    listed: FnvHashSet<ObjectId>,
     functions: definitions::Functions,
     labels: statements::Labels,
     compiled: found::Compiled,
@@ -146,6 +150,7 @@ pub fn solve(source: &SourceIndex, closed: Reaches) -> Solution {
         objects: IndexVec::new(),
         object_ids: FnvHashMap::default(),
         patterns: FnvHashMap::default(),
+        listed: FnvHashSet::default(),
         functions: definitions::Functions::default(),
         compiled: found::Compiled::default(),
         unknown: unknown::Unknown::default(),

@@ -95,6 +95,7 @@ pub struct Solution {
     tree: Tree,
     definitions: IndexVec<DefinitionId, Definition>,
     pub functions: FnvHashMap<usize, FunctionFacts>,
+    pub heap: super::heap::Heap,
     pub builtins: BTreeMap<Builtin, Span>,
     pub keywords_read: BTreeMap<Keyword, Span>,
     pub keywords_set: BTreeMap<Keyword, BTreeMap<Span, Texts>>,

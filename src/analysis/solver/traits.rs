@@ -38,6 +38,7 @@ impl Solver<'_> {
     pub(super) fn conclude(mut self) -> Solution {
         self.conclude_patterns();
         self.conclude_functions();
+        self.conclude_heap();
         self.solution.unknown_text = self.unknown.text;
         self.solution.unguarded_text = self.unknown.text.filter(|_| !self.is_closed());
         self.solution.unknown_code = self.unknown.code;

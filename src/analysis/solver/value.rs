@@ -55,7 +55,9 @@ pub enum Cell {
     /// What others assign to a function's variable while it is active.
     Imposed(BindingId),
     Element(ObjectId),
+    /// A table's keys, or those elements of an array whose second subscript is 1.
     Key(ObjectId),
+    Prototype(ObjectId),
     Field(SymbolId),
     Keyword(Keyword),
 }

@@ -1,12 +1,9 @@
-//! Icon expressions as text, with what must be known to combine them safely.
-//!
-//! Until it is laid out, the text carries marks that no Icon token can hold: `§` before the name
-//! of a support symbol, `«` and `»` around a group, and `¦` where a line may be broken.
+//! The syntax tree of Icon, with what must be known to combine expressions safely.
 
 use crate::ir::Literal;
 
 /// Icon's precedence levels, loosest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Level {
     Control,
     Conjunction,
@@ -24,9 +21,25 @@ pub enum Level {
     Primary,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Syntax {
+    /// An identifier, a literal, a keyword or a reserved word.
+    Word(String),
+    /// A symbol of the support library, whose spelling gives way to the program's names.
+    Support(String),
+    /// Parts with nothing between them, such as a prefix and its operand.
+    Joined(Vec<Code>),
+    /// Parts with a blank between them, where no line may end.
+    Phrase(Vec<Code>),
+    /// Operands with an operator or a reserved word between them, after which a line may end.
+    Chain(&'static str, Vec<Code>),
+    /// Likewise with a comma or a semicolon.
+    Series(&'static str, Vec<Code>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Code {
-    pub text: String,
+    pub syntax: Syntax,
     pub level: Level,
     /// It may produce a variable, which Icon reads only when all the other operands are ready.
     pub variable: bool,
@@ -35,8 +48,75 @@ pub struct Code {
 }
 
 impl Code {
+    pub fn of(syntax: Syntax, level: Level) -> Self {
+        Self { syntax, level, variable: false, resumable: false }
+    }
+
     pub fn atom(text: impl Into<String>) -> Self {
-        Self { text: text.into(), level: Level::Primary, variable: false, resumable: false }
+        Self::of(Syntax::Word(text.into()), Level::Primary)
+    }
+
+    pub fn support(symbol: impl Into<String>) -> Self {
+        Self::of(Syntax::Support(symbol.into()), Level::Primary)
+    }
+
+    /// A control structure or a declaration, or the start of one.
+    pub fn phrase(parts: impl IntoIterator<Item = Self>) -> Self {
+        Self::of(Syntax::Phrase(parts.into_iter().collect()), Level::Control)
+    }
+
+    pub fn after_word(self, word: &str) -> Self {
+        Self::phrase([Self::atom(word), self])
+    }
+
+    pub fn before_word(self, word: &str) -> Self {
+        Self::phrase([self, Self::atom(word)])
+    }
+
+    /// A clause that follows a reserved word, such as `then`, and may go on the next line.
+    pub fn clause(self, word: &'static str, clause: Self) -> Self {
+        Self::of(Syntax::Chain(word, vec![self, clause]), Level::Control)
+    }
+
+    pub fn series(separator: &'static str, items: impl IntoIterator<Item = Self>) -> Self {
+        Self::of(Syntax::Series(separator, items.into_iter().collect()), Level::Control)
+    }
+
+    /// Identifiers with commas between them.
+    pub fn names(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self::series(",", names.into_iter().map(Self::atom))
+    }
+
+    /// The same with some text on either side.
+    pub fn between(self, open: &str, close: &str) -> Self {
+        let resumable = self.resumable;
+        Self::of(Syntax::Joined(vec![Self::atom(open), self, Self::atom(close)]), Level::Primary)
+            .being_resumable(resumable)
+    }
+
+    pub fn parts(&self) -> &[Self] {
+        match &self.syntax {
+            Syntax::Word(_) | Syntax::Support(_) => &[],
+            Syntax::Joined(parts)
+            | Syntax::Phrase(parts)
+            | Syntax::Chain(_, parts)
+            | Syntax::Series(_, parts) => parts,
+        }
+    }
+
+    /// Its words and symbols, in order.
+    pub fn leaves(&self) -> impl Iterator<Item = &Syntax> {
+        let mut waiting = vec![self];
+        let nodes = std::iter::from_fn(move || {
+            let code = waiting.pop()?;
+            waiting.extend(code.parts().iter().rev());
+            Some(&code.syntax)
+        });
+        nodes.filter(|it| matches!(it, Syntax::Word(_) | Syntax::Support(_)))
+    }
+
+    pub fn first_word(&self) -> &str {
+        if let Some(Syntax::Word(word)) = self.leaves().next() { word } else { "" }
     }
 
     pub fn identifier(text: impl Into<String>) -> Self {
@@ -98,27 +178,46 @@ impl Code {
     }
 
     pub fn call(procedure: &str, arguments: impl IntoIterator<Item = Self>) -> Self {
-        Self::enclose(&format!("{procedure}("), arguments, ")")
+        Self::atom(procedure).applied_to(arguments)
+    }
+
+    /// A call of a procedure of the support library.
+    pub fn helper(procedure: &str, arguments: impl IntoIterator<Item = Self>) -> Self {
+        Self::support(procedure).applied_to(arguments)
+    }
+
+    pub fn applied_to(self, arguments: impl IntoIterator<Item = Self>) -> Self {
+        self.followed_by(Self::bracketed("(", arguments, ")"))
     }
 
     pub fn list(elements: impl IntoIterator<Item = Self>) -> Self {
-        Self::enclose("[", elements, "]")
+        Self::bracketed("[", elements, "]")
     }
 
-    fn enclose(open: &str, items: impl IntoIterator<Item = Self>, close: &str) -> Self {
-        let items: Vec<Self> = items.into_iter().collect();
-        let texts: Vec<&str> = items.iter().map(|item| item.text.as_str()).collect();
-        let resumable = items.iter().any(|item| item.resumable);
-        Self::atom(format!("{open}«{}»{close}", texts.join(",¦"))).being_resumable(resumable)
+    fn bracketed(open: &str, items: impl IntoIterator<Item = Self>, close: &str) -> Self {
+        let items = Self::series(",", items);
+        let resumable = items.parts().iter().any(|item| item.resumable);
+        items.between(open, close).being_resumable(resumable)
+    }
+
+    fn followed_by(self, suffix: Self) -> Self {
+        let resumable = self.resumable || suffix.resumable;
+        Self::of(Syntax::Joined(vec![self.at(Level::Primary), suffix]), Level::Primary)
+            .being_resumable(resumable)
     }
 
     pub fn subscript(self, index: Self) -> Self {
-        Self::enclose(&format!("{}[", self.at(Level::Primary)), [index], "]").giving_variable(true)
+        self.followed_by(Self::list([index])).giving_variable(true)
+    }
+
+    pub fn field(self, name: &str) -> Self {
+        self.followed_by(Self::atom(format!(".{name}"))).giving_variable(true)
     }
 
     pub fn prefix(self, operator: &str) -> Self {
-        let text = format!("{operator}{}", self.at(Level::Prefix));
-        Self { text, level: Level::Prefix, variable: false, resumable: self.resumable }
+        let resumable = self.resumable;
+        Self::of(Syntax::Joined(vec![Self::atom(operator), self.at(Level::Prefix)]), Level::Prefix)
+            .being_resumable(resumable)
     }
 
     pub fn not(self) -> Self {
@@ -126,28 +225,16 @@ impl Code {
     }
 
     /// A left-associative operation.
-    pub fn infix(self, operator: &str, level: Level, right: Self) -> Self {
+    pub fn infix(self, operator: &'static str, level: Level, right: Self) -> Self {
         Self::chain(operator, level, vec![self, right])
     }
 
     /// Operands joined by one operator, which is left-associative unless it is `&` or `|`.
-    pub fn chain(operator: &str, level: Level, mut operands: Vec<Self>) -> Self {
+    pub fn chain(operator: &'static str, level: Level, mut operands: Vec<Self>) -> Self {
         if operands.len() == 1 {
             return operands.remove(0);
         }
         let passes_on = matches!(level, Level::Conjunction | Level::Alternation);
-        let texts: Vec<String> = (0..)
-            .zip(&operands)
-            .map(|(index, operand)| match operand.level {
-                same if same == level && (index == 0 || passes_on) => operand.text.clone(),
-                // These would parse without parentheses, but few readers would be sure of it.
-                Level::Scan | Level::Assignment | Level::PatternMatch | Level::Alternation => {
-                    operand.enclosed()
-                }
-                tighter if tighter > level => operand.text.clone(),
-                _ => operand.enclosed(),
-            })
-            .collect();
         let variable = match level {
             Level::Alternation => operands.iter().any(|operand| operand.variable),
             Level::Conjunction | Level::Scan => operands.last().is_some_and(|last| last.variable),
@@ -155,8 +242,25 @@ impl Code {
         };
         let resumable =
             level == Level::Alternation || operands.iter().any(|operand| operand.resumable);
-        let text = format!("«{}»", texts.join(&format!(" {operator}¦")));
-        Self { text, level, variable, resumable }
+        let mut parts = Vec::new();
+        for operand in operands {
+            match (operand.level, operand.syntax) {
+                (_, Syntax::Chain(same, inner)) if same == operator && passes_on => {
+                    parts.extend(inner)
+                }
+                (own, syntax) => {
+                    let operand = Self::of(syntax, own);
+                    // These would parse without parentheses, but few readers would be sure of it.
+                    let is_obscure = matches!(
+                        own,
+                        Level::Scan | Level::Assignment | Level::PatternMatch | Level::Alternation
+                    );
+                    let is_bare = own == level && parts.is_empty() || own > level && !is_obscure;
+                    parts.push(if is_bare { operand } else { operand.between("(", ")") });
+                }
+            }
+        }
+        Self { syntax: Syntax::Chain(operator, parts), level, variable, resumable }
     }
 
     pub fn all(operands: Vec<Self>) -> Self {
@@ -175,16 +279,38 @@ impl Code {
         Self::chain("||", Level::Concatenation, operands)
     }
 
-    pub fn compare(self, operator: &str, right: Self) -> Self {
+    pub fn compare(self, operator: &'static str, right: Self) -> Self {
         self.infix(operator, Level::Comparison, right)
     }
 
     /// `:=`, `<-` or an augmented assignment.
     pub fn assign(self, operator: &str, value: Self) -> Self {
-        let text =
-            format!("{} {operator} {}", self.at(Level::Alternation), value.at(Level::Assignment));
         let resumable = value.resumable || operator == "<-";
-        Self { text, level: Level::Assignment, variable: true, resumable }
+        let parts =
+            vec![self.at(Level::Alternation), Self::atom(operator), value.at(Level::Assignment)];
+        Self { syntax: Syntax::Phrase(parts), level: Level::Assignment, variable: true, resumable }
+    }
+
+    /// `:=`, or `x +:= 1` for `x := x + 1` and the like.
+    pub fn given(self, value: Self) -> Self {
+        match &value.syntax {
+            Syntax::Chain(operator @ ("+" | "-" | "||"), operands)
+                if operands[0].syntax == self.syntax && self.is_path() =>
+            {
+                let rest = match &operands[1..] {
+                    [only] => only.clone(),
+                    rest => Self::of(Syntax::Chain(operator, rest.to_vec()), value.level),
+                };
+                self.assign(&format!("{operator}:="), rest.being_resumable(value.resumable))
+            }
+            _ => self.assign(":=", value),
+        }
+    }
+
+    /// Whether it only names, selects and subscripts, so that once is as good as twice.
+    fn is_path(&self) -> bool {
+        let calls = |leaf: &Syntax| matches!(leaf, Syntax::Word(word) if word == "(" || word.ends_with(":="));
+        !self.leaves().any(calls)
     }
 
     /// The same expression, safe from being resumed.
@@ -192,8 +318,8 @@ impl Code {
         if !self.resumable {
             return self;
         }
-        let text = format!("{} \\ 1", self.at(Level::Prefix));
-        Self { text, level: Level::Limitation, variable: self.variable, resumable: false }
+        let variable = self.variable;
+        Self { level: Level::Limitation, variable, ..self.at(Level::Prefix).before_word("\\ 1") }
     }
 
     /// The same expression, read at once.
@@ -209,13 +335,9 @@ impl Code {
         Self { resumable, ..self }
     }
 
-    /// The text, as an operand that must bind at least this tightly.
-    pub fn at(&self, level: Level) -> String {
-        if self.level >= level { self.text.clone() } else { self.enclosed() }
-    }
-
-    fn enclosed(&self) -> String {
-        format!("({})", self.text)
+    /// The same, as an operand that must bind at least this tightly.
+    pub fn at(self, level: Level) -> Self {
+        if self.level >= level { self } else { self.between("(", ")") }
     }
 }
 
@@ -240,23 +362,22 @@ fn quote(bytes: &[u8], delimiter: u8) -> String {
 mod tests {
     use super::*;
 
-    fn plain(code: &Code) -> String {
-        code.text.replace(['«', '»'], "").replace('¦', " ")
-    }
-
     #[test]
     fn no_byte_breaks_out_of_a_literal() {
-        assert_eq!(Code::string(b"a\"\\\n\xa7'").text, r#""a\"\\\n\xa7'""#);
-        assert_eq!(Code::cset(b"'\"").text, r#"'\'"'"#);
-        assert_eq!(Code::cset(b"9876543210").text, "&digits");
+        assert_eq!(Code::string(b"a\"\\\n\xa7'").to_string(), r#""a\"\\\n\xa7'""#);
+        assert_eq!(Code::cset(b"'\"").to_string(), r#"'\'"'"#);
+        assert_eq!(Code::cset(b"9876543210").to_string(), "&digits");
     }
 
     #[test]
     fn parentheses_follow_precedence() {
         let [a, b, c] = ["a", "b", "c"].map(Code::identifier);
         let difference = b.clone().infix("-", Level::Sum, c.clone());
-        assert_eq!(plain(&a.clone().infix("-", Level::Sum, difference.clone())), "a - (b - c)");
-        assert_eq!(plain(&difference.infix("-", Level::Sum, a.clone())), "b - c - a");
-        assert_eq!(plain(&a.assign(":=", Code::any(vec![b, c]).limited())), "a := (b | c) \\ 1");
+        assert_eq!(a.clone().infix("-", Level::Sum, difference.clone()).to_string(), "a - (b - c)");
+        assert_eq!(difference.infix("-", Level::Sum, a.clone()).to_string(), "b - c - a");
+        assert_eq!(
+            a.assign(":=", Code::any(vec![b, c]).limited()).to_string(),
+            "a := (b | c) \\ 1"
+        );
     }
 }

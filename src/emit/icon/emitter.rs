@@ -5,24 +5,23 @@ use std::path::Path;
 
 use super::Flavor;
 use super::code::Code;
-use super::fields::Checked;
-use super::layout::Line;
+use super::layout::{Line, procedure};
 use super::names::Names;
-use super::survey::Survey;
 use super::unicon::Natives;
+use crate::ir::facts::{Inventory, SureFields};
 use crate::ir::{Expr, FieldId, OriginId, Program, RoutineId, VariableId};
 
 pub struct Emitter<'p> {
     pub program: &'p Program,
     pub flavor: Flavor,
-    pub survey: Survey,
+    pub inventory: Inventory,
     pub names: Names,
     pub natives: Natives,
     pub scope: Scope,
     /// Procedures made from parts of the one being written; they are printed after it.
     pub lifted: Vec<Line>,
-    /// Those procedures by their text, so that equal ones are made once.
-    lifted_names: HashMap<String, String>,
+    /// Those procedures by their parameters and code, so that equal ones are made once.
+    lifted_names: HashMap<(Vec<String>, Code), String>,
     /// The constants that are used as text, and the names of those that are used as csets.
     pub constants: BTreeSet<VariableId>,
     pub constant_sets: HashMap<VariableId, String>,
@@ -49,9 +48,7 @@ pub struct Scope {
     pub marked: bool,
     /// The pattern being written may be resumed after its match has been aborted.
     pub abortable: bool,
-    pub checked: Checked,
-    /// The record of the selection that the current statement begins with.
-    pub first_selected: Option<*const Expr>,
+    pub sure_fields: SureFields,
     /// The pattern being written must produce a part of the subject, not a copy of one.
     pub in_place: bool,
     /// The expression being written is evaluated during a match.
@@ -74,7 +71,7 @@ impl<'p> Emitter<'p> {
         Self {
             program,
             flavor,
-            survey: Survey::of(program),
+            inventory: Inventory::of(program),
             names,
             natives,
             scope: Scope::default(),
@@ -97,17 +94,29 @@ impl<'p> Emitter<'p> {
         }
     }
 
-    /// A call that may raise an error. It gets the extra argument `at := LINE`, which Icon
-    /// evaluates and drops, unless `at` holds that line already.
-    pub fn raising(&mut self, procedure: &str, mut arguments: Vec<Code>) -> Code {
+    /// A call of a support procedure that may raise an error.
+    pub fn raising(&mut self, procedure: &str, arguments: Vec<Code>) -> Code {
+        Code::helper(procedure, self.marking(arguments))
+    }
+
+    pub fn raising_if(&mut self, may_raise: bool, procedure: &str, arguments: Vec<Code>) -> Code {
+        if may_raise {
+            self.raising(procedure, arguments)
+        } else {
+            Code::helper(procedure, arguments)
+        }
+    }
+
+    /// Adds the argument `at := LINE`, which Icon evaluates and drops, unless `at` holds that line.
+    pub fn marking(&mut self, mut arguments: Vec<Code>) -> Vec<Code> {
         if let Some(origin) = self.scope.origin
             && !self.scope.marked
             && !self.program.features.steps_singly
         {
-            arguments.push(Code::identifier("§at").assign(":=", self.site(origin)));
+            arguments.push(Code::support("at").assign(":=", self.site(origin)));
             self.scope.marked = true;
         }
-        Code::call(procedure, arguments)
+        arguments
     }
 
     /// A call that may raise an error, and may run other statements of the program.
@@ -132,8 +141,8 @@ impl<'p> Emitter<'p> {
     pub fn lift(
         &mut self,
         wanted: &str,
-        parameter: &str,
-        statement: impl FnOnce(&mut Self) -> String,
+        parameters: &[String],
+        statement: impl FnOnce(&mut Self) -> Code,
     ) -> String {
         let Scope { origin, abortable, in_place, .. } = self.scope;
         let outer = std::mem::replace(
@@ -142,7 +151,7 @@ impl<'p> Emitter<'p> {
         );
         let statement = statement(self);
         let inner = std::mem::replace(&mut self.scope, outer);
-        let key = format!("{parameter}:{statement}");
+        let key = (parameters.to_vec(), statement.clone());
         if let Some(id) = self.lifted_names.get(&key) {
             return id.clone();
         }
@@ -153,7 +162,7 @@ impl<'p> Emitter<'p> {
         if let (Some(origin), Some(_)) = (origin, &inner.parameters) {
             self.lifted.push(Line::comment(0, &self.program[origin].text, Some(origin)));
         }
-        self.lifted.extend(procedure(&format!("{id}({parameter})"), &inner.locals, body, origin));
+        self.lifted.extend(procedure(Code::atom(&id), parameters, &inner.locals, body, origin));
         id
     }
 
@@ -167,19 +176,4 @@ impl<'p> Emitter<'p> {
         let new = origin.filter(|origin| self.commented.insert(*origin));
         new.map_or_else(Vec::new, |new| Line::comments(depth, &self.program[new].comments, origin))
     }
-}
-
-pub fn procedure(
-    heading: &str,
-    locals: &[String],
-    body: Vec<Line>,
-    origin: Option<OriginId>,
-) -> Vec<Line> {
-    let mut lines = vec![Line::code(0, format!("procedure {heading}"), origin)];
-    if !locals.is_empty() {
-        lines.push(Line::code(1, format!("local {}", locals.join(",¦")), None));
-    }
-    lines.extend(body);
-    lines.push(Line::code(0, "end", origin));
-    lines
 }

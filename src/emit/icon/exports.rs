@@ -1,8 +1,8 @@
 //! The procedures by which other Icon calls a library. Their names start with its file's.
 
-use super::code::Code;
-use super::emitter::{Emitter, procedure};
-use super::layout::Line;
+use super::code::{Code, Level};
+use super::emitter::Emitter;
+use super::layout::{Line, procedure};
 use crate::emit::names::{snake_case, snake_case_stem};
 use crate::ir::{Export, ExportKind, RoutineKind};
 
@@ -20,22 +20,24 @@ impl Emitter<'_> {
             return Vec::new();
         }
         let prefix = snake_case_stem(&program.file);
-        let main = self.names.routines[0].clone();
-        let start = match self.starts_apart() {
-            true => format!("§run_until_end(create {main}(\\args | []))"),
-            false => format!("{main}(\\args | [])"),
+        let main = Code::call(&self.names.routines[0], [Code::atom("\\args | []")]);
+        let start = if self.starts_apart() {
+            Code::helper("run_until_end", [main.after_word("create")])
+        } else {
+            main
         };
-        let heading = format!("{}(args)", self.names.fresh(&format!("{prefix}_start")));
+        let name = Code::atom(self.names.fresh(&format!("{prefix}_start")));
         let purpose = Line::comment(
             0,
             "Runs the statements outside the functions. Call it once, before the others.",
             None,
         );
-        let body = vec![Line::code(1, start, None), Line::code(1, "return", None)];
-        let mut sections = vec![[vec![purpose], procedure(&heading, &[], body, None)].concat()];
+        let body = vec![Line::code(1, start, None), Line::text(1, "return", None)];
+        let mut sections =
+            vec![[vec![purpose], procedure(name, &["args".to_owned()], &[], body, None)].concat()];
         for Export { name, kind, origin } in &program.exports {
-            let key = Code::string(name.bytes()).text;
-            let value = format!("§fetch(§named({key}))");
+            let key = Code::string(name.bytes());
+            let value = Code::helper("fetch", [Code::helper("named", [key.clone()])]);
             let (parameters, result) = match kind {
                 ExportKind::Function(parameters) => {
                     let local = |(at, it): (usize, &crate::syntax::ast::Name)| {
@@ -46,21 +48,32 @@ impl Emitter<'_> {
                         self.names.temporary(&format!("given_{}", snake_case(it.bytes())), repeats)
                     };
                     let names: Vec<_> = parameters.iter().enumerate().map(local).collect();
-                    let values: Vec<_> = names.iter().map(|it| format!("\\{it} | \"\"")).collect();
-                    (names.join(",¦"), format!("§call({key},¦[{}] \\ 1)", values.join(",¦")))
+                    let given =
+                        |name| Code::any(vec![Code::identifier(name).prefix("\\"), Code::null()]);
+                    let call =
+                        Code::helper("call", [key, Code::list(names.iter().map(given)).limited()]);
+                    (names, call)
                 }
                 ExportKind::Pattern => {
                     let subject = self.names.temporary("subject_text", 0);
-                    let found = format!("{subject} ? §matched_after(§search({value}, 0))");
-                    (subject, found)
+                    let found = Code::helper(
+                        "matched_after",
+                        [Code::helper("search", [value, Code::integer(0)])],
+                    );
+                    (
+                        vec![subject.clone()],
+                        Code::identifier(subject).infix("?", Level::Scan, found),
+                    )
                 }
-                ExportKind::Capture => (String::new(), value),
+                ExportKind::Capture => (Vec::new(), value),
             };
             let name = self.names.fresh(&format!("{prefix}_{}", snake_case(name.bytes())));
             let purpose = Line::comment(0, &program[*origin].text, Some(*origin));
-            let body = vec![Line::code(1, format!("return {result}"), Some(*origin))];
-            let heading = format!("{name}({parameters})");
-            sections.push([vec![purpose], procedure(&heading, &[], body, Some(*origin))].concat());
+            let body = vec![Line::code(1, result.after_word("return"), Some(*origin))];
+            sections.push(
+                [vec![purpose], procedure(Code::atom(name), &parameters, &[], body, Some(*origin))]
+                    .concat(),
+            );
         }
         sections
     }

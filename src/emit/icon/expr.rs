@@ -4,13 +4,11 @@
 //! would resume an operand when a later one fails, and would read variables late, so operands are
 //! limited with `\ 1` and dereferenced with `.` wherever that could show.
 
-use super::code::{Code, Level};
+use super::code::Code;
 use super::emitter::Emitter;
-use super::walk::assigned_place;
 use crate::emit::names::snake_case;
 use crate::ir::{
-    Expr, ExprKind, Literal, Misuse, Node, Pattern, Place, Repr, RoutineKind, Storage, Target,
-    Types,
+    Expr, ExprKind, Literal, Misuse, Node, Pattern, Place, Repr, Storage, Target, Types,
 };
 use crate::runtime::{ALPHABET, Effect, LCASE, UCASE};
 
@@ -40,8 +38,8 @@ impl Emitter<'_> {
             (Repr::Null, Repr::Integer | Repr::Real | Repr::Name) => {
                 self.after(expr, initial(repr))
             }
-            (Repr::Name, Repr::Reply) => Code::call("§sno_reply", [self.value(expr).limited()]),
-            (Repr::Name, Repr::Value) => Code::call("§name_value", [self.value(expr).limited()]),
+            (Repr::Name, Repr::Reply) => Code::helper("sno_reply", [self.value(expr).limited()]),
+            (Repr::Name, Repr::Value) => Code::helper("name_value", [self.value(expr).limited()]),
             _ => self.value(expr),
         }
     }
@@ -52,15 +50,7 @@ impl Emitter<'_> {
 
     /// Evaluates an expression for its outcome alone, and then gives `result`.
     fn after(&mut self, expr: &Expr, result: Code) -> Code {
-        if self.is_inert(expr) { result } else { self.test(expr).limited().then(result) }
-    }
-
-    pub fn is_inert(&self, expr: &Expr) -> bool {
-        match &expr.kind {
-            ExprKind::Literal(_) => true,
-            ExprKind::Read(Place::Variable(id)) => !self.program[*id].is_watched(),
-            _ => false,
-        }
+        if expr.is_inert() { result } else { self.test(expr).limited().then(result) }
     }
 
     pub fn operands<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) -> Vec<Code> {
@@ -95,7 +85,7 @@ impl Emitter<'_> {
             _ => None,
         };
         let changes = |node: Node| match (private, node) {
-            (Some(_), _) => assigned_place(node) == private,
+            (Some(_), _) => node.assigned() == private,
             (_, Node::Expr(Expr { kind: ExprKind::Builtin(builtin, _), .. })) => {
                 builtin.signature().effect == Effect::Anything
             }
@@ -112,7 +102,7 @@ impl Emitter<'_> {
     /// A string or a number, as something that Icon's string operations convert exactly.
     pub fn text(&mut self, expr: &Expr) -> Code {
         let code = self.operand(expr);
-        if expr.types.meets(Types::REAL) { Code::call("§as_text", [code]) } else { code }
+        if expr.types.meets(Types::REAL) { Code::helper("as_text", [code]) } else { code }
     }
 
     pub fn expr(&mut self, expr: &Expr, want: Want) -> Code {
@@ -123,28 +113,26 @@ impl Emitter<'_> {
         match &expr.kind {
             Kind::Literal(literal) => alphabet(literal).unwrap_or_else(|| Code::literal(literal)),
             Kind::Read(place) => self.read(place),
-            Kind::Input { trim } => Code::atom(match trim {
-                Some(true) => "§read_trimmed()",
-                Some(false) => "§read_line()",
-                None => "§read_input()",
-            }),
+            Kind::Input { trim: Some(true) } => Code::helper("read_trimmed", []),
+            Kind::Input { trim: Some(false) } => Code::helper("read_line", []),
+            Kind::Input { trim: None } => Code::helper("read_input", []),
             Kind::Assign(place, value) => self.assignment(place, value, want),
             Kind::Narrow(operand) => self.expr(operand, want),
             Kind::Coerce(operand) => self.coerced(operand, expr.repr),
-            Kind::Count(builtin, operand) => self.checked_argument("§count", *builtin, operand),
+            Kind::Count(builtin, operand) => self.checked_argument("count", *builtin, operand),
             Kind::Characters(scan, operand) => {
-                self.checked_argument("§characters", scan.builtin(), operand)
+                self.checked_argument("characters", scan.builtin(), operand)
             }
             Kind::WithinMaxLength(operand) => {
                 let operand = self.value(operand).limited();
-                self.raising("§within_max_length", vec![operand])
+                self.raising("within_max_length", vec![operand])
             }
             Kind::Arithmetic(operator, left, right) => {
                 self.arithmetic(*operator, left, right, expr)
             }
             Kind::Negate(operand) => self.negation(operand, expr),
             Kind::Number(operand) if operand.types.within(Types::NUMBER) => self.value(operand),
-            Kind::Number(operand) => self.applied("§affirm", [&**operand]),
+            Kind::Number(operand) => self.applied("affirm", [&**operand]),
             Kind::Concatenate(parts) => self.concatenation(parts, expr.repr),
             Kind::All(parts) => self.conjunction(parts, expr.repr, want),
             Kind::First(parts) => self.alternatives(parts, expr.repr, want),
@@ -164,9 +152,7 @@ impl Emitter<'_> {
             }
             Kind::Builtin(builtin, arguments) => self.builtin(*builtin, arguments, want),
             Kind::Call(routine, arguments) => {
-                let RoutineKind::Function(function) = &self.program[*routine].kind else {
-                    unreachable!("only functions are called")
-                };
+                let function = self.program.function(*routine);
                 let arguments = self.operands_by(arguments, |this, index, argument| {
                     this.widened(argument, this.program[function.parameters[index]].repr)
                 });
@@ -175,13 +161,13 @@ impl Emitter<'_> {
             }
             Kind::Define(routine) => self.definition(*routine),
             Kind::Declare(record) => {
-                Code::call("§declare", [Code::string(self.names.records[record.0].as_bytes())])
+                Code::helper("declare", [Code::string(self.names.records[record.0].as_bytes())])
             }
             Kind::Construct(record, fields) => {
                 let fields = self.operands(fields);
                 let made = Code::call(&self.names.records[record.0], fields);
                 if self.program.features.numbers_aggregates {
-                    Code::call("§numbered", [made])
+                    Code::helper("numbered", [made])
                 } else {
                     made
                 }
@@ -190,39 +176,39 @@ impl Emitter<'_> {
             Kind::Match(it) => self.matching(it, expr.repr, want),
             Kind::Pattern(pattern) => self.pattern_value(pattern),
             Kind::Matchable(joint, operand) => {
-                let operands =
-                    vec![self.operand(operand), Code::atom(format!("§{}", joint.fault()))];
-                self.raising("§matchable", operands)
+                let operands = vec![self.operand(operand), Code::support(joint.fault())];
+                self.raising("matchable", operands)
             }
             Kind::Cases(selector, arms) => {
-                let selector = self.value(selector).text;
+                let selector = self.value(selector);
                 let mut clauses = Vec::new();
                 for (text, arm) in arms {
                     self.scope.marked = false;
-                    clauses.push(format!(
-                        "{}: {}",
-                        Code::string(text.bytes()).text,
-                        self.last(arm, expr.repr, want).text
-                    ));
+                    clauses.push(Code::phrase([
+                        Code::string(text.bytes()).between("", ":"),
+                        self.last(arm, expr.repr, want),
+                    ]));
                 }
                 self.scope.marked = false;
-                let text = format!("case {selector} of {{«{}»}}", clauses.join(";¦"));
-                Code { level: Level::Control, ..Code::atom(text) }
+                let clauses = Code::series(";", clauses).between("{", "}");
+                Code::phrase([selector.after_word("case"), clauses.after_word("of")])
                     .being_resumable(true)
                     .giving_variable(true)
             }
             Kind::Follow(reply) if want == Want::Outcome => self.test(reply),
             Kind::Follow(reply) => self.followed(reply),
-            Kind::Defined(flag) => self.applied("§require_defined", [&**flag]),
+            Kind::Defined(flag) => self.applied("require_defined", [&**flag]),
             Kind::Alternate(parts) => {
+                let may_raise = !parts.iter().all(|part| part.types.within(Types::MATCHABLE));
                 let parts = Code::list(self.operands(parts));
-                self.raising("§alternation", vec![parts])
+                self.raising_if(may_raise, "alternation", vec![parts])
             }
             Kind::Capture { pattern, immediate, target } => {
                 let arguments = vec![self.operand(pattern).dereferenced(), self.target(target)];
-                self.raising(if *immediate { "§capture_now" } else { "§capture" }, arguments)
+                let procedure = if *immediate { "capture_now" } else { "capture" };
+                self.raising_if(!pattern.types.within(Types::MATCHABLE), procedure, arguments)
             }
-            Kind::Cursor(target) => Code::call("§capture_cursor", [self.target(target)]),
+            Kind::Cursor(target) => Code::helper("capture_cursor", [self.target(target)]),
             Kind::Defer(operand) => {
                 let wanted = format!("deferred_{}", self.subject_of(Node::Expr(operand)));
                 let calls = |node| {
@@ -231,9 +217,9 @@ impl Emitter<'_> {
                 let is_caught =
                     self.catches_in_eval() && !Node::Expr(operand).descendants().any(calls);
                 let evaluator = self.deferred(&wanted, |this| this.operand(operand));
-                self.keep_apart(&evaluator.text);
-                Code::call(
-                    "§unevaluated",
+                self.keep_apart(evaluator.first_word());
+                Code::helper(
+                    "unevaluated",
                     [evaluator].into_iter().chain(is_caught.then(|| Code::integer(1))),
                 )
             }
@@ -241,11 +227,11 @@ impl Emitter<'_> {
             Kind::Raise(misuse, operands) => {
                 let mut steps: Vec<Code> = Vec::new();
                 for operand in operands {
-                    if !self.is_inert(operand) {
+                    if !operand.is_inert() {
                         steps.push(self.test(operand).limited());
                     }
                 }
-                steps.push(self.raising("§raise", vec![fault(*misuse)]));
+                steps.push(self.raising("raise", vec![fault(*misuse)]));
                 Code::all(steps)
             }
         }
@@ -264,20 +250,20 @@ impl Emitter<'_> {
     fn coerced(&mut self, operand: &Expr, repr: Repr) -> Code {
         match repr {
             _ if operand.repr == repr => self.value(operand),
-            Repr::Name if operand.repr == Repr::Reply => self.applied("§replied_name", [operand]),
-            Repr::Name => self.applied("§name_of", [operand]),
+            Repr::Name if operand.repr == Repr::Reply => self.applied("replied_name", [operand]),
+            Repr::Name => self.applied("name_of", [operand]),
             Repr::Integer if operand.types.within(Types::INTEGER) => self.value(operand),
             Repr::Integer if operand.types.within(Types::INTEGER | Types::NULL) => {
-                Code::call("§or_zero", [self.operand(operand)])
+                Code::helper("or_zero", [self.operand(operand)])
             }
-            Repr::Integer => self.applied("§affirm", [operand]),
-            Repr::Real => Code::call("real", [self.applied("§affirm", [operand])]),
+            Repr::Integer => self.applied("affirm", [operand]),
+            Repr::Real => Code::call("real", [self.applied("affirm", [operand])]),
             Repr::Text if operand.types.within(Types::STRING) => self.value(operand),
             Repr::Text if operand.types.within(Types::SCALAR) => {
-                Code::call("§as_text", [self.operand(operand)])
+                Code::helper("as_text", [self.operand(operand)])
             }
-            Repr::Text => self.applied("§subject", [operand]),
-            Repr::Null | Repr::Set | Repr::Reply | Repr::Value => self.widened(operand, repr),
+            Repr::Text => self.applied("subject", [operand]),
+            _ => self.widened(operand, repr),
         }
     }
 
@@ -290,17 +276,18 @@ impl Emitter<'_> {
             };
         }
         let mut operands = self.operands(parts);
+        let may_raise = !parts.iter().all(|part| part.types.within(Types::MATCHABLE));
         match operands.len() {
             1 => operands.remove(0),
-            2 => self.raising("§concat", operands),
-            _ => self.raising("§concat_all", vec![Code::list(operands)]),
+            2 => self.raising_if(may_raise, "concat", operands),
+            _ => self.raising_if(may_raise, "concat_all", vec![Code::list(operands)]),
         }
     }
 
     fn conjunction(&mut self, parts: &[Expr], repr: Repr, want: Want) -> Code {
         let Some((last, tests)) = parts.split_last() else { return Code::null() };
         let mut codes: Vec<Code> = tests.iter().map(|test| self.test(test).limited()).collect();
-        if want == Want::Value || codes.is_empty() || !self.is_inert(last) {
+        if want == Want::Value || codes.is_empty() || !last.is_inert() {
             codes.push(self.last(last, repr, want));
         }
         Code::all(codes)
@@ -323,7 +310,7 @@ impl Emitter<'_> {
     /// Goes on after a failure, unless that was an error which a SETEXIT handler must see.
     fn unless_interrupted(&self, mut steps: Vec<Code>, next: Code) -> Code {
         if self.program.features.handles_errors {
-            steps.push(Code::atom("/§unhandled_error"));
+            steps.push(Code::support("unhandled_error").prefix("/"));
         }
         steps.push(next);
         Code::all(steps)
@@ -337,13 +324,18 @@ impl Emitter<'_> {
         }
         // A match can go on to succeed after an error in a deferred part.
         if code.resumable {
-            code = Code::call("1", [code.limited(), Code::atom("/§unhandled_error")]);
+            code = Code::call("1", [code.limited(), Code::support("unhandled_error").prefix("/")]);
         }
         let handled = if self.scope.routine.is_some_and(|routine| routine.0 > 0) {
-            let leave = Code::atom("if \\§leaving then return §leaving else \"\"");
-            Code::atom("§handle_error()").then(Code { level: Level::Control, ..leave })
+            let leaving = Code::support("leaving");
+            let leave = leaving
+                .clone()
+                .prefix("\\")
+                .after_word("if")
+                .clause("then", leaving.after_word("return"));
+            Code::helper("handle_error", []).then(leave.clause("else", Code::null()))
         } else {
-            Code::atom("§handle_error()")
+            Code::helper("handle_error", [])
         };
         Code::any(vec![code, handled])
     }
@@ -353,8 +345,8 @@ impl Emitter<'_> {
             Target::Now(place) => self.name_of(place, Repr::Name),
             Target::Deferred(place) => {
                 let wanted = format!("name_of_{}", self.subject_of(Node::Place(place)));
-                Code::call(
-                    "§sno_expression",
+                Code::helper(
+                    "sno_expression",
                     [self.deferred(&wanted, |this| this.name_of(place, Repr::Name))],
                 )
             }
@@ -362,8 +354,7 @@ impl Emitter<'_> {
     }
 
     fn deferred(&mut self, wanted: &str, result: impl FnOnce(&mut Self) -> Code) -> Code {
-        let id =
-            self.lift(wanted, "", |this| format!("return {}", result(this).dereferenced().text));
+        let id = self.lift(wanted, &[], |this| result(this).dereferenced().after_word("return"));
         Code::atom(id)
     }
 
@@ -392,7 +383,7 @@ pub fn initial(repr: Repr) -> Code {
     match repr {
         Repr::Integer => Code::integer(0),
         Repr::Real => Code::atom("0.0"),
-        Repr::Name => Code::atom("§null_name"),
+        Repr::Name => Code::support("null_name"),
         _ => Code::null(),
     }
 }
@@ -403,16 +394,18 @@ pub fn null_after(test: Code, want: Want) -> Code {
 }
 
 pub fn fault(misuse: Misuse) -> Code {
-    Code::atom(match misuse {
-        Misuse::NullFunction => "§in_class(§APPLY_FIRST, §CLASS_4)".to_owned(),
-        _ if misuse.is_explained() => format!("§{}()", misuse.fault()),
-        _ => format!("§{}", misuse.fault()),
-    })
+    match misuse {
+        Misuse::NullFunction => {
+            Code::helper("in_class", ["APPLY_FIRST", "CLASS_4"].map(Code::support))
+        }
+        _ if misuse.is_explained() => Code::helper(misuse.fault(), []),
+        _ => Code::support(misuse.fault()),
+    }
 }
 
 /// The keyword for a well-known string.
 fn alphabet(literal: &Literal) -> Option<Code> {
-    let known = [(ALPHABET, "§kw_alphabet"), (UCASE, "§kw_ucase"), (LCASE, "§kw_lcase")];
+    let known = [(ALPHABET, "kw_alphabet"), (UCASE, "kw_ucase"), (LCASE, "kw_lcase")];
     let is_it = |text: &[u8]| matches!(literal, Literal::Text(bytes) if bytes == text);
-    known.into_iter().find(|(text, _)| is_it(text)).map(|(_, keyword)| Code::atom(keyword))
+    known.into_iter().find(|(text, _)| is_it(text)).map(|(_, keyword)| Code::support(keyword))
 }

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::code::Code;
-use super::emitter::{Emitter, procedure};
-use super::layout::Line;
+use super::emitter::Emitter;
+use super::layout::{Line, heading, procedure};
 use super::library::{self, Kind, Linked};
 use super::{Emitted, Flavor, SETTINGS};
 use crate::ir::{Literal, OriginId, ProcedureId, Repr, RoutineId, Storage, VariableId};
@@ -35,12 +35,13 @@ impl Emitter<'_> {
 
         let code = sections.concat();
         let support = library::link(&code, &self.generated(), &self.flags());
-        let Support { early, late } = arranged(support, &code, &mut sections[0]);
+        let Support { early, late } =
+            arranged(support, &code, &self.names.routines[0], &mut sections[0]);
         let opening = [
             self.header(),
             // Unicon's patterns find their variables by name, so the linker must keep them all.
             (!self.natives.is_empty())
-                .then(|| Line::code(0, "invocable all", None))
+                .then(|| Line::text(0, "invocable all", None))
                 .into_iter()
                 .collect(),
             self.definitions(&mut comments),
@@ -78,8 +79,11 @@ impl Emitter<'_> {
             let Storage::Constant(literal, origin) = &variable.storage else { continue };
             lines.extend(comments.remove(origin).unwrap_or_default());
             let mut define = |name: &str, value: Code| {
-                let value = value.at(super::code::Level::Primary).replace('¦', " ");
-                lines.push(Line::code(0, format!("$define {name} {value}"), Some(*origin)));
+                lines.push(Line::definition(
+                    Code::atom(name),
+                    value.at(super::code::Level::Primary),
+                    Some(*origin),
+                ));
             };
             if self.constants.contains(&VariableId(index)) {
                 define(&self.names.variables[index], Code::literal(literal));
@@ -101,7 +105,7 @@ impl Emitter<'_> {
             lines.extend(comments.remove(&record.origin).unwrap_or_default());
             lines.push(Line::code(
                 0,
-                format!("record {id}({})", fields.join(",¦")),
+                Code::call(id, fields.into_iter().map(Code::atom)).after_word("record"),
                 Some(record.origin),
             ));
         }
@@ -111,7 +115,7 @@ impl Emitter<'_> {
     fn globals(&self) -> Vec<Line> {
         let variables = self.program.variables.iter().zip(&self.names.variables).enumerate();
         let variables = variables
-            .filter(|(index, _)| self.survey.mentioned.contains(&VariableId(*index)))
+            .filter(|(index, _)| self.inventory.mentioned.contains(&VariableId(*index)))
             .map(|(_, pair)| pair);
         let globals = variables.filter(|(variable, _)| {
             matches!(variable.storage, Storage::Global | Storage::File | Storage::Watched)
@@ -119,7 +123,8 @@ impl Emitter<'_> {
         });
         let ids: Vec<&str> =
             globals.map(|(_, id)| id.as_str()).chain(self.natives.globals()).collect();
-        let declaration = Line::code(0, format!("global {}", ids.join(",¦")), None);
+        let declaration =
+            Line::code(0, Code::names(ids.iter().copied()).after_word("global"), None);
         if ids.is_empty() { Vec::new() } else { vec![declaration] }
     }
 
@@ -128,20 +133,12 @@ impl Emitter<'_> {
         let mut spellings: HashMap<String, String> = HashMap::new();
         let mut emitted = Emitted { text: String::new(), origins: Vec::new() };
         let lines = sections.flat_map(|section| [Line::blank()].into_iter().chain(section));
-        for mut line in lines.skip(1) {
-            if !line.verbatim {
-                let mut pieces = line.text.split('§');
-                let mut text = pieces.next().unwrap_or_default().to_owned();
-                for piece in pieces {
-                    let symbol = library::leading_word(piece);
-                    let spelling = spellings.entry(symbol.to_owned());
-                    text += spelling.or_insert_with(|| self.names.support(symbol));
-                    text += &piece[symbol.len()..];
-                }
-                line.text = text;
-            }
-            for text in line.render() {
-                emitted.text.extend([&text, "\n"]);
+        let mut spell = |symbol: &str| {
+            spellings.entry(symbol.to_owned()).or_insert_with(|| self.names.support(symbol)).clone()
+        };
+        for line in lines.skip(1) {
+            for text in line.render(&mut spell).split('\n') {
+                emitted.text.extend([text, "\n"]);
                 emitted.origins.push(line.origin);
             }
         }
@@ -156,15 +153,15 @@ struct Support {
 }
 
 /// Divides the support into sections, and makes main set it up if there is anything to set.
-fn arranged(support: Linked, program: &[Line], main: &mut Vec<Line>) -> Support {
-    let mentioned: HashSet<&str> = program.iter().flat_map(library::symbols).collect();
+fn arranged(support: Linked, program: &[Line], name: &str, main: &mut Vec<Line>) -> Support {
+    let mentioned: HashSet<&str> = program.iter().flat_map(Line::symbols).collect();
     let of_kind = |wanted: Kind| {
         let declarations = support.declarations.iter().filter(move |(kind, _)| *kind == wanted);
         declarations.map(|(_, lines)| lines.clone())
     };
     let (early, constants) = of_kind(Kind::Constant)
         .flatten()
-        .partition(|line| library::symbols(line).any(|symbol| mentioned.contains(symbol)));
+        .partition(|line| line.symbols().any(|symbol| mentioned.contains(symbol)));
     let mut late = Vec::new();
     if !support.declarations.is_empty() {
         late.push(vec![Line::comment(
@@ -179,15 +176,14 @@ fn arranged(support: Linked, program: &[Line], main: &mut Vec<Line>) -> Support 
         of_kind(Kind::Global).flatten().collect(),
     ]);
     if !support.setup.is_empty() {
-        let reads_arguments = support.setup.iter().any(|line| line.text.ends_with(" args"));
-        let parameter = if reads_arguments { "args" } else { "" };
-        let declares_locals = main.get(1).is_some_and(|line| line.text.starts_with("local "));
-        main[0].text = main[0].text.replace("()", &format!("({parameter})"));
-        main.insert(
-            1 + usize::from(declares_locals),
-            Line::code(1, format!("§setup({parameter})"), None),
-        );
-        late.push(procedure(&format!("§setup({parameter})"), &[], support.setup.clone(), None));
+        let reads_arguments =
+            support.setup.iter().any(|line| line.code.to_string().ends_with(" args"));
+        let parameters = Vec::from_iter(reads_arguments.then(|| "args".to_owned()));
+        let declares_locals = main.get(1).is_some_and(|line| line.code.first_word() == "local");
+        main[0] = heading(Code::atom(name), &parameters, main[0].origin);
+        let call = Code::helper("setup", parameters.iter().map(Code::atom));
+        main.insert(1 + usize::from(declares_locals), Line::code(1, call, None));
+        late.push(procedure(Code::support("setup"), &parameters, &[], support.setup.clone(), None));
     }
     late.extend(of_kind(Kind::Procedure));
     Support { early, late }

@@ -1,38 +1,41 @@
-//! Lines of an Icon file, and the breaking of long ones.
-//!
-//! A line is broken only after an operator, a comma or a reserved word, where Icon inserts no
-//! semicolon.
+//! The lines of an Icon file, and the control structures that are made of them.
 
+use super::code::{Code, Syntax};
+use super::print::{INDENT, WIDTH, printed};
 use crate::ir::OriginId;
 
-const WIDTH: usize = 100;
-const INDENT: usize = 3;
-/// Groups nested deeper than this are indented no further.
+/// Lines are indented no further.
 const DEEPEST: usize = 60;
 
 #[derive(Clone, Debug)]
 pub struct Line {
     pub depth: usize,
-    pub text: String,
-    /// The text is printed as it stands: it holds no marks.
-    pub verbatim: bool,
+    pub code: Code,
     pub origin: Option<OriginId>,
 }
 
 impl Line {
-    pub fn code(depth: usize, text: impl Into<String>, origin: Option<OriginId>) -> Self {
-        Self { depth, text: text.into(), verbatim: false, origin }
+    pub fn code(depth: usize, code: Code, origin: Option<OriginId>) -> Self {
+        Self { depth, code, origin }
+    }
+
+    /// A line that holds no support symbol and is never broken.
+    pub fn text(depth: usize, text: impl Into<String>, origin: Option<OriginId>) -> Self {
+        Self::code(depth, Code::atom(text), origin)
     }
 
     pub fn blank() -> Self {
-        Self::code(0, "", None)
+        Self::text(0, "", None)
     }
 
     pub fn comment(depth: usize, text: &str, origin: Option<OriginId>) -> Self {
         let text: String = text.chars().map(|c| if c.is_control() { ' ' } else { c }).collect();
         // The blank also keeps a comment from being read as a `#line` directive.
-        let text = format!("# {text}").trim_end().to_owned();
-        Self { depth, text, verbatim: true, origin }
+        Self::text(depth, format!("# {text}").trim_end(), origin)
+    }
+
+    pub fn definition(name: Code, value: Code, origin: Option<OriginId>) -> Self {
+        Self::code(0, Code::phrase([Code::atom("$define"), name, value]), origin)
     }
 
     /// The author's comment, without its margin and the empty lines around it.
@@ -48,64 +51,79 @@ impl Line {
             .collect()
     }
 
-    /// Whether this much more would still fit on the line.
-    pub fn has_room_for(&self, more: &str) -> bool {
-        self.depth * INDENT + width(self.text.chars().chain(more.chars())) < WIDTH
+    pub fn is_comment(&self) -> bool {
+        self.code.first_word().starts_with('#')
     }
 
-    /// The line as it is printed, which may be several. Support names must be spelled already.
-    pub fn render(&self) -> Vec<String> {
-        let margin = (self.depth * INDENT).min(DEEPEST);
-        if self.text.is_empty() {
-            return vec![String::new()];
+    /// Whether it would need braces between `then` and `else`.
+    pub fn is_compound(&self) -> bool {
+        self.is_comment() || matches!(self.code.first_word(), "if" | "while" | "until" | "repeat")
+    }
+
+    /// The support symbols that it mentions.
+    pub fn symbols(&self) -> impl Iterator<Item = &str> {
+        self.code.leaves().filter_map(|leaf| {
+            if let Syntax::Support(symbol) = leaf { Some(&**symbol) } else { None }
+        })
+    }
+
+    /// The line as it is printed, which may be several.
+    pub fn render(&self, spell: &mut dyn FnMut(&str) -> String) -> String {
+        let width = if self.code.first_word() == "$define" { usize::MAX } else { WIDTH };
+        printed(&self.code, (self.depth * INDENT).min(DEEPEST), width, spell)
+    }
+
+    /// A head such as `if x then` with its body: on the same line, on the next, or in braces.
+    pub fn with_body(self, mut body: Vec<Self>) -> Vec<Self> {
+        let Some(only) = body.pop() else { return self.braced(body) };
+        if !body.is_empty() || only.is_comment() {
+            body.push(only);
+            return self.braced(body);
         }
-        if self.verbatim {
-            return vec![format!("{:margin$}{}", "", self.text)];
+        let fits = self.depth * INDENT + self.code.width() + only.code.width() < WIDTH;
+        let is_of_one_statement =
+            only.origin.is_none() || self.origin.is_none() || only.origin == self.origin;
+        if only.is_compound() || !fits || !is_of_one_statement {
+            return vec![self, only];
         }
-        let text: Vec<char> = self.text.chars().collect();
-        let mut lines = Vec::new();
-        let mut line = " ".repeat(margin);
-        // Where the next line of each open group would start.
-        let mut groups = vec![margin + INDENT];
-        let mut start = margin;
-        for (index, &character) in text.iter().enumerate() {
-            match character {
-                '«' => groups.push((start + INDENT).min(DEEPEST)),
-                '»' => drop(groups.pop()),
-                '¦' => {
-                    let indent = groups.last().copied().unwrap_or(margin);
-                    let is_deeper = start > indent;
-                    if is_deeper || line.len() + 1 + item_width(&text[index + 1..]) > WIDTH {
-                        start = indent;
-                        lines.push(std::mem::replace(&mut line, " ".repeat(start)));
-                    } else {
-                        line.push(' ');
-                    }
-                }
-                _ => line.push(character),
-            }
-        }
-        lines.push(line);
-        lines
+        vec![Self::code(
+            self.depth,
+            Code::phrase([self.code, only.code]),
+            self.origin.or(only.origin),
+        )]
+    }
+
+    pub fn braced(self, body: Vec<Self>) -> Vec<Self> {
+        let close = (!body.is_empty()).then(|| Self::text(self.depth, "}", None));
+        let head =
+            Self { code: self.code.before_word(if body.is_empty() { "{}" } else { "{" }), ..self };
+        [head].into_iter().chain(body).chain(close).collect()
     }
 }
 
-fn width(text: impl Iterator<Item = char>) -> usize {
-    text.filter(|character| !matches!(character, '«' | '»' | '§')).count()
+pub fn heading(name: Code, parameters: &[String], origin: Option<OriginId>) -> Line {
+    Line::code(
+        0,
+        name.applied_to(parameters.iter().map(Code::atom)).after_word("procedure"),
+        origin,
+    )
 }
 
-/// The width of what follows a break, up to the next break that is no deeper.
-fn item_width(text: &[char]) -> usize {
-    let mut depth = 0;
-    let item = text.iter().copied().take(4 * WIDTH).take_while(|character| {
-        match character {
-            '«' => depth += 1,
-            '»' => depth -= 1,
-            _ => {}
-        }
-        *character != '¦' || depth > 0
-    });
-    width(item)
+pub fn procedure(
+    name: Code,
+    parameters: &[String],
+    locals: &[String],
+    body: Vec<Line>,
+    origin: Option<OriginId>,
+) -> Vec<Line> {
+    let locals =
+        (!locals.is_empty()).then(|| Line::code(1, Code::names(locals).after_word("local"), None));
+    [heading(name, parameters, origin)]
+        .into_iter()
+        .chain(locals)
+        .chain(body)
+        .chain([Line::text(0, "end", origin)])
+        .collect()
 }
 
 #[cfg(test)]
@@ -113,15 +131,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_long_line_breaks_at_its_outermost_operator() {
-        let item = format!("f(«{},¦b»)", "a".repeat(38));
-        let lines = Line::code(1, format!("x := «{item} |¦{item} |¦{item}»"), None).render();
-        let item = format!("f({}, b)", "a".repeat(38));
-        assert_eq!(lines, [format!("   x := {item} |"), format!("      {item} | {item}")]);
-    }
-
-    #[test]
     fn a_comment_stays_on_its_line() {
-        assert_eq!(Line::comment(0, "line 3\rstop()", None).render(), ["# line 3 stop()"]);
+        assert_eq!(
+            Line::comment(0, "line 3\rstop()", None).render(&mut str::to_owned),
+            "# line 3 stop()"
+        );
     }
 }

@@ -3,7 +3,7 @@
 use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::{NATIVE_TEXT, Want};
-use super::starts::{Starts, starts};
+use crate::ir::facts::{Starts, starts};
 use crate::ir::{Anchor, Expr, ExprKind, Match, Operand, Pattern, Place, Repr, Scan, Types};
 
 /// The scanning expression of a match, before any replacement.
@@ -48,9 +48,9 @@ impl Emitter<'_> {
             Types::SCALAR
         }) {
             let arguments = vec![before.unwrap_or_else(Code::null), self.operand(replacement)];
-            (self.raising("§splice", arguments), Types::ANY)
+            (self.raising("splice", arguments), Types::ANY)
         } else {
-            let is_deletion = replacement.repr == Repr::Null && self.is_inert(replacement);
+            let is_deletion = replacement.repr == Repr::Null && replacement.is_inert();
             let replacement = (!is_deletion).then(|| self.text(replacement));
             let parts = before.into_iter().chain(replacement).chain([rest]);
             (Code::concatenation(parts.collect()), Types::STRING)
@@ -90,7 +90,7 @@ impl Emitter<'_> {
         match subject.types {
             types if types.within(NATIVE_TEXT) => self.operand(subject),
             types if types.within(Types::SCALAR) => self.text(subject),
-            _ => self.applied("§subject", [subject]),
+            _ => self.applied("subject", [subject]),
         }
     }
 
@@ -98,20 +98,20 @@ impl Emitter<'_> {
         let anchored = match it.anchor {
             Anchor::Anchored => Code::integer(1),
             Anchor::Unanchored => Code::integer(0),
-            Anchor::Keyword => Code::identifier("§kw_anchor"),
+            Anchor::Keyword => Code::support("kw_anchor").giving_variable(true),
         };
         if let Pattern::Value(Operand::Bound(value)) = &it.pattern {
             let arguments = vec![self.operand(value), anchored];
-            let before = self.reentering("§search", arguments);
+            let before = self.reentering("search", arguments);
             let is_text = product == Product::Matched;
-            let code = if is_text { Code::call("§matched_after", [before]) } else { before };
+            let code = if is_text { Code::helper("matched_after", [before]) } else { before };
             return Search { code, at_start: false };
         }
         let start = self.start(it, anchored);
         let at_start = start.is_none();
         let abortable = std::mem::replace(&mut self.scope.abortable, it.may_abort);
         let in_place =
-            std::mem::replace(&mut self.scope.in_place, self.survey.stretches(&it.pattern));
+            std::mem::replace(&mut self.scope.in_place, self.inventory.stretches(&it.pattern));
         let outer_stand_ins = std::mem::take(&mut self.scope.stand_ins);
         let want = if product == Product::Matched { Want::Value } else { Want::Outcome };
         let pattern = self.pattern(&it.pattern, want);
@@ -129,8 +129,8 @@ impl Emitter<'_> {
             code = kept.then(Code::call("1", [code, local.assign("<-", stand_in)]));
         }
         if it.has_pending {
-            let committed = Code::call("§commit", [code.limited()]);
-            code = Code::atom("§begin_captures()").being_resumable(true).then(committed);
+            let committed = Code::helper("commit", [code.limited()]);
+            code = Code::helper("begin_captures", []).being_resumable(true).then(committed);
         }
         Search { code, at_start }
     }
@@ -142,10 +142,12 @@ impl Emitter<'_> {
             _ => starts(self.program, &it.pattern),
         };
         let position = match starts {
-            Starts::First if it.may_abort => return Some(Code::atom("§attempts(1)")),
+            Starts::First if it.may_abort => {
+                return Some(Code::helper("attempts", [Code::integer(1)]));
+            }
             Starts::First => return None,
             _ if it.may_abort || it.anchor == Anchor::Keyword => {
-                return Some(Code::call("§attempts", [anchored]));
+                return Some(Code::helper("attempts", [anchored]));
             }
             Starts::Before(text) => Code::call("find", [Code::string(&text)]),
             Starts::BeforeOneOf(set) => Code::call("upto", [Code::cset(&set)]),

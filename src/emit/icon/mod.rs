@@ -2,13 +2,13 @@
 //!
 //! `file` puts a translation together from the procedures that `routine` writes, and from the
 //! parts of `support/*.icn` that `library` finds it to use. Below `routine`, each module spells
-//! one kind of node, as `code::Code` or as `layout::Line`s.
+//! one kind of node, as a tree of `code::Code` or as `layout::Line`s, which `print` turns to text.
 
+mod aggregates;
 mod code;
 mod emitter;
 mod exports;
 mod expr;
-mod fields;
 mod file;
 mod flatten;
 mod layout;
@@ -18,14 +18,11 @@ mod names;
 mod operation;
 mod pattern;
 mod place;
+mod print;
 mod routine;
-mod starts;
 mod statement;
-mod survey;
 mod tables;
 mod unicon;
-mod vectors;
-mod walk;
 
 pub use unicon::not_native;
 

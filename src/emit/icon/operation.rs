@@ -6,7 +6,6 @@ use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::{NATIVE_TEXT, Want, null_after};
 use super::library;
-use super::starts::constant;
 use crate::ir::{Arithmetic, Expr, ExprKind, Literal, Repr, Types};
 use crate::runtime::{Builtin, LCASE, UCASE};
 
@@ -19,14 +18,14 @@ impl Emitter<'_> {
         whole: &Expr,
     ) -> Code {
         let (operator, level, general, check) = match kind {
-            Arithmetic::Add => ("+", Level::Sum, "§add", "§sum"),
-            Arithmetic::Subtract => ("-", Level::Sum, "§subtract", "§difference"),
-            Arithmetic::Multiply => ("*", Level::Product, "§multiply", "§product"),
-            Arithmetic::Divide if self.is_safe_divisor(right) => {
-                ("/", Level::Product, "§divide", "")
+            Arithmetic::Add => ("+", Level::Sum, "add", "sum"),
+            Arithmetic::Subtract => ("-", Level::Sum, "subtract", "difference"),
+            Arithmetic::Multiply => ("*", Level::Product, "multiply", "product"),
+            Arithmetic::Divide if self.program.is_safe_divisor(right) => {
+                ("/", Level::Product, "divide", "")
             }
-            Arithmetic::Divide => return self.applied("§divide", [left, right]),
-            Arithmetic::Power => return self.applied("§power", [left, right]),
+            Arithmetic::Divide => return self.applied("divide", [left, right]),
+            Arithmetic::Power => return self.applied("power", [left, right]),
         };
         // Unicon stops at a real overflow, before it could be reported as SNOBOL4's error.
         let may_stop = (self.flavor == Flavor::Unicon
@@ -36,19 +35,23 @@ impl Emitter<'_> {
         let native =
             (!may_stop).then(|| self.binary(operator, level, [left, right], Types::NUMBER));
         let Some(result) = native.flatten() else {
-            return self.applied(general, [left, right]);
+            let is_taken = |it: &&Expr| it.types.within(Types::INTEGER | Types::NULL);
+            let may_raise = !self.program.options.dialect.rules().overflow_wraps
+                || ![left, right].iter().all(is_taken);
+            let operands = self.operands([left, right]);
+            return self.raising_if(may_raise, general, operands);
         };
-        let is_constant = matches!(constant(self.program, right), Some(Literal::Integer(0..)));
+        let is_constant = matches!(self.program.constant(right), Some(Literal::Integer(0..)));
         let (check, is_step) = match kind {
-            Arithmetic::Add if is_constant => ("§increased", true),
-            Arithmetic::Subtract if is_constant => ("§decreased", true),
+            Arithmetic::Add if is_constant => ("increased", true),
+            Arithmetic::Subtract if is_constant => ("decreased", true),
             _ => (check, false),
         };
         let wraps = self.program.options.dialect.rules().overflow_wraps;
         if check.is_empty() || !whole.types.meets(Types::LARGE | Types::REAL) {
             result
         } else if wraps && (!whole.types.meets(Types::REAL) || is_step) {
-            Code::call(check, [result])
+            Code::helper(check, [result])
         } else {
             self.raising(check, vec![result])
         }
@@ -62,17 +65,13 @@ impl Emitter<'_> {
     /// Whether the program calls EVAL, in a dialect where that turns an error into failure.
     pub fn catches_in_eval(&self) -> bool {
         self.program.options.dialect.rules().eval_absorbs_errors
-            && self.survey.builtins.contains(&Builtin::Eval)
-    }
-
-    fn is_safe_divisor(&self, divisor: &Expr) -> bool {
-        matches!(constant(self.program, divisor), Some(Literal::Integer(1..)))
+            && self.inventory.builtins.contains(&Builtin::Eval)
     }
 
     /// One of Icon's operators, if both operands are of these types.
     fn binary(
         &mut self,
-        operator: &str,
+        operator: &'static str,
         level: Level,
         operands: [&Expr; 2],
         types: Types,
@@ -91,7 +90,7 @@ impl Emitter<'_> {
         if operand.types.within(Types::NUMBER) && !whole.types.meets(Types::LARGE) {
             self.operand(operand).prefix("-")
         } else {
-            self.applied("§negate", [operand])
+            self.applied("negate", [operand])
         }
     }
 
@@ -118,36 +117,24 @@ impl Emitter<'_> {
             }
             Builtin::Eval => self.reentering(&procedure, operands),
             Builtin::Table if arguments.iter().all(|it| it.as_text() == Some(b"")) => {
-                Code::call("§new_table", Vec::new())
+                Code::helper("new_table", Vec::new())
             }
-            Builtin::Ident
-            | Builtin::Differ
-            | Builtin::Vdiffer
-            | Builtin::Datatype
-            | Builtin::Integer
-            | Builtin::Copy
-            | Builtin::Time
-            | Builtin::Date => Code::call(&procedure, operands),
-            _ => self.raising(&procedure, operands),
+            _ => self.raising_if(self.program.may_raise(builtin, arguments), &procedure, operands),
         }
     }
 
     /// Code that succeeds when a test fails.
     pub fn negated(&mut self, test: &Expr) -> Code {
-        use Builtin::{Differ, Eq, Ge, Gt, Ident, Le, Leq, Lge, Lgt, Lle, Llt, Lne, Lt, Ne};
-        const OPPOSITES: [[Builtin; 2]; 7] =
-            [[Eq, Ne], [Lt, Ge], [Gt, Le], [Leq, Lne], [Llt, Lge], [Lgt, Lle], [Ident, Differ]];
         match &test.kind {
             ExprKind::Not(test) if !self.program.features.handles_errors => return self.test(test),
             ExprKind::Builtin(builtin, arguments)
                 if !self.program.features.traps_errors
                     && arguments.iter().all(|it| !it.can_fail) =>
             {
-                if let Some(pair) = OPPOSITES.iter().find(|pair| pair.contains(builtin)) {
-                    let opposite = pair[usize::from(pair[0] == *builtin)];
-                    if let Some(code) = self.native_predicate(opposite, arguments) {
-                        return code;
-                    }
+                if let Some(code) =
+                    builtin.opposite().and_then(|it| self.native_predicate(it, arguments))
+                {
+                    return code;
                 }
             }
             _ => {}
@@ -158,8 +145,8 @@ impl Emitter<'_> {
     fn native_predicate(&mut self, builtin: Builtin, arguments: &[Expr]) -> Option<Code> {
         let [left, right] = arguments else { return None };
         let may_both_be = |types| arguments.iter().all(|argument| argument.types.meets(types));
-        let needs_care = self.survey.names_elements && may_both_be(Types::NAME)
-            || self.survey.has_signed_zeros && may_both_be(Types::REAL);
+        let needs_care = self.inventory.names_elements && may_both_be(Types::NAME)
+            || self.inventory.has_signed_zeros && may_both_be(Types::REAL);
         let (operator, types) = match builtin {
             Builtin::Eq => ("=", Types::NUMBER),
             Builtin::Ne => ("~=", Types::NUMBER),
@@ -181,12 +168,8 @@ impl Emitter<'_> {
     }
 
     fn native_function(&mut self, builtin: Builtin, arguments: &[Expr]) -> Option<Code> {
-        let length = |expr| match constant(self.program, expr) {
-            Some(Literal::Text(bytes)) => bytes.len(),
-            _ => 0,
-        };
         if let (Builtin::Remdr, [left, right]) = (builtin, arguments)
-            && self.is_safe_divisor(right)
+            && self.program.is_safe_divisor(right)
         {
             return self.binary("%", Level::Product, [left, right], Types::NUMBER);
         }
@@ -205,11 +188,11 @@ impl Emitter<'_> {
             {
                 Some(Code::call("map", [self.operand(text)]))
             }
-            (Builtin::Replace, [from, to]) if length(from) > 0 && length(from) == length(to) => {
+            (Builtin::Replace, [from, to]) if self.program.is_fixed_mapping(from, to) => {
                 Some(Code::call("map", self.operands(arguments)))
             }
             (Builtin::Dupl, [times])
-                if matches!(constant(self.program, times), Some(Literal::Integer(0..1000))) =>
+                if matches!(self.program.constant(times), Some(Literal::Integer(0..1000))) =>
             {
                 Some(Code::call("repl", self.operands(arguments)))
             }
@@ -222,5 +205,5 @@ impl Emitter<'_> {
 pub fn builtin_procedure(builtin: Builtin) -> String {
     let name = builtin.signature().name.to_ascii_lowercase();
     let prefixed = format!("sno_{name}");
-    format!("§{}", if library::is_procedure(&prefixed) { prefixed } else { name })
+    if library::is_procedure(&prefixed) { prefixed } else { name }
 }

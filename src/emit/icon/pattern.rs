@@ -11,8 +11,6 @@ use std::collections::HashMap;
 use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::Want;
-use super::starts::constant;
-use super::walk::read_variable;
 use crate::emit::names::snake_case;
 use crate::ir::{
     Capture, Expr, ExprKind, Literal, Node, Operand, Pattern, Place, Position, Repr, Scan, Storage,
@@ -48,33 +46,33 @@ impl Emitter<'_> {
                     Code::call("tab", [Code::call("match", [self.text(text)])])
                 }
                 text if text.repr != Repr::Null => self.text(text).prefix("="),
-                null if self.is_inert(null) => nothing(),
+                null if null.is_inert() => nothing(),
                 predicate => return Part::Test(self.test(predicate).limited()),
             },
             Pattern::Value(operand) => {
                 let value = self.operand(operand.expr());
-                self.reentering("§matches", vec![value])
+                self.reentering("matches", vec![value])
             }
             Pattern::Procedure(id) => Code::call(&self.names.procedures[id.0], []),
             Pattern::Position(position, count) => return self.position(*position, count.expr()),
             Pattern::Scan(scan, set) => self.scan(*scan, set),
             Pattern::Sequence(parts) => return self.sequence(parts, want),
             Pattern::Alternatives(parts) => self.choice(parts, want),
-            Pattern::Arbno(body) => Code::call("§arbno", self.body("more", body)),
-            Pattern::Once(body) => Code::call("§once", self.body("fenced", body)),
+            Pattern::Arbno(body) => Code::helper("arbno", self.body("more", body)),
+            Pattern::Once(body) => Code::helper("once", self.body("fenced", body)),
             Pattern::Capture(body, capture) => self.capture(body, capture, want),
             Pattern::Cursor(place) => {
                 let cursor = Code::atom("&pos").infix("-", Level::Sum, Code::integer(1));
                 return Part::Test(self.store(place, cursor, Types::SMALL).limited());
             }
-            Pattern::Arb if abortable => Code::atom("§arb()"),
+            Pattern::Arb if abortable => Code::helper("arb", []),
             Pattern::Arb => Code::atom("tab(&pos to *&subject + 1)"),
-            Pattern::Bal => Code::atom("§balanced()"),
+            Pattern::Bal => Code::helper("balanced", []),
             Pattern::Rem => Code::atom("tab(0)"),
             Pattern::Fail => Code::atom("&fail"),
-            Pattern::Fence => Code::atom("§fence()"),
-            Pattern::Abort => Code::atom("§abort()"),
-            Pattern::Succeed => Code::atom("§succeed()"),
+            Pattern::Fence => Code::helper("fence", []),
+            Pattern::Abort => Code::helper("abort", []),
+            Pattern::Succeed => Code::helper("succeed", []),
         })
     }
 
@@ -106,7 +104,11 @@ impl Emitter<'_> {
         for part in parts {
             let code = self.pattern(part, want);
             let checked = self.scope.abortable && !codes.is_empty();
-            codes.push(if checked { Code::atom("/§aborted").then(code) } else { code });
+            codes.push(if checked {
+                Code::support("aborted").prefix("/").then(code)
+            } else {
+                code
+            });
         }
         if codes.is_empty() { Code::atom("&fail") } else { Code::any(codes) }
     }
@@ -116,10 +118,10 @@ impl Emitter<'_> {
         let wanted = format!("{role}_{}", self.subject_of(Node::Pattern(body)));
         match (body, &self.scope.parameters) {
             (Pattern::Procedure(id), _) => vec![Code::atom(&self.names.procedures[id.0])],
-            (_, None) => vec![Code::atom(self.lift(&wanted, "", |this| this.suspension(body)))],
+            (_, None) => vec![Code::atom(self.lift(&wanted, &[], |this| this.suspension(body)))],
             (_, Some(_)) => match self.closure(&wanted, body) {
                 only if only.len() == 1 => only,
-                parts => vec![Code::atom("§match_bound"), Code::call("§bound_pattern", parts)],
+                parts => vec![Code::support("match_bound"), Code::helper("bound_pattern", parts)],
             },
         }
     }
@@ -127,23 +129,23 @@ impl Emitter<'_> {
     /// A pattern as a value: a procedure of its own, with the operands that it is to be called with.
     pub fn pattern_value(&mut self, pattern: &Pattern) -> Code {
         if let Pattern::Procedure(id) = pattern {
-            return Code::call("§procedure_pattern", [Code::atom(&self.names.procedures[id.0])]);
+            return Code::helper("procedure_pattern", [Code::atom(&self.names.procedures[id.0])]);
         }
         let named = self.scope.receiver.take().map(|id| snake_case(self.program[id].name.bytes()));
         let wanted =
             format!("{}_pattern", named.unwrap_or_else(|| self.subject_of(Node::Pattern(pattern))));
         let outer = (self.scope.abortable, self.scope.in_place);
         (self.scope.abortable, self.scope.in_place) =
-            (self.survey.values_are_abortable, self.survey.values_are_in_place);
+            (self.inventory.values_are_abortable, self.inventory.values_are_in_place);
         let parts = self.closure(&wanted, pattern);
         (self.scope.abortable, self.scope.in_place) = outer;
-        Code::call(if parts.len() == 1 { "§procedure_pattern" } else { "§bound_pattern" }, parts)
+        Code::helper(if parts.len() == 1 { "procedure_pattern" } else { "bound_pattern" }, parts)
     }
 
     /// The name of a new matching procedure, and then its arguments.
     fn closure(&mut self, wanted: &str, pattern: &Pattern) -> Vec<Code> {
         let mut operands = pattern.bound_operands();
-        operands.retain(|operand| constant(self.program, operand).is_none());
+        operands.retain(|operand| self.program.constant(operand).is_none());
         let targets = Node::Pattern(pattern).descendants().filter_map(|node| match node {
             Node::Pattern(
                 Pattern::Capture(_, Capture { place: Place::Indirect(name), .. })
@@ -152,7 +154,8 @@ impl Emitter<'_> {
             _ => None,
         });
         let is_temporary = |name: &&Expr| {
-            read_variable(Node::Expr(name))
+            Node::Expr(name)
+                .variable_read()
                 .is_some_and(|id| self.program[id].storage == Storage::Temporary)
         };
         operands.extend(targets.filter(is_temporary));
@@ -166,8 +169,8 @@ impl Emitter<'_> {
             (std::ptr::from_ref(operand), self.names.temporary(&wanted, *earlier - 1))
         };
         let parameters: Vec<_> = operands.into_iter().map(&mut name).collect();
-        let heading: Vec<&str> = parameters.iter().map(|(_, name)| name.as_str()).collect();
-        let procedure = self.lift(wanted, &heading.join(",¦"), |this| {
+        let heading: Vec<_> = parameters.iter().map(|(_, name)| name.clone()).collect();
+        let procedure = self.lift(wanted, &heading, |this| {
             this.scope.parameters = Some(parameters.clone());
             this.suspension(pattern)
         });
@@ -182,8 +185,8 @@ impl Emitter<'_> {
     }
 
     /// The one statement of a matching procedure.
-    pub fn suspension(&mut self, pattern: &Pattern) -> String {
-        format!("suspend {}", self.pattern(pattern, Want::Value).text)
+    pub fn suspension(&mut self, pattern: &Pattern) -> Code {
+        self.pattern(pattern, Want::Value).after_word("suspend")
     }
 
     fn position(&mut self, position: Position, count: &Expr) -> Part {
@@ -223,7 +226,7 @@ impl Emitter<'_> {
             Scan::NotAny => Code::call("any", [set.prefix("~")]),
             Scan::Span => Code::call("many", [set]),
             Scan::Break => Code::call("upto", [set]).being_resumable(true).limited(),
-            Scan::BreakX if self.scope.abortable => return Code::call("§breakx", [set]),
+            Scan::BreakX if self.scope.abortable => return Code::helper("breakx", [set]),
             Scan::BreakX => Code::call("upto", [set]),
         };
         Code::call("tab", [position])
@@ -231,12 +234,12 @@ impl Emitter<'_> {
 
     /// A cset, under the author's name for it if Icon has no keyword for it.
     pub fn characters(&mut self, set: &Expr) -> Code {
-        let Some(Literal::Text(members)) = constant(self.program, set) else {
+        let Some(Literal::Text(members)) = self.program.constant(set) else {
             return self.value(set).limited();
         };
         let literal = Code::cset(members);
         match set.kind {
-            ExprKind::Read(Place::Variable(id)) if !literal.text.starts_with('&') => {
+            ExprKind::Read(Place::Variable(id)) if !literal.first_word().starts_with('&') => {
                 let wanted = format!("{}_SET", self.names.variables[id.0]);
                 let name =
                     self.constant_sets.entry(id).or_insert_with(|| self.names.fresh(&wanted));
@@ -254,7 +257,8 @@ impl Emitter<'_> {
             _ => None,
         };
         let bound_name = match &capture.place {
-            Place::Indirect(name) => read_variable(Node::Expr(name))
+            Place::Indirect(name) => Node::Expr(name)
+                .variable_read()
                 .filter(|id| {
                     name.repr == Repr::Name && self.program[*id].storage == Storage::Temporary
                 })
@@ -263,15 +267,15 @@ impl Emitter<'_> {
         };
         if let Some(name) = bound_name {
             return match capture.timing {
-                Timing::Immediate => self.raising("§store", vec![name, matched]),
-                _ => Code::call("§later", [Code::atom("§store_into"), matched, name]),
+                Timing::Immediate => self.raising("store", vec![name, matched]),
+                _ => Code::helper("later", [Code::support("store_into"), matched, name]),
             };
         }
         let code = match (capture.timing, variable) {
             (Timing::Immediate, Some(id)) => self.variable(id).assign(":=", matched),
             (Timing::Reversible, Some(id)) => self.variable(id).assign("<-", matched),
             (_, Some(id)) if matches!(self.program[id].storage, Storage::Local(_)) => {
-                let local = self.variable(id).text;
+                let local = self.variable(id).to_string();
                 let known = self.scope.stand_ins.iter().find(|(known, _)| *known == local);
                 let stand_in = known.map(|(_, stand_in)| stand_in.clone()).unwrap_or_else(|| {
                     let stand_in = self.temporary(&format!("new_{local}"));
@@ -280,27 +284,27 @@ impl Emitter<'_> {
                 });
                 Code::identifier(stand_in).assign("<-", matched)
             }
-            (Timing::Immediate, None) => Code::call(&self.setter(&capture.place), [matched]),
-            _ => Code::call("§later", [Code::atom(self.setter(&capture.place)), matched]),
+            (Timing::Immediate, None) => self.setter(&capture.place).applied_to([matched]),
+            _ => Code::helper("later", [self.setter(&capture.place), matched]),
         };
         if want == Want::Value { code.dereferenced() } else { code }
     }
 
     /// The name of a procedure that assigns its argument to a place, and returns it.
-    fn setter(&mut self, place: &Place) -> String {
+    fn setter(&mut self, place: &Place) -> Code {
         if *place == Place::Output {
-            return "§print".to_owned();
+            return Code::support("print");
         }
         let wanted = format!("assign_{}", self.subject_of(Node::Place(place)));
         let text = self.names.temporary("matched", 0);
-        self.lift(&wanted, &text, |this| {
+        Code::atom(self.lift(&wanted, std::slice::from_ref(&text), |this| {
             this.scope.namesakes.insert("matched".to_owned(), 1);
             let assignment = this.store(place, Code::identifier(&text), Types::STRING);
             let gives_text = !assignment.variable && !matches!(place, Place::Keyword(_));
             let result =
                 if gives_text { assignment } else { assignment.then(Code::identifier(&text)) };
-            format!("return {}", result.text)
-        })
+            result.after_word("return")
+        }))
     }
 }
 

@@ -1,11 +1,11 @@
 //! Reading, assigning and naming places.
 
-use super::code::{Code, Level};
+use super::code::Code;
 use super::emitter::Emitter;
 use super::expr::{NATIVE_TEXT, Want};
 use super::library;
 use crate::ir::{Callee, Expr, ExprKind, Place, Repr, Storage, Types, VariableId};
-use crate::runtime::{Builtin, Keyword};
+use crate::runtime::Keyword;
 
 impl Emitter<'_> {
     /// The identifier of a variable. That of a watched one holds its name, not its value.
@@ -25,7 +25,7 @@ impl Emitter<'_> {
             Place::Variable(id) if self.program[*id].is_watched() => {
                 let name = self.variable(*id);
                 let is_file = self.program[*id].storage == Storage::File;
-                self.raising(if is_file { "§read_from" } else { "§fetch" }, vec![name])
+                self.raising(if is_file { "read_from" } else { "fetch" }, vec![name])
             }
             Place::Variable(id) if self.program[*id].repr == Repr::Null => Code::null(),
             Place::Variable(id) => self.variable(*id),
@@ -36,50 +36,15 @@ impl Emitter<'_> {
             Place::Indirect(name) if matches!(name.repr, Repr::Name | Repr::Reply) => {
                 self.followed(name)
             }
-            Place::Indirect(name) => self.applied("§indirect", [&**name]),
-            Place::CallByName(callee, arguments) => self.call_by_name("§call", callee, arguments),
+            Place::Indirect(name) => self.applied("indirect", [&**name]),
+            Place::CallByName(callee, arguments) => self.call_by_name("call", callee, arguments),
         }
     }
 
     /// The value that a name, or a function's reply, leads to.
     pub fn followed(&mut self, reply: &Expr) -> Code {
         let operand = self.value(reply).limited();
-        self.raising(if reply.repr == Repr::Name { "§fetch" } else { "§follow" }, vec![operand])
-    }
-
-    fn element(&mut self, aggregate: &Expr, subscripts: &[Expr], is_read: bool) -> Code {
-        let mut operands = self.operands([aggregate].into_iter().chain(subscripts));
-        if subscripts.len() == 2 {
-            return self.raising("§item_in", operands).giving_variable(true);
-        }
-        let [subscript] = subscripts else {
-            let subscripts = Code::list(operands.split_off(1));
-            operands.push(subscripts);
-            return self.raising("§item_at", operands).giving_variable(true);
-        };
-        let is_table = aggregate.types.within(Types::TABLE);
-        let rules = self.program.options.dialect.rules();
-        if is_table && !self.survey.orders_tables {
-            return operands.remove(0).subscript(operands.remove(0));
-        }
-        if self.is_list_subscript(aggregate, subscript) {
-            // Icon would count a negative subscript from the end.
-            let index = match subscript.kind {
-                ExprKind::Literal(crate::ir::Literal::Integer(1..)) => operands.remove(1),
-                _ => Code::integer(0).compare("<", operands.remove(1)),
-            };
-            return operands.remove(0).subscript(index);
-        }
-        if is_read && !rules.lookup_enters_key && aggregate.types.meets(Types::TABLE) {
-            return self.raising("§item_value", operands);
-        }
-        if is_table { Code::call("§entry", operands) } else { self.raising("§item", operands) }
-            .giving_variable(true)
-    }
-
-    /// Icon too drops the fraction of a real subscript, and a list has no element 0.
-    fn is_list_subscript(&self, aggregate: &Expr, subscript: &Expr) -> bool {
-        self.survey.is_vector(aggregate) && subscript.types.within(Types::NUMBER)
+        self.raising(if reply.repr == Repr::Name { "fetch" } else { "follow" }, vec![operand])
     }
 
     fn call_by_name(&mut self, procedure: &str, callee: &Callee, arguments: &[Expr]) -> Code {
@@ -95,18 +60,16 @@ impl Emitter<'_> {
         match (place, &value.kind) {
             _ if repr == Repr::Null => self.expr(value, want),
             (Place::Output, _) if want == Want::Outcome && value.types.within(Types::SCALAR) => {
-                Code::call("§print", [self.text(value)])
+                Code::helper("print", [self.text(value)])
             }
             (Place::Keyword(keyword), ExprKind::Literal(crate::ir::Literal::Integer(number)))
                 if self.accepts(*keyword, *number) =>
             {
                 read_keyword(*keyword).assign(":=", Code::integer(*number))
             }
-            (Place::Element(table, keys), ExprKind::Arithmetic(_, first, _))
-                if self.is_entered_by(first, place) =>
-            {
+            (Place::Element(table, keys), _) if self.is_entered_by(value, place) => {
                 let entry = self.operand(table).subscript(self.operand(&keys[0]));
-                entry.assign(":=", self.operand(value))
+                entry.given(self.operand(value))
             }
             _ => self.store_with(place, value.types, |this| {
                 this.scope.receiver =
@@ -116,18 +79,6 @@ impl Emitter<'_> {
                 value
             }),
         }
-    }
-
-    /// Whether a place is a table's entry that reading this operand is sure to have made.
-    fn is_entered_by(&self, operand: &Expr, place: &Place) -> bool {
-        let Place::Element(table, keys) = place else { return false };
-        matches!(&operand.kind, ExprKind::Read(read) if read == place)
-            && matches!(&keys[..], [key] if self.is_inert(key) && !key.types.meets(Types::NAME))
-            && !(self.survey.has_signed_zeros && keys[0].types.meets(Types::REAL))
-            && self.is_inert(table)
-            && table.types.within(Types::TABLE)
-            && self.program.options.dialect.rules().lookup_enters_key
-            && !self.survey.builtins.contains(&Builtin::Freeze)
     }
 
     /// Whether a keyword takes this number with no more ado.
@@ -154,11 +105,11 @@ impl Emitter<'_> {
             Place::Field(field, record) => self.field(*field, record),
             Place::Output | Place::Terminal => {
                 let procedure = match place {
-                    Place::Terminal => "§print_on_terminal",
-                    _ if types.within(NATIVE_TEXT) => "§print",
-                    _ => "§print_value",
+                    Place::Terminal => "print_on_terminal",
+                    _ if types.within(NATIVE_TEXT) => "print",
+                    _ => "print_value",
                 };
-                return Code::call(procedure, [value(self).limited()]);
+                return Code::helper(procedure, [value(self).limited()]);
             }
             Place::Keyword(keyword) => {
                 let value = value(self).limited();
@@ -166,7 +117,7 @@ impl Emitter<'_> {
             }
             Place::Variable(id) if self.program[*id].storage == Storage::File => {
                 let operands = vec![self.variable(*id), value(self).limited()];
-                return self.raising("§write_to", operands);
+                return self.raising("write_to", operands);
             }
             Place::Variable(_) | Place::Indirect(_) | Place::CallByName(..) => {
                 let name = self.name_of(place, Repr::Name).limited();
@@ -174,14 +125,13 @@ impl Emitter<'_> {
                 let name = if is_fixed { name } else { name.dereferenced() };
                 let operands = vec![name, value(self).limited()];
                 return if self.program.features.traces {
-                    self.reentering("§store", operands)
+                    self.reentering("store", operands)
                 } else {
-                    self.raising("§store", operands)
+                    self.raising("store", operands)
                 };
             }
         };
-        let value = value(self);
-        augmented(&variable, &value).unwrap_or_else(|| variable.assign(":=", value))
+        variable.given(value(self))
     }
 
     /// `.X`: a bare name, or else the value that the dialect makes of one.
@@ -189,7 +139,7 @@ impl Emitter<'_> {
         let is_string = repr != Repr::Name && self.program.options.dialect.rules().name_is_string;
         let variable = |name: &[u8]| match Code::string(name) {
             name if is_string => name,
-            name => Code::call("§named", [name]),
+            name => Code::helper("named", [name]),
         };
         let name = match place {
             Place::Variable(id) if self.program[*id].is_watched() && !is_string => {
@@ -199,48 +149,39 @@ impl Emitter<'_> {
             Place::Output => return variable(b"OUTPUT"),
             Place::Terminal => return variable(b"TERMINAL"),
             Place::Keyword(keyword) => {
-                return Code::call("§keyword_name", [Code::string(keyword.name().as_bytes())]);
+                return Code::helper("keyword_name", [Code::string(keyword.name().as_bytes())]);
             }
-            Place::Element(aggregate, subscripts) => {
-                let mut operands = self.operands([&**aggregate].into_iter().chain(subscripts));
-                if let [subscript] = &subscripts[..]
+            Place::Element(aggregate, all) => {
+                let mut operands = self.operands([&**aggregate].into_iter().chain(all));
+                if let [subscript] = &all[..]
                     && self.is_list_subscript(aggregate, subscript)
                 {
-                    return Code::call("§list_element_name", operands);
+                    return Code::helper("list_element_name", operands);
                 }
                 let subscripts = Code::list(operands.split_off(1));
                 operands.push(subscripts);
-                return self.raising("§element_name", operands);
+                return self.raising_if(
+                    self.program.subscripts_may_raise(aggregate, all),
+                    "element_name",
+                    operands,
+                );
             }
             Place::Field(field, record) => {
                 let field = Code::string(self.program[*field].name.bytes());
                 let operands = vec![self.operand(record), field];
-                return self.raising("§field_name", operands);
+                return self.raising("field_name", operands);
             }
             Place::Indirect(name) if name.repr == Repr::Name => self.value(name),
             Place::Indirect(reply) if reply.repr == Repr::Reply => {
-                self.applied("§replied_name", [&**reply])
+                self.applied("replied_name", [&**reply])
             }
-            Place::Indirect(name) => self.applied("§name_of", [&**name]),
+            Place::Indirect(name) => self.applied("name_of", [&**name]),
             Place::CallByName(callee, arguments) => {
-                self.call_by_name("§call_for_name", callee, arguments)
+                self.call_by_name("call_for_name", callee, arguments)
             }
         };
-        if is_string { Code::call("§name_value", [name.limited()]) } else { name }
+        if is_string { Code::helper("name_value", [name.limited()]) } else { name }
     }
-}
-
-/// `x +:= 1` for `x := x + 1`, and the like.
-fn augmented(variable: &Code, value: &Code) -> Option<Code> {
-    let is_identifier = variable.text.chars().all(|it| it.is_ascii_alphanumeric() || it == '_');
-    let operator = ["+", "-", "||"].into_iter().find_map(|operator| {
-        let rest = value.text.strip_prefix(&format!("«{} {operator}¦", variable.text))?;
-        Some((operator, rest))
-    });
-    let (operator, rest) = operator.filter(|_| is_identifier)?;
-    let is_whole = matches!(value.level, Level::Sum | Level::Concatenation);
-    let rest = Code { text: format!("«{rest}"), ..value.clone() };
-    is_whole.then(|| variable.clone().assign(&format!("{operator}:="), rest))
 }
 
 /// A callee's key in the function table.
@@ -260,9 +201,9 @@ fn keyword_setter(keyword: Keyword) -> String {
 pub fn read_keyword(keyword: Keyword) -> Code {
     let symbol = keyword_symbol(keyword);
     if library::is_procedure(&symbol) {
-        Code::call(&format!("§{symbol}"), [])
+        Code::helper(&symbol, [])
     } else {
-        Code::identifier(format!("§{symbol}"))
+        Code::support(symbol).giving_variable(true)
     }
 }
 
@@ -273,10 +214,10 @@ pub fn write_keyword(
 ) -> Code {
     let setter = keyword_setter(keyword);
     if !keyword.is_writable() {
-        raising("§protected_keyword", vec![value])
+        raising("protected_keyword", vec![value])
     } else if library::defines(&setter) {
-        raising(&format!("§{setter}"), vec![value])
+        raising(&setter, vec![value])
     } else {
-        read_keyword(keyword).assign(":=", raising("§keyword_value", vec![value]))
+        read_keyword(keyword).assign(":=", raising("keyword_value", vec![value]))
     }
 }

@@ -1,11 +1,11 @@
 //! The Icon procedures for main, functions, segments, named patterns and fields.
 
-use super::code::Code;
-use super::emitter::{Emitter, Scope, procedure};
+use super::code::{Code, Level, Syntax};
+use super::emitter::{Emitter, Scope};
 use super::expr::initial;
 use super::flatten::flattened;
-use super::layout::Line;
-use super::walk::read_while_unset;
+use super::layout::{Line, procedure};
+use crate::ir::facts::{SureFields, read_while_unset};
 use crate::ir::{
     Function, OriginId, ProcedureId, Repr, RoutineId, RoutineKind, Storage, VariableId,
 };
@@ -20,12 +20,13 @@ impl Emitter<'_> {
         self.scope = Scope { routine: Some(id), ..Scope::default() };
         let flat = flattened(&routine.body);
         let statements = flat.as_ref().unwrap_or(&routine.body);
-        let name = self.names.routines[id.0].clone();
+        self.scope.sure_fields = SureFields::of(self.program, statements);
+        let name = Code::atom(&self.names.routines[id.0]);
         let mut lines = match &routine.kind {
             RoutineKind::Function(function) => self.function(id, function, statements),
             RoutineKind::Part | RoutineKind::Segment { .. } => {
                 let body = self.statements(statements, 1);
-                procedure(&format!("{name}()"), &self.scope.locals, body, None)
+                procedure(name, &[], &self.scope.locals, body, None)
             }
             RoutineKind::Main => {
                 let mut body = self.first_values();
@@ -34,7 +35,7 @@ impl Emitter<'_> {
                 if !crate::ir::leaves(statements) {
                     body.push(Line::code(1, self.halt(), None));
                 }
-                procedure(&format!("{name}()"), &self.scope.locals, body, None)
+                procedure(name, &[], &self.scope.locals, body, None)
             }
         };
         lines.append(&mut self.lifted);
@@ -42,9 +43,13 @@ impl Emitter<'_> {
     }
 
     /// END. A library's main procedure returns to its caller.
-    pub fn halt(&self) -> &'static str {
+    pub fn halt(&self) -> Code {
         let is_main = self.scope.routine == Some(RoutineId(0));
-        if is_main && self.program.options.library { "return" } else { "§halt()" }
+        if is_main && self.program.options.library {
+            Code::atom("return")
+        } else {
+            Code::helper("halt", [])
+        }
     }
 
     /// Gives the globals SNOBOL4's null string, where Icon's `&null` could be seen.
@@ -53,31 +58,37 @@ impl Emitter<'_> {
         let unset = read_while_unset(&program.routines[0].body, program.features.traps_errors);
         let all: Vec<_> = (0..program.variables.len())
             .map(VariableId)
-            .filter(|id| self.survey.mentioned.contains(id))
+            .filter(|id| self.inventory.mentioned.contains(id))
             .collect();
         let all = all.into_iter();
         let needed = all.clone().filter(|id| {
-            let is_seen = unset.contains(id) || self.survey.read_elsewhere.contains(id);
+            let is_seen = unset.contains(id) || self.inventory.read_elsewhere.contains(id);
             program[*id].storage == Storage::Global && (is_seen || program[*id].is_named())
         });
         let mut lines = self.initialisations(&needed.collect::<Vec<_>>());
         for id in all.filter(|id| program[*id].is_watched()) {
-            let name = Code::call("§named", [Code::string(program[id].name.bytes())]);
-            lines.push(Line::code(1, self.variable(id).assign(":=", name).text, None));
+            let name = Code::helper("named", [Code::string(program[id].name.bytes())]);
+            lines.push(Line::code(1, self.variable(id).assign(":=", name), None));
         }
         lines
     }
 
     fn initialisations(&mut self, variables: &[VariableId]) -> Vec<Line> {
         let mut lines = Vec::new();
-        for reprs in
-            [&[Repr::Text, Repr::Value][..], &[Repr::Integer], &[Repr::Real], &[Repr::Name]]
-        {
-            let alike = variables.iter().filter(|id| reprs.contains(&self.program[**id].repr));
-            let ids: Vec<&str> = alike.map(|id| self.names.variables[id.0].as_str()).collect();
-            let chain =
-                |ids: &[&str]| format!("{} :=¦{}", ids.join(" :=¦"), initial(reprs[0]).text);
-            lines.extend(ids.chunks(CHAIN).map(|ids| Line::code(1, chain(ids), None)));
+        let holders = variables
+            .iter()
+            .filter(|id| !matches!(self.program[**id].repr, Repr::Null | Repr::Set | Repr::Reply));
+        for first in [Repr::Text, Repr::Integer, Repr::Real, Repr::Name].map(initial) {
+            let alike = holders.clone().filter(|id| initial(self.program[**id].repr) == first);
+            let alike: Vec<_> =
+                alike.map(|id| Code::identifier(&self.names.variables[id.0])).collect();
+            let chain = |ids: &[Code]| {
+                Code::of(
+                    Syntax::Chain(":=", [ids, std::slice::from_ref(&first)].concat()),
+                    Level::Assignment,
+                )
+            };
+            lines.extend(alike.chunks(CHAIN).map(|ids| Line::code(1, chain(ids), None)));
         }
         lines
     }
@@ -97,20 +108,20 @@ impl Emitter<'_> {
             .collect();
         let mut name = self.names.routines[id.0].clone();
         let mut lines = vec![Line::comment(0, &function.prototype, origin)];
-        if self.survey.tracks_calls || !function.parameters.iter().chain(&own).all(is_local) {
+        if self.inventory.tracks_calls || !function.parameters.iter().chain(&own).all(is_local) {
             let inner = self.names.fresh(&format!("{name}_body"));
             lines.extend(self.saving_wrapper(&name, &inner, function, &own));
             lines.push(Line::blank());
             name = inner;
         }
-        let locals: Vec<VariableId> = (self.survey.locals.get(&id).into_iter().flatten())
+        let locals: Vec<VariableId> = (self.inventory.locals.get(&id).into_iter().flatten())
             .filter(|id| !function.parameters.contains(id) && program[**id].repr != Repr::Null)
             .copied()
             .collect();
         let unset = read_while_unset(statements, program.features.traps_errors);
         let needed: Vec<_> = locals.iter().filter(|id| unset.contains(id)).copied().collect();
         let mut body = self.initialisations(&needed);
-        if self.survey.recursive.contains(&id) {
+        if self.inventory.recursive.contains(&id) {
             body.insert(0, self.depth_check(function.origin));
         }
         body.extend(self.statements(statements, 1));
@@ -119,19 +130,15 @@ impl Emitter<'_> {
             function.parameters.iter().filter(|id| is_local(id)).map(spell).collect();
         let locals: Vec<String> =
             locals.iter().map(spell).chain(self.scope.locals.clone()).collect();
-        lines.extend(procedure(
-            &format!("{name}({})", parameters.join(",¦")),
-            &locals,
-            body,
-            origin,
-        ));
+        lines.extend(procedure(Code::atom(name), &parameters, &locals, body, origin));
         lines
     }
 
     fn depth_check(&mut self, origin: OriginId) -> Line {
         (self.scope.origin, self.scope.marked) = (Some(origin), false);
-        let overflow = self.raising("§stack_overflow", Vec::new());
-        Line::code(1, format!("if &level > §max_level then {}", overflow.text), Some(origin))
+        let overflow = self.raising("stack_overflow", Vec::new());
+        let test = Code::atom("&level").compare(">", Code::support("max_level"));
+        Line::code(1, test.after_word("if").clause("then", overflow), Some(origin))
     }
 
     /// Gives a function's variables their values for the call. `every` resumes each `<-` when the
@@ -144,27 +151,26 @@ impl Emitter<'_> {
         own: &[VariableId],
     ) -> Vec<Line> {
         let mut steps = Vec::new();
-        if self.survey.tracks_calls {
-            steps.push(Code::atom("§enter_function()"));
+        if self.inventory.tracks_calls {
+            steps.push(Code::helper("enter_function", []));
         }
         let (mut parameters, mut passed) = (Vec::new(), Vec::new());
         for &id in function.parameters.iter().chain(own) {
             let (variable, about) = (self.variable(id), &self.program[id]);
             let is_parameter = function.parameters.contains(&id);
             if matches!(about.storage, Storage::Local(_)) {
-                parameters.extend(is_parameter.then(|| variable.text.clone()));
+                parameters.extend(is_parameter.then(|| variable.to_string()));
                 passed.extend(is_parameter.then_some(variable));
                 continue;
             }
             let mut value = initial(about.repr);
             if is_parameter {
-                value =
-                    Code::identifier(self.names.temporary(&format!("new_{}", variable.text), 0));
-                parameters.push(value.text.clone());
+                value = Code::identifier(self.names.temporary(&format!("new_{variable}"), 0));
+                parameters.push(value.to_string());
             }
             match about.storage {
                 Storage::File | Storage::Watched => {
-                    steps.push(Code::call("§cell", [variable]).assign("<-", value))
+                    steps.push(Code::helper("cell", [variable]).assign("<-", value))
                 }
                 Storage::Global if about.repr != Repr::Null => {
                     steps.push(variable.assign("<-", value))
@@ -174,26 +180,25 @@ impl Emitter<'_> {
         }
         let result = self.names.temporary("returned", 0);
         let call = Code::identifier(&result).assign(":=", Code::call(inner, passed));
-        let last = match (self.survey.tracks_calls, function.returns) {
-            (false, _) => format!("return \\{result}"),
-            (true, Repr::Name) => format!("return §returning({result}, \"NRETURN\")"),
-            (true, _) => format!("return §returning({result}, \"RETURN\")"),
-        };
+        let way = Code::string(if function.returns == Repr::Name { b"NRETURN" } else { b"RETURN" });
+        let last = match self.inventory.tracks_calls {
+            true => Code::helper("returning", [Code::identifier(&result), way]),
+            false => Code::identifier(&result).prefix("\\"),
+        }
+        .after_word("return");
         let first = if steps.is_empty() {
-            call.text
+            call
         } else {
-            format!("every {} do¦{}", Code::all(steps).text, call.text)
+            Code::all(steps).after_word("every").clause("do", call)
         };
         let origin = Some(function.origin);
         let body = vec![Line::code(1, first, origin), Line::code(1, last, origin)];
-        procedure(&format!("{name}({})", parameters.join(",¦")), &[result], body, origin)
+        procedure(Code::atom(name), &parameters, &[result], body, origin)
     }
 
     /// Enters a plain function in the function table.
     pub fn definition(&mut self, id: RoutineId) -> Code {
-        let RoutineKind::Function(function) = &self.program[id].kind else {
-            unreachable!("only functions are defined")
-        };
+        let function = self.program.function(id);
         let names = |ids: &[VariableId]| {
             Code::list(ids.iter().map(|id| Code::string(self.program[*id].name.bytes())))
         };
@@ -204,11 +209,11 @@ impl Emitter<'_> {
             Code::atom(&self.names.routines[id.0]),
         ];
         let define = match function.returns {
-            Repr::Name => "§define_naming",
-            Repr::Reply => "§define_replying",
-            _ => "§define_plain",
+            Repr::Name => "define_naming",
+            Repr::Reply => "define_replying",
+            _ => "define_plain",
         };
-        Code::call(define, operands)
+        Code::helper(define, operands)
     }
 
     pub fn matching_procedure(&mut self, id: ProcedureId) -> Vec<Line> {
@@ -217,16 +222,21 @@ impl Emitter<'_> {
         }
         let it = &self.program[id];
         let origin = Some(it.origin);
-        let abortable = self.survey.abortable.contains(&id);
-        let in_place = self.survey.in_place.contains(&id);
+        let abortable = self.inventory.abortable.contains(&id);
+        let in_place = self.inventory.in_place.contains(&id);
         self.scope = Scope { origin, abortable, in_place, ..Scope::default() };
         let mut lines = self.comments(origin, 0);
         lines.push(Line::comment(0, &self.program[it.origin].text, origin));
         let mut body: Vec<Line> =
             it.recursive.then(|| self.depth_check(it.origin)).into_iter().collect();
         body.push(Line::code(1, self.suspension(&it.pattern), origin));
-        let heading = format!("{}()", self.names.procedures[id.0]);
-        lines.extend(procedure(&heading, &self.scope.locals, body, origin));
+        lines.extend(procedure(
+            Code::atom(&self.names.procedures[id.0]),
+            &[],
+            &self.scope.locals,
+            body,
+            origin,
+        ));
         lines.append(&mut self.lifted);
         lines
     }

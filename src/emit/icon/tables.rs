@@ -2,13 +2,14 @@
 
 use super::Flavor;
 use super::code::Code;
-use super::emitter::{Emitter, procedure};
-use super::layout::Line;
+use super::emitter::Emitter;
+use super::layout::{Line, procedure};
 use super::library::{Item, Kind};
 use super::operation::builtin_procedure;
 use super::place::{function_key, read_keyword, write_keyword};
 use crate::ir::{RoutineKind, Storage};
 use crate::runtime::builtins::system::{HOST_NUMBERS, HOST_TEXTS};
+use crate::runtime::evaluator::precedence::LEVELS;
 use crate::runtime::evaluator::text::csnobol4_message;
 use crate::runtime::spelling::{SPECIAL_NAMES, Spelling};
 use crate::runtime::{
@@ -48,7 +49,8 @@ impl Emitter<'_> {
     /// The names that hold in the library's `$ifdef`s.
     pub fn flags(&self) -> Vec<String> {
         let features = self.program.features;
-        let case_varies = features.compiles_text || self.survey.keywords.contains(&Keyword::Case);
+        let case_varies =
+            features.compiles_text || self.inventory.keywords.contains(&Keyword::Case);
         let has_lower_builtins = self.program.spelling == Spelling::LowerBuiltins;
         let flags = [
             ("FOLDS_CASE", self.program.spelling.folds()),
@@ -61,19 +63,19 @@ impl Emitter<'_> {
             ("TRACES", features.traces),
             ("QUICKSCAN", features.quickscan),
             ("NAME_TABLE", features.name_table),
-            ("MAKES_PATTERNS", self.survey.makes_patterns),
-            ("ORDERS_TABLES", self.survey.orders_tables),
-            ("CALLS_OPERATORS", self.survey.calls_operators()),
+            ("MAKES_PATTERNS", self.inventory.makes_patterns),
+            ("ORDERS_TABLES", self.inventory.orders_tables),
+            ("CALLS_OPERATORS", self.inventory.calls_operators()),
             ("LIBRARY", self.program.options.library),
             ("UNICON", self.flavor == Flavor::Unicon),
             ("CHECKS_REAL_PRODUCTS", self.checks_real_products()),
             ("NUMBERS_AGGREGATES", features.numbers_aggregates),
             ("CATCHES_IN_EVAL", self.catches_in_eval()),
-            ("SIGNED_ZEROS", self.survey.has_signed_zeros),
+            ("SIGNED_ZEROS", self.inventory.has_signed_zeros),
             ("CASE_VARIES", case_varies),
             ("CLOSED", self.program.guard.is_some()),
             ("CHECKS_NAMES", case_varies || has_lower_builtins || self.program.guard.is_some()),
-            ("TRACKS_CALLS", self.survey.tracks_calls),
+            ("TRACKS_CALLS", self.inventory.tracks_calls),
         ];
         let flags = flags.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name.to_owned());
         let rules = rules::<bool>(self.program.options.dialect);
@@ -95,7 +97,13 @@ impl Emitter<'_> {
         let mut data = self.program.inline_data.clone().unwrap_or_default();
         data.extend(data.last().filter(|last| **last != b'\n').map(|_| b'\n'));
         let order = options.dialect.rules().order_of_types;
+        // Two characters for each level, from the second.
+        let levels = LEVELS.iter().flat_map(|level| [level[0], level[level.len() - 1]]);
         let mut constants = vec![
+            (
+                "OPERATOR_LEVELS".to_owned(),
+                Code::string(&Vec::from_iter([b'0'].into_iter().chain(levels))),
+            ),
             ("SOURCE_FILE".to_owned(), Code::string(self.program.file.as_bytes())),
             ("FULLSCAN".to_owned(), Code::integer((!options.quickscan).into())),
             (
@@ -131,8 +139,7 @@ impl Emitter<'_> {
             rules::<&str>(options.dialect).map(|(name, it)| (name, Code::string(it.as_bytes()))),
         );
         let define = |(name, value): (String, Code)| {
-            let line =
-                Line::code(0, format!("$define §{name} {}", value.text.replace('¦', " ")), None);
+            let line = Line::definition(Code::support(&name), value, None);
             Item::generated(&name, Kind::Constant, vec![line])
         };
         constants.into_iter().map(define).collect()
@@ -157,18 +164,18 @@ impl Emitter<'_> {
         let segments = (program.routines.iter().zip(&names.routines))
             .filter(|(routine, _)| matches!(routine.kind, RoutineKind::Segment { labelled: true }))
             .map(|(routine, id)| Code::list([Code::string(routine.name.bytes()), Code::atom(id)]));
-        let builtins = self.survey.builtins.iter().map(|&builtin| {
+        let builtins = self.inventory.builtins.iter().map(|&builtin| {
             let signature = builtin.signature();
             let count = Code::integer(signature.parameters.len() as i64);
             let is_open = matches!(builtin, Builtin::Apply | Builtin::Item | Builtin::Value);
-            let row = [string(signature.name), Code::atom(builtin_procedure(builtin))];
+            let row = [string(signature.name), Code::support(builtin_procedure(builtin))];
             Code::list(row.into_iter().chain((!is_open).then_some(count)))
         });
         let labels = program.sealed_labels.iter().map(|label| Code::string(label.bytes()));
         let protected = Builtin::ALL.iter().map(|builtin| builtin.signature());
         let protected =
             protected.filter(|it| it.only_in != Some(Dialect::Csnobol4)).map(|it| string(it.name));
-        let faults = ERRORS.iter().map(|row| Code::atom(format!("§{}", row.name)));
+        let faults = ERRORS.iter().map(|row| Code::support(row.name));
         let texts = HOST_TEXTS.iter().map(|(code, text)| (code, string(text)));
         let numbers = HOST_NUMBERS.iter().map(|(code, number)| (code, Code::integer(*number)));
         let facts =
@@ -222,27 +229,32 @@ impl Emitter<'_> {
 }
 
 fn listing(name: &str, about: &str, rows: impl Iterator<Item = Code>) -> Item {
-    let body = vec![Line::code(1, format!("return {}", Code::list(rows).text), None)];
+    let body = vec![Line::code(1, Code::list(rows).after_word("return"), None)];
     let mut lines = vec![Line::comment(0, about, None)];
-    lines.extend(procedure(&format!("§{name}()"), &[], body, None));
+    lines.extend(procedure(Code::support(name), &[], &[], body, None));
     Item::generated(name, Kind::Procedure, lines)
 }
 
 /// The procedures that read and assign a keyword, given its name.
 fn keyword_access() -> [Item; 2] {
-    let by_name = |name: &str, parameters: &str, access: fn(Keyword) -> Code| {
-        let mut body = vec![Line::code(1, "return .case keyword of {", None)];
+    let by_name = |name: &str, parameters: &[&str], access: fn(Keyword) -> Code| {
+        let mut body = vec![Line::text(1, "return .case keyword of {", None)];
         body.extend(Keyword::ALL.iter().map(|keyword| {
-            Line::code(2, format!("\"{}\": {}", keyword.name(), access(*keyword).text), None)
+            Line::code(2, access(*keyword).after_word(&format!("\"{}\":", keyword.name())), None)
         }));
-        body.push(Line::code(2, "default: §raise(§UNKNOWN_KEYWORD)", None));
-        body.push(Line::code(1, "}", None));
-        let lines = procedure(&format!("§{name}({parameters})"), &[], body, None);
+        body.push(Line::code(
+            2,
+            Code::helper("raise", [Code::support("UNKNOWN_KEYWORD")]).after_word("default:"),
+            None,
+        ));
+        body.push(Line::text(1, "}", None));
+        let parameters: Vec<_> = parameters.iter().map(|it| it.to_string()).collect();
+        let lines = procedure(Code::support(name), &parameters, &[], body, None);
         Item::generated(name, Kind::Procedure, lines)
     };
-    let write = |keyword| write_keyword(keyword, Code::identifier("x"), Code::call);
+    let write = |keyword| write_keyword(keyword, Code::identifier("x"), Code::helper);
     [
-        by_name("read_keyword", "keyword", read_keyword),
-        by_name("write_keyword", "keyword, x", write),
+        by_name("read_keyword", &["keyword"], read_keyword),
+        by_name("write_keyword", &["keyword", "x"], write),
     ]
 }

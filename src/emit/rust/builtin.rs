@@ -5,11 +5,10 @@ use proc_macro2::TokenStream;
 use quote::quote;
 
 use super::code::{self, Code, Form};
-use super::expr::variant;
 use super::lowering::{Borrows, Lowering};
 use super::naming::ident;
 use super::steps::Step;
-use crate::ir::{Arithmetic, Expr, ExprKind, Literal, Repr, Storage, Types};
+use crate::ir::{Arithmetic, Expr, ExprKind, Literal, Node, Repr, Types, VariableId};
 use crate::runtime::{Builtin, Kind};
 
 /// Rust's operator for a comparison, and that for its opposite.
@@ -83,27 +82,7 @@ fn are_integers(operands: &[Code]) -> bool {
     operands.iter().all(|operand| matches!(operand.repr, Repr::Integer | Repr::Null))
 }
 
-impl<'a> Lowering<'a> {
-    /// The value of a literal or a constant.
-    pub fn constant<'e>(&self, expr: &'e Expr) -> Option<&'e Literal>
-    where
-        'a: 'e,
-    {
-        match &expr.kind {
-            ExprKind::Literal(literal) => Some(literal),
-            ExprKind::Read(crate::ir::Place::Variable(id)) => match &self.program[*id].storage {
-                Storage::Constant(literal, _) => Some(literal),
-                _ => None,
-            },
-            _ => None,
-        }
-    }
-
-    /// Whether dividing by it cannot go wrong.
-    fn is_safe_divisor(&self, divisor: &Expr) -> bool {
-        matches!(self.constant(divisor), Some(Literal::Integer(1..)))
-    }
-
+impl Lowering<'_> {
     /// Rust's operator for this arithmetic, if that is exact.
     pub fn native_operator(&self, expr: &Expr) -> Option<char> {
         let ExprKind::Arithmetic(operator, _, right) = &expr.kind else { return None };
@@ -113,7 +92,7 @@ impl<'a> Lowering<'a> {
             Arithmetic::Add if is_bounded => Some('+'),
             Arithmetic::Subtract if is_bounded => Some('-'),
             Arithmetic::Multiply if is_bounded => Some('*'),
-            Arithmetic::Divide if self.is_safe_divisor(right) => Some('/'),
+            Arithmetic::Divide if self.program.is_safe_divisor(right) => Some('/'),
             _ => None,
         }
     }
@@ -125,12 +104,12 @@ impl<'a> Lowering<'a> {
         right: &Expr,
         expr: &Expr,
     ) -> Code {
-        let (function, hint) = match operator {
-            Arithmetic::Add => ("add", "sum"),
-            Arithmetic::Subtract => ("subtract", "difference"),
-            Arithmetic::Multiply => ("multiply", "product"),
-            Arithmetic::Divide => ("divide", "quotient"),
-            Arithmetic::Power => ("power", "raised"),
+        let (function, sign, hint) = match operator {
+            Arithmetic::Add => ("add", Some('+'), "sum"),
+            Arithmetic::Subtract => ("subtract", Some('-'), "difference"),
+            Arithmetic::Multiply => ("multiply", Some('*'), "product"),
+            Arithmetic::Divide => ("divide", Some('/'), "quotient"),
+            Arithmetic::Power => ("power", None, "raised"),
         };
         let mut operands = self.operands([left, right], Borrows::Nothing);
         // `x = x + f()` must not become `x += f()`, which reads `x` last.
@@ -146,11 +125,49 @@ impl<'a> Lowering<'a> {
                 typed("real", function, &operands, Repr::Real)
             }
             _ => {
-                let result = self.apply(function, &operands, Repr::Value).tried();
+                let result = self.on_any_numbers(function, sign, &operands);
                 self.narrow(result, expr.repr)
             }
         };
         Code { hint: hint.to_owned(), ..result }
+    }
+
+    /// Arithmetic whose result may be an integer or a real: by the operator, if the operands have it.
+    fn on_any_numbers(&self, function: &str, sign: Option<char>, operands: &[Code]) -> Code {
+        let call = self.apply(function, operands, Repr::Value);
+        let has_operators = |it: &Code| match it.repr {
+            Repr::Text => it.form != Form::Constant,
+            repr => matches!(repr, Repr::Value | Repr::Number),
+        };
+        let is_taken = has_operators(&operands[0])
+            || operands[0].repr == Repr::Integer && has_operators(&operands[1]);
+        let Some(sign) = sign.filter(|_| is_taken).map(punctuation) else { return call.tried() };
+        let [left, right] = [0, 1].map(|at| operands[at].operand());
+        Code::from(operands, Repr::Number, function, quote!(((#left) #sign (#right))))
+            .with_twin(call.tokens)
+            .tried()
+    }
+
+    fn is_number(&self, expr: &Expr) -> bool {
+        Node::Expr(expr).variable_read().is_some_and(|id| self.program[id].repr == Repr::Number)
+    }
+
+    /// `X + N`, for a variable that is to be given the result and would have to widen an integer.
+    pub fn stepped(&mut self, variable: VariableId, value: &Expr) -> Option<Code> {
+        let ExprKind::Arithmetic(operator @ (Arithmetic::Add | Arithmetic::Subtract), left, right) =
+            &value.kind
+        else {
+            return None;
+        };
+        let left = left.unconverted();
+        let is_wide =
+            matches!(self.program[variable].repr, Repr::Number | Repr::Value) && value.is_bounded();
+        (is_wide && Node::Expr(left).variable_read() == Some(variable) && right.is_inert())
+            .then_some(())?;
+        let (function, sign) =
+            if *operator == Arithmetic::Add { ("add", '+') } else { ("subtract", '-') };
+        let operands = self.operands([left, right], Borrows::Nothing);
+        Some(self.on_any_numbers(function, Some(sign), &operands))
     }
 
     pub fn negate(&mut self, operand: &Expr, expr: &Expr) -> Code {
@@ -172,7 +189,11 @@ impl<'a> Lowering<'a> {
         if matches!(operand.repr, Repr::Integer | Repr::Real) {
             return operand;
         }
-        let number = self.apply("number", &[operand], Repr::Value).tried();
+        let argument = operand.operand();
+        let call = self.apply("number", &[operand], Repr::Number);
+        let number = Code { tokens: quote!(Number::of(#argument)), ..call.clone() }
+            .with_twin(call.tokens)
+            .tried();
         self.narrow(number, repr)
     }
 
@@ -187,10 +208,24 @@ impl<'a> Lowering<'a> {
         if !is_typed(builtin) && !is_free && !is_primitive {
             return self.general_builtin(builtin, arguments, expr);
         }
-        if let Some(table) = self.plain_table(builtin, arguments) {
-            return Code::from(&[], Repr::Value, "table", table);
+        if let Some([any, typed]) = plain_table(builtin, arguments) {
+            return Code::from(&[], Repr::Value, "table", any).with_twin(typed);
         }
-        let operands = self.operands(arguments, Borrows::Nothing);
+        // A comparison takes a `Number` as it is.
+        let is_numeric =
+            builtin.opposite().is_some() && builtin.signature().parameters[0] == Kind::Number;
+        let arguments_given: Vec<_> =
+            arguments
+                .iter()
+                .map(|it| {
+                    if is_numeric && self.is_number(it.unconverted()) {
+                        it.unconverted()
+                    } else {
+                        it
+                    }
+                })
+                .collect();
+        let operands = self.operands(arguments_given, Borrows::Nothing);
         if let Some(test) = self.native_test(builtin, &operands) {
             self.steps.push(test);
             return Code::null();
@@ -203,24 +238,48 @@ impl<'a> Lowering<'a> {
                 return Code::from(&operands, repr, "length", quote!((#text).size()));
             }
             Remdr if expr.repr == Repr::Integer && are_integers(&operands) => {
-                return match self.is_safe_divisor(&arguments[1]) {
+                return match self.program.is_safe_divisor(&arguments[1]) {
                     true => infix(&operands, '%'),
                     false => typed("integer", "remdr", &operands, Repr::Integer),
                 };
             }
-            Replace if self.is_fixed_mapping(&arguments[1], &arguments[2]) => {
+            Remdr => self.on_any_numbers("remdr", Some('%'), &operands),
+            Builtin::Array => {
+                let [prototype, element] = [0, 1].map(|at| operands[at].operand());
+                let array = self.apply("array", &operands, repr);
+                match operands[1].repr {
+                    Repr::Null => array.with_twin(quote!(Array::new(#prototype))),
+                    Repr::Text | Repr::Integer | Repr::Real => {
+                        array.with_twin(quote!(Array::filled(#prototype, #element)))
+                    }
+                    _ => array,
+                }
+                .tried()
+            }
+            Builtin::Lpad | Builtin::Rpad if operands[2].repr == Repr::Null => self
+                .apply(
+                    if builtin == Builtin::Lpad { "align_right" } else { "align_left" },
+                    &operands[..2],
+                    repr,
+                )
+                .tried(),
+            Replace if self.program.is_fixed_mapping(&arguments[1], &arguments[2]) => {
                 let [text, from, to] = [0, 1, 2].map(|at| operands[at].operand());
                 let replaced = quote!(mapping!(#from, #to).apply(#text));
                 return Code::from(&operands, repr, "replaced", replaced).tried();
             }
             _ if is_primitive => {
-                let (variant, argument) = (variant(builtin), operands[0].operand());
+                let argument = operands[0].operand();
                 let function = ident(super::pattern::primitive_name(builtin));
                 let pattern = match builtin {
-                    Arbno | Fence => quote!(patterns::primitive(#variant, #argument)),
+                    Arbno => quote!(patterns::arbno(#argument)),
+                    Fence => quote!(patterns::once(#argument)),
                     _ => quote!(patterns::#function(#argument)),
                 };
                 return Code::from(&operands, repr, "pattern", pattern).tried();
+            }
+            Dupl if expr.repr == Repr::Text && !expr.can_fail => {
+                return self.apply("repeated", &operands, Repr::Text).tried();
             }
             Dupl if expr.repr == Repr::Text => {
                 self.apply("dupl_text", &operands, Repr::Text).tried()
@@ -232,28 +291,6 @@ impl<'a> Lowering<'a> {
         let result =
             if signature.can_fail { self.require_if(expr.can_fail, result) } else { result };
         self.narrow(result, expr.repr)
-    }
-
-    /// A TABLE that is given at most its size, as a number that it takes.
-    fn plain_table(&self, builtin: Builtin, arguments: &[Expr]) -> Option<TokenStream> {
-        let (Builtin::Table, [size, rest @ ..]) = (builtin, arguments) else { return None };
-        let is_null = |it: &Expr| it.as_text().is_some_and(<[u8]>::is_empty);
-        match size.kind {
-            _ if !rest.iter().all(is_null) => None,
-            ExprKind::Literal(Literal::Integer(size)) => {
-                let size = code::number(u32::try_from(size).ok()? as usize);
-                Some(quote!(Value::table_of_size(#size)))
-            }
-            _ => is_null(size).then(|| quote!(Value::table())),
-        }
-    }
-
-    fn is_fixed_mapping(&self, from: &Expr, to: &Expr) -> bool {
-        matches!(
-            (self.constant(from), self.constant(to)),
-            (Some(Literal::Text(from)), Some(Literal::Text(to)))
-                if from.len() == to.len() && !from.is_empty()
-        )
     }
 
     fn native_test(&self, builtin: Builtin, operands: &[Code]) -> Option<Step> {
@@ -271,8 +308,16 @@ impl<'a> Lowering<'a> {
             _ if !is_identity && are_integers(operands) => {
                 compare(left.owned(Repr::Integer), right.owned(Repr::Integer))
             }
+            (Repr::Number, Repr::Number | Repr::Integer | Repr::Null)
+            | (Repr::Integer | Repr::Null, Repr::Number)
+                if !is_identity =>
+            {
+                let [left, right] = [left, right]
+                    .map(|it| if it.repr == Repr::Null { quote!(0) } else { it.tokens.clone() });
+                compare(left, right)
+            }
             _ if !is_identity => None,
-            (Repr::Text | Repr::Value, Repr::Null) => {
+            (Repr::Text | Repr::Value | Repr::Number | Repr::Object(_), Repr::Null) => {
                 let method =
                     if left.repr == Repr::Text { quote!(is_empty) } else { quote!(is_null) };
                 let value = &left.tokens;
@@ -329,8 +374,12 @@ impl<'a> Lowering<'a> {
     }
 }
 
+fn punctuation(operator: char) -> proc_macro2::Punct {
+    proc_macro2::Punct::new(operator, proc_macro2::Spacing::Alone)
+}
+
 fn infix(operands: &[Code], operator: char) -> Code {
-    let operator = proc_macro2::Punct::new(operator, proc_macro2::Spacing::Alone);
+    let operator = punctuation(operator);
     let [left, right] = [0, 1].map(|at| operands[at].owned(Repr::Integer));
     Code::from(operands, Repr::Integer, "number", quote!((#left) #operator (#right)))
 }
@@ -340,4 +389,18 @@ fn typed(module: &str, function: &str, operands: &[Code], repr: Repr) -> Code {
     let (module, function) = (ident(module), ident(function));
     let arguments = operands.iter().map(|operand| operand.owned(repr));
     Code::from(operands, repr, "number", quote!(#module::#function(#(#arguments),*))).tried()
+}
+
+/// A TABLE that is given at most its size, as a number that it takes: as a `Value`, and as a `Table`.
+fn plain_table(builtin: Builtin, arguments: &[Expr]) -> Option<[TokenStream; 2]> {
+    let (Builtin::Table, [size, rest @ ..]) = (builtin, arguments) else { return None };
+    let is_null = |it: &Expr| it.as_text().is_some_and(<[u8]>::is_empty);
+    match size.kind {
+        _ if !rest.iter().all(is_null) => None,
+        ExprKind::Literal(Literal::Integer(size)) => {
+            let size = code::number(u32::try_from(size).ok()? as usize);
+            Some([quote!(Value::table_of_size(#size)), quote!(Table::with_size(#size))])
+        }
+        _ => is_null(size).then(|| [quote!(Value::table()), quote!(Table::new())]),
+    }
 }

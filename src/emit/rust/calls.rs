@@ -5,25 +5,18 @@ use quote::quote;
 use super::code::{self, Code, Form};
 use super::lowering::{Borrows, Lowering};
 use super::naming::{self};
-use crate::ir::{Expr, Function, Repr, RoutineId, RoutineKind, VariableId};
+use crate::ir::{Expr, Repr, RoutineId, VariableId};
 
 impl Lowering<'_> {
-    pub fn function(&self, routine: RoutineId) -> &Function {
-        match &self.program[routine].kind {
-            RoutineKind::Function(function) => function,
-            _ => unreachable!("only a function is called or defined"),
-        }
-    }
-
     pub fn call(&mut self, routine: RoutineId, arguments: &[Expr]) -> Code {
         let arguments = self.operands(arguments, Borrows::Program);
 
-        let function = self.function(routine).clone();
+        let function = self.program.function(routine).clone();
         let mut passed = Vec::new();
         for (argument, parameter) in arguments.into_iter().zip(&function.parameters) {
             match self.program[*parameter].repr {
                 Repr::Null => _ = self.discard(argument),
-                repr => passed.push(argument.owned(repr)),
+                repr => passed.push(self.kinds.given(&argument, repr)),
             }
         }
         let (me, name) = (&self.me, &self.names.routines[routine.0]);
@@ -42,7 +35,7 @@ impl Lowering<'_> {
 
     /// Enters a function in the table, by a closure that passes on its arguments.
     pub fn define(&mut self, routine: RoutineId) -> Code {
-        let function = self.function(routine);
+        let function = self.program.function(routine);
         let mut scope = naming::scope("p");
         let (mut names, mut passed) = (Vec::new(), Vec::new());
         for parameter in &function.parameters {
@@ -63,7 +56,7 @@ impl Lowering<'_> {
 
     /// The prototype with the bytes of its names, which its text may not have kept.
     fn prototype(&self, routine: RoutineId) -> Vec<u8> {
-        let function = self.function(routine);
+        let function = self.program.function(routine);
         if function.prototype.is_ascii() {
             return function.prototype.clone().into_bytes();
         }

@@ -17,6 +17,9 @@ pub struct Code {
     pub raises: bool,
     /// What to call it, should it need a name.
     pub hint: String,
+    /// A better spelling than a conversion: as a `Value` if this is none, and else as a number or
+    /// an aggregate.
+    pub twin: Option<TokenStream>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,7 +36,15 @@ pub enum Form {
 
 impl Code {
     pub fn new(form: Form, repr: Repr, hint: impl ToString, tokens: TokenStream) -> Self {
-        Self { tokens, repr, form, mutates: false, raises: false, hint: hint.to_string() }
+        Self {
+            tokens,
+            repr,
+            form,
+            mutates: false,
+            raises: false,
+            hint: hint.to_string(),
+            twin: None,
+        }
     }
 
     pub fn null() -> Self {
@@ -62,7 +73,16 @@ impl Code {
     /// Adds a `?`.
     pub fn tried(self) -> Self {
         let tokens = &self.tokens;
-        Self { tokens: quote!(#tokens?), raises: true, ..self }
+        Self {
+            tokens: quote!(#tokens?),
+            raises: true,
+            twin: self.twin.map(|twin| quote!(#twin?)),
+            ..self
+        }
+    }
+
+    pub fn with_twin(self, twin: TokenStream) -> Self {
+        Self { twin: Some(twin), ..self }
     }
 
     pub fn mutating(self) -> Self {
@@ -71,12 +91,12 @@ impl Code {
 
     pub fn map(self, repr: Repr, spell: impl FnOnce(&TokenStream) -> TokenStream) -> Self {
         let tokens = &self.tokens;
-        Self { tokens: spell(&quote!((#tokens))), repr, form: Form::Computed, ..self }
+        Self { tokens: spell(&quote!((#tokens))), repr, form: Form::Computed, twin: None, ..self }
     }
 
     /// Whether to take it would move it out of a variable.
     pub fn is_place(&self) -> bool {
-        let is_copy = matches!(self.repr, Repr::Integer | Repr::Real);
+        let is_copy = matches!(self.repr, Repr::Integer | Repr::Real | Repr::Number);
         let is_held = match self.form {
             Form::Field | Form::Local => true,
             Form::Constant => self.repr == Repr::Name,
@@ -103,12 +123,15 @@ impl Code {
     /// As a reference to that representation.
     pub fn borrowed(&self, repr: Repr) -> TokenStream {
         let receiver = self.receiver(repr);
-        quote!(&#receiver)
+        // A `?` would take the wanted type for its own, and leave no room for the coercion.
+        let is_tried = matches!(self.repr, Repr::Object(_)) && self.form == Form::Computed;
+        if is_tried { quote!(#receiver.as_ref()) } else { quote!(&#receiver) }
     }
 
     /// As that representation, to call a method on.
     pub fn receiver(&self, repr: Repr) -> TokenStream {
-        let is_ready = self.repr == repr && self.is_place();
+        let is_ready = self.repr == repr && self.is_place()
+            || matches!((self.repr, repr), (Repr::Object(_), Repr::Value));
         let tokens = if is_ready { self.tokens.clone() } else { self.explicit(repr) };
         quote!((#tokens))
     }
@@ -121,7 +144,13 @@ impl Code {
     /// As a value of that representation, in any context.
     pub fn explicit(&self, repr: Repr) -> TokenStream {
         let kind = kind(repr);
-        self.converted(repr, |value| quote!(#kind::from(#value)))
+        match (self.repr, repr) {
+            (Repr::Value, Repr::Number) if self.twin.is_none() => {
+                let value = self.owned(Repr::Value);
+                quote!(Number::known(#value))
+            }
+            _ => self.converted(repr, |value| quote!(#kind::from(#value))),
+        }
     }
 
     fn converted(&self, to: Repr, widen: impl Fn(&TokenStream) -> TokenStream) -> TokenStream {
@@ -135,8 +164,19 @@ impl Code {
             (Repr::Null, _) => initial(to),
             (Repr::Text, Repr::Text) if self.form == Form::Constant => widen(&value),
             (from, to) if from == to => value,
-            (Repr::Value, Repr::Integer) => quote!((#place).integer()),
-            (Repr::Value, Repr::Real) => quote!((#place).real()),
+            (Repr::Value, Repr::Number | Repr::Object(_)) => {
+                self.twin.clone().unwrap_or_else(|| quote!((#value).cast()))
+            }
+            (Repr::Number, Repr::Value) => self.twin.clone().unwrap_or_else(|| widen(&value)),
+            (Repr::Integer | Repr::Real, Repr::Number) | (_, Repr::Value) => widen(&value),
+            (_, Repr::Number | Repr::Object(_)) => quote!(Value::from(#value).cast()),
+            (Repr::Object(_), Repr::Text) => quote!(Value::from(#value).into_text()),
+            (Repr::Text, Repr::Integer) => quote!(Value::from(#value).integer()),
+            (Repr::Value | Repr::Number | Repr::Object(_), Repr::Integer) => {
+                quote!((#place).integer())
+            }
+            (Repr::Value | Repr::Number | Repr::Object(_), Repr::Real) => quote!((#place).real()),
+            (Repr::Value, Repr::Text) if self.is_place() => quote!((#place).to_text()),
             (Repr::Value, Repr::Text) => quote!((#value).into_text()),
             (Repr::Integer, Repr::Real) => {
                 match value.to_string().replace(['(', ')', ' '], "").parse::<i32>() {
@@ -144,13 +184,13 @@ impl Code {
                     Err(_) => quote!((#value) as f64),
                 }
             }
-            (Repr::Integer | Repr::Real, Repr::Text) => quote!(snobol::join(#value)),
+            (Repr::Integer | Repr::Real | Repr::Number, Repr::Text) => quote!(snobol::join(#value)),
             _ => widen(&value),
         }
     }
 }
 
-/// The Rust type of a representation.
+/// The Rust type of a representation. `Kinds` knows those of aggregates.
 pub fn kind(repr: Repr) -> TokenStream {
     match repr {
         Repr::Null => quote!(()),
@@ -161,6 +201,8 @@ pub fn kind(repr: Repr) -> TokenStream {
         Repr::Name => quote!(Name),
         Repr::Reply => quote!(Reply),
         Repr::Value => quote!(Value),
+        Repr::Number => quote!(Number),
+        Repr::Object(_) => quote!(Held),
     }
 }
 
@@ -171,7 +213,8 @@ pub fn initial(repr: Repr) -> TokenStream {
         Repr::Null => quote!(()),
         Repr::Integer => quote!(0),
         Repr::Real => quote!(0.0),
-        Repr::Text | Repr::Value => quote!(#kind::NULL),
+        Repr::Text | Repr::Value | Repr::Number => quote!(#kind::NULL),
+        Repr::Object(_) => quote!(Default::default()),
         Repr::Reply => quote!(Reply::Value(Value::NULL)),
         Repr::Set | Repr::Name => quote!(#kind::default()),
     }

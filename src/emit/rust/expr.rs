@@ -5,9 +5,9 @@ use quote::quote;
 
 use super::code::{self, Code, Form, LONGEST_TUPLE};
 use super::lowering::{Borrows, Lowering, parameter};
-use super::naming::{ident, variables};
+use super::naming::ident;
 use super::steps::{self, Step};
-use crate::ir::{Expr, ExprKind, Joint, Misuse, Node, Place, Repr, Target, VariableId};
+use crate::ir::{Expr, ExprKind, Joint, Misuse, Node, Place, Repr, Target, Types, VariableId};
 use crate::runtime::Builtin;
 use crate::syntax::ast::Name;
 
@@ -118,11 +118,7 @@ impl Lowering<'_> {
                 self.run(quote!(#me.rt.declare(&#record);));
                 Code::null()
             }
-            ExprKind::Construct(record, fields) => {
-                let fields = self.operands(fields, Borrows::Nothing);
-                let (name, values) = (&self.names.records[record.0], code::values(&fields));
-                Code::from(&fields, Repr::Value, name, quote!(#name.make(#values)))
-            }
+            ExprKind::Construct(record, fields) => self.construct(*record, fields),
             ExprKind::NameOf(place) => {
                 let name = self.name_of(place);
                 self.narrow(name, expr.repr)
@@ -154,9 +150,8 @@ impl Lowering<'_> {
             }
             ExprKind::Alternate(options) => {
                 let options = self.operands(options, Borrows::Nothing);
-                let values = code::values(&options);
-                Code::from(&options, Repr::Value, "pattern", quote!(patterns::alternate(#values)))
-                    .tried()
+                let (alternate, values) = (self.library("alternate"), code::values(&options));
+                Code::from(&options, Repr::Value, "pattern", quote!(#alternate(#values))).tried()
             }
             ExprKind::Capture { pattern, immediate, target } => {
                 self.capture_value(pattern, *immediate, target)
@@ -178,8 +173,12 @@ impl Lowering<'_> {
             }
             ExprKind::Raise(misuse, operands) => {
                 operands.iter().for_each(|operand| self.perform(operand));
-                let fault = fault(*misuse);
-                self.run(quote!(#fault.raise()?;));
+                let (fault, dormant) = (fault(*misuse), self.library("dormant"));
+                self.run(if *misuse == Misuse::Dormant {
+                    quote!(#dormant()?;)
+                } else {
+                    quote!(#fault.raise()?;)
+                });
                 Code::null()
             }
         }
@@ -203,8 +202,11 @@ impl Lowering<'_> {
                 let name = if code.mutates { self.pin(code) } else { code };
                 name.map(repr, |name| quote!(#name.to_value(&#me.rt)))
             }
-            (Repr::Value, Repr::Null) => self.discard(code),
-            (Repr::Value, Repr::Integer | Repr::Real | Repr::Text) => {
+            (Repr::Value | Repr::Number | Repr::Object(_), Repr::Null) => self.discard(code),
+            (
+                Repr::Value | Repr::Number | Repr::Object(_),
+                Repr::Integer | Repr::Real | Repr::Text,
+            ) => {
                 let tokens = code.explicit(repr);
                 code.map(repr, |_| tokens)
             }
@@ -222,9 +224,17 @@ impl Lowering<'_> {
         if operand.repr == repr {
             return self.value(operand);
         }
+        let is_whole = repr == Repr::Integer && operand.types.within(Types::INTEGER | Types::NULL);
+        if is_whole && let Some(count) = self.count_in_table(operand) {
+            return count;
+        }
         let code = self.operand(operand, borrows);
         let operand = code.operand();
         match repr {
+            _ if code.repr == repr => code,
+            Repr::Integer if is_whole && matches!(code.repr, Repr::Value | Repr::Number) => {
+                self.narrow(code, repr)
+            }
             Repr::Name if code.repr == Repr::Reply => {
                 code.map(repr, |reply| quote!(#reply.name())).tried()
             }
@@ -234,10 +244,12 @@ impl Lowering<'_> {
             Repr::Integer => self.apply("to_integer", &[code], repr).tried(),
             Repr::Text => self.apply("subject", &[code], repr).tried(),
             Repr::Real => {
-                let sum = self.apply("number", &[code], Repr::Value).tried();
-                self.narrow(sum, repr)
+                let number =
+                    Code::from(&[code], Repr::Number, "number", quote!(Number::of(#operand)))
+                        .tried();
+                self.narrow(number, repr)
             }
-            Repr::Null | Repr::Set | Repr::Reply | Repr::Value => code,
+            _ => code,
         }
     }
 
@@ -281,7 +293,7 @@ impl Lowering<'_> {
 
     fn bind(&mut self, variable: VariableId, value: &Expr, body: &Expr) {
         let crate::ir::Variable { name, repr, .. } = &self.program[variable];
-        if *repr == Repr::Null || !variables(Node::Expr(body)).any(|other| other == variable) {
+        if *repr == Repr::Null || !Node::Expr(body).variables().any(|other| other == variable) {
             return self.perform(value);
         }
         let value = self.value(value);
@@ -378,15 +390,10 @@ impl Lowering<'_> {
             pattern = self.pin(pattern);
         }
         self.steps.extend(steps);
-        let function = if immediate { quote!(capture_now) } else { quote!(capture) };
+        let function = self.library(if immediate { "capture_now" } else { "capture" });
         let (body, name) = (pattern.operand(), target.clone().detached().tokens);
-        Code::from(
-            &[pattern, target],
-            Repr::Value,
-            "pattern",
-            quote!(patterns::#function(#body, #name)),
-        )
-        .tried()
+        Code::from(&[pattern, target], Repr::Value, "pattern", quote!(#function(#body, #name)))
+            .tried()
     }
 
     fn target(&mut self, target: &Target) -> Code {

@@ -14,7 +14,7 @@ use super::naming::{Home, ident};
 use super::routine::{self, Method};
 use super::support;
 use super::usage::{Mention, RenameFields, Usage};
-use crate::ir::{Literal, OriginId, ProcedureId, RoutineId, Storage};
+use crate::ir::{Literal, OriginId, ProcedureId, RecordId, Repr, RoutineId, Storage, VariableId};
 
 /// An item that is written only if something mentions it.
 struct Declaration {
@@ -63,12 +63,15 @@ pub fn modules<'a>(context: &Context<'a>) -> Vec<Module<'a>> {
     let first_reference = declarations.len();
     declarations.extend(references(context));
     let mut support = support::items(context);
-    let usage = trace(&mut support, &mut declarations, &mut methods);
+    let usage = trace(context, &mut support, &mut declarations, &mut methods);
 
     let mut items: Vec<Item> = Vec::new();
-    let is_matching = ["search", "search_anchored", "search_by_keyword"]
+    let is_matching = ["search", "matches", "cut", "substitute"]
         .into_iter()
-        .map(|method| Mention::Method(ident(method)))
+        .flat_map(|method| {
+            ["", "_anchored", "_by_keyword"]
+                .map(|how| Mention::Method(ident(&format!("{method}{how}"))))
+        })
         .chain(
             context.names.procedures.iter().cloned().chain([ident("pattern")]).map(Mention::Item),
         )
@@ -106,7 +109,12 @@ pub fn modules<'a>(context: &Context<'a>) -> Vec<Module<'a>> {
 }
 
 /// Follows every mention, starting from the support items.
-fn trace(support: &mut [Item], declarations: &mut [Declaration], methods: &mut [Method]) -> Usage {
+fn trace(
+    context: &Context,
+    support: &mut [Item],
+    declarations: &mut [Declaration],
+    methods: &mut [Method],
+) -> Usage {
     let mut usage = Usage::default();
     support.iter_mut().for_each(|item| usage.visit_item_mut(item));
     let mut items: HashMap<_, _> =
@@ -114,8 +122,21 @@ fn trace(support: &mut [Item], declarations: &mut [Declaration], methods: &mut [
     let mut functions: HashMap<_, _> = (methods.iter_mut())
         .map(|it| (Mention::Method(it.function.sig.ident.clone()), &mut it.function))
         .collect();
+    let typed = context
+        .program
+        .variables
+        .iter()
+        .zip(0..)
+        .filter(|(it, _)| matches!(it.repr, Repr::Object(_)));
+    let fields: HashMap<_, _> = typed
+        .filter_map(|(it, id)| {
+            Some((Mention::Field(context.names.field(VariableId(id))?.clone()), it.repr))
+        })
+        .collect();
     while let Some(mention) = usage.next_new() {
-        if let Some(item) = items.remove(&mention) {
+        if let Some(&repr) = fields.get(&mention) {
+            usage.note_tokens(context.kinds.of(repr));
+        } else if let Some(item) = items.remove(&mention) {
             usage.visit_item_mut(item);
         } else if let Some(function) = functions.remove(&mention) {
             usage.visit_impl_item_fn_mut(function);
@@ -164,6 +185,14 @@ fn records(context: &Context) -> Vec<Declaration> {
             [Note::Blank, Note::Definition(record.origin)],
             item,
         ));
+        if let (Some(own), Some(item)) =
+            (&context.kinds.records[id], context.kinds.declaration(RecordId(id), name))
+        {
+            declarations.push(Declaration {
+                origin: Some(record.origin),
+                ..Declaration::new(own, [], item)
+            });
+        }
         for (field, name) in program.fields.iter().zip(&names.fields) {
             if field.positions.first().is_some_and(|(first, _)| first.0 == id) {
                 let records = field.positions.iter().map(|(record, _)| &names.records[record.0]);
@@ -181,13 +210,14 @@ fn records(context: &Context) -> Vec<Declaration> {
 fn references(context: &Context) -> Vec<Declaration> {
     let mut symbols: Vec<_> = context.names.symbols.values().collect();
     symbols.sort_by_key(|(at, _)| *at);
+    let symbol = if context.names.items.contains("symbol") {
+        quote!(snobol::symbol)
+    } else {
+        quote!(symbol)
+    };
     let declare = |(at, name): &(usize, proc_macro2::Ident)| {
         let at = code::number(*at);
-        Declaration::new(
-            name,
-            [Note::Reference],
-            parse_quote!(const #name: Name = Name::variable(#at);),
-        )
+        Declaration::new(name, [Note::Reference], parse_quote!(const #name: Name = #symbol(#at);))
     };
     symbols.into_iter().map(declare).collect()
 }
@@ -206,7 +236,7 @@ fn state(context: &Context, usage: &Usage) -> Item {
     let variables = context.program.variables.iter().zip(&context.names.homes);
     let fields = variables.filter_map(|(variable, home)| match home {
         Home::Field(field) if usage.has(&Mention::Field(field.clone())) => {
-            let (name, kind) = (usage.field_name(field), code::kind(variable.repr));
+            let (name, kind) = (usage.field_name(field), context.kinds.of(variable.repr));
             Some(quote!(#name: #kind))
         }
         _ => None,

@@ -1,12 +1,13 @@
 //! Prints the file. Tokens cannot hold comments or blank lines, so each travels as a macro call,
 //! which is replaced here.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use super::code::number;
+use super::kinds;
 use super::modules::Module;
 use super::project::Source;
 use super::rejoin::{WIDTH, rejoin};
@@ -15,6 +16,8 @@ use crate::ir::{Origin, OriginId, Program};
 #[derive(Clone, Copy, Debug)]
 pub enum Note {
     Blank,
+    /// Stands for the next declaration of a struct.
+    Record,
     /// Comes before each of a run of one-line items: a heading, for the first only.
     Reference,
     /// The author's comments on a statement, unless they have been printed.
@@ -29,6 +32,7 @@ impl ToTokens for Note {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         let (kind, origin) = match *self {
             Self::Blank => (quote!(__blank), 0),
+            Self::Record => (quote!(__record), 0),
             Self::Reference => (quote!(__reference), 0),
             Self::Comments(origin) => (quote!(__comments), origin.0),
             Self::Statement(origin) => (quote!(__statement), origin.0),
@@ -55,6 +59,7 @@ impl Note {
         let origin = OriginId(origin.parse().ok()?);
         match kind {
             "blank" => Some(Self::Blank),
+            "record" => Some(Self::Record),
             "reference" => Some(Self::Reference),
             "comments" => Some(Self::Comments(origin)),
             "statement" => Some(Self::Statement(origin)),
@@ -64,11 +69,20 @@ impl Note {
     }
 }
 
-pub fn print(Module { name, source, items }: Module, program: &Program) -> Source {
+pub fn print(Module { name, source, mut items }: Module, program: &Program) -> Source {
     let mut page = Page { program, lines: Vec::new(), open: Vec::new(), commented: HashSet::new() };
     match name {
         Some(_) => page.header(&[], source),
         None => page.header(&program.header, &program.file),
+    }
+    let (mut records, note) = (VecDeque::new(), Note::Record);
+    for item in &mut items {
+        if let syn::Item::Macro(call) = item
+            && kinds::declared(call).is_some()
+        {
+            records.push_back(kinds::laid_out(call));
+            *item = syn::parse_quote!(#note);
+        }
     }
     let file = &syn::File { items, ..syn::parse_quote!() };
     let mut has_references = false;
@@ -85,6 +99,9 @@ pub fn print(Module { name, source, items }: Module, program: &Program) -> Sourc
                 if matches!(note, Note::Reference) {
                     page.push("// What is looked up by name: places in the settings' lists, taken as one.".into());
                 }
+            }
+            Some(Note::Record) => {
+                records.pop_front().into_iter().flatten().for_each(|it| page.push(it))
             }
             Some(Note::Comments(origin)) => page.comments(origin, indent),
             Some(Note::Statement(origin)) => page.statement(origin, indent, false),

@@ -7,19 +7,22 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote;
 use syn::Lifetime;
 
-use super::code::{self, Code, Form};
+use super::code::{Code, Form};
+use super::kinds::Kinds;
 use super::naming::{self, Home, Names, ident};
 use super::rules::Rules;
 use super::steps::{self, Step};
 use super::tidy::Local;
 use crate::emit::names::{Namespace, snake_case};
-use crate::ir::{Expr, ExprKind, Node, OriginId, Place, Program, Repr, RoutineId, VariableId};
+use crate::ir::facts::SureFields;
+use crate::ir::{Expr, Node, OriginId, Pattern, Place, Program, Repr, RoutineId, VariableId};
 use crate::syntax::ast::Name;
 
 /// What the lowering of every routine shares.
 pub struct Context<'a> {
     pub program: &'a Program,
     pub names: Names,
+    pub kinds: Kinds<'a>,
     pub rules: Rules,
     /// The source file, then its include files.
     pub files: Vec<&'a str>,
@@ -37,6 +40,7 @@ impl Context<'_> {
 pub struct Lowering<'a> {
     pub program: &'a Program,
     pub names: &'a Names,
+    pub kinds: &'a Kinds<'a>,
     pub rules: &'a Rules,
     pub files: &'a [&'a str],
     pub type_names: &'a RefCell<Namespace>,
@@ -53,6 +57,7 @@ pub struct Lowering<'a> {
     pub bindings: HashMap<VariableId, Ident>,
     /// While a value is assigned to an element or field: that place, and what refers to it.
     pub found_place: Option<(Place, Ident)>,
+    pub sure_fields: SureFields,
     /// The operand of a primitive pattern is being lowered, to be evaluated during the match.
     pub is_deferring: bool,
     /// While a pattern value is lowered: its operands that are still to be placed, the last first.
@@ -80,6 +85,7 @@ impl<'a> Lowering<'a> {
         Self {
             program: context.program,
             names: &context.names,
+            kinds: &context.kinds,
             rules: &context.rules,
             files: &context.files,
             type_names: &context.type_names,
@@ -90,6 +96,9 @@ impl<'a> Lowering<'a> {
             locals: Vec::new(),
             bindings: HashMap::new(),
             found_place: None,
+            sure_fields: routine
+                .map(|id| SureFields::of(context.program, &context.program[id].body))
+                .unwrap_or_default(),
             is_deferring: false,
             bound: None,
             scope: naming::scope("p"),
@@ -119,8 +128,8 @@ impl<'a> Lowering<'a> {
     pub fn add_local(&mut self, variable: VariableId, is_parameter: bool) -> Ident {
         let crate::ir::Variable { name, repr, .. } = &self.program[variable];
         let name = self.claim(&snake_case(name.bytes()));
-        let initial = (!is_parameter).then(|| code::initial(*repr));
-        self.locals.push(Local { name: name.clone(), kind: code::kind(*repr), initial });
+        let initial = (!is_parameter).then(|| self.kinds.initial(*repr));
+        self.locals.push(Local { name: name.clone(), kind: self.kinds.of(*repr), initial });
         self.bindings.insert(variable, name.clone());
         name
     }
@@ -287,11 +296,8 @@ impl<'a> Lowering<'a> {
 
     pub fn assigns_local(&self, expr: &Expr) -> bool {
         Node::Expr(expr).descendants().any(|node| match node {
-            Node::Expr(Expr { kind: ExprKind::Assign(Place::Variable(variable), _), .. }) => {
-                self.is_local(*variable)
-            }
-            Node::Expr(Expr { kind: ExprKind::Match(_), .. }) => true,
-            _ => false,
+            Node::Pattern(Pattern::Procedure(id)) => !self.names.lent_to(*id).is_empty(),
+            _ => node.assigned().and_then(Place::variable).is_some_and(|it| self.is_local(it)),
         })
     }
 }

@@ -4,12 +4,14 @@
 //! `usage` keeps the items that something needs, `modules` parts them by include file, and `layout`
 //! prints them with their comments.
 
+mod aggregates;
 mod builtin;
 mod calls;
 mod code;
 mod exports;
 mod expr;
 mod items;
+mod kinds;
 mod layout;
 mod lowering;
 mod modules;
@@ -40,9 +42,12 @@ pub fn emit(program: &Program) -> Project {
             files.push(path);
         }
     }
-    let (names, rules) = (naming::Names::new(program), rules::Rules::new(program));
+    let rules = rules::Rules::new(program);
+    let names = naming::Names::new(program, &rules);
+    let mut types = kinds::type_scope();
+    let kinds = kinds::Kinds::new(program, &mut types, &names.items);
     let context =
-        lowering::Context { program, names, rules, files, type_names: Default::default() };
+        lowering::Context { program, names, kinds, rules, files, type_names: types.into() };
     let sources = items::modules(&context).into_iter().map(|module| layout::print(module, program));
     Project::new(program, sources.collect())
 }

@@ -43,7 +43,9 @@ pub fn link<'a>(files: &[&'a str], items: BTreeMap<usize, Vec<Item>>) -> Vec<Mod
     for (index, Module { name, items, .. }) in modules.iter_mut().enumerate().skip(1) {
         let others = || usages.iter().enumerate().filter(|(other, _)| *other != index);
         let mut shared = share(items, |mention| others().any(|(_, usage)| usage.has(mention)));
-        shared.sort_by_key(|name| (name.to_string().starts_with(char::is_lowercase), name.clone()));
+        shared.sort_by_key(|name| {
+            (name.to_string().starts_with(char::is_lowercase), name.to_string())
+        });
         declarations.insert(name.clone(), parse_quote!(mod #name;));
         let list = if let [only] = &shared[..] { quote!(#only) } else { quote!({#(#shared),*}) };
         imports
@@ -71,6 +73,10 @@ fn share(items: &mut [Item], is_wanted: impl Fn(&Mention) -> bool) -> Vec<Ident>
             Item::Const(it) => (&mut it.vis, &it.ident),
             Item::Static(it) => (&mut it.vis, &it.ident),
             Item::Fn(it) => (&mut it.vis, &it.sig.ident),
+            Item::Macro(it) => {
+                return super::kinds::declared(it)
+                    .filter(|name| is_wanted(&Mention::Item(name.clone())));
+            }
             Item::Impl(block) => {
                 for member in &mut block.items {
                     if let ImplItem::Fn(it) = member {

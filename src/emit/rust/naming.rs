@@ -1,12 +1,14 @@
 //! Gives each of the program's variables, functions, patterns and types a place and an identifier.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use proc_macro2::{Ident, Span};
 
+use super::rules::Rules;
 use crate::emit::names::{Namespace, snake_case};
+use crate::ir::facts::lendable;
 use crate::ir::{
-    ExprKind, Node, Operand, Pattern, Place, Program, Repr, RoutineKind, Statement, Storage,
+    ExprKind, Node, Operand, Pattern, ProcedureId, Program, Repr, RoutineKind, Statement, Storage,
     Target, Timing, VariableId,
 };
 use crate::syntax::ast::Name;
@@ -19,22 +21,27 @@ const KEYWORDS: &str = "abstract as async await become box break const continue 
 /// The methods that the runtime's traits give a program.
 const METHODS: &str = "main runtime variable fetch store swap builtin call call_for_name step \
     step_in count_failure define labels drive search search_anchored search_by_keyword \
+    matches matches_anchored matches_by_keyword cut cut_anchored cut_by_keyword substitute substitute_anchored \
+    substitute_by_keyword read count_line count_lines \
     guard handled default into try_into downcast then or capture capture_now capture_later \
      boxed new located eval apply clear dump value_of readable follow fetch_reply invoke invoke_for_name leave_for leave_for_segment type_id borrow borrow_mut";
 
 /// The runtime's functions that a translation calls.
-const FUNCTIONS: &str = "add array atan char characters check_stack chop concat copy cos count \
-    datatype deferred_characters deferred_count differ divide dupl dupl_text eq exp ge gt ident \
+const FUNCTIONS: &str = "add alternate capture capture_now repeated symbol align_left align_right array atan char characters check_stack chop concat copy cos count \
+    datatype deferred_characters deferred_count differ divide dormant dupl dupl_text eq exp ge gt ident \
     is_integer join le leq lge lgt lle llt ln lne log lpad lt multiply ne negate number ord power \
     prototype remdr replace require_defined reverse rpad rsort sin size sort sqrt subject substr subtract table tan \
     to_integer trim vdiffer";
 
 /// Those that are in its module `matching`.
-const COMBINATORS: &str = "abort action any arb arbno bal call cursor defer fail fence len not_any once one_of \
+const COMBINATORS: &str = "abort action any arb arbno bal call cursor defer deferred fail fence len not_any once one_of \
     pattern_value place pos rem rpos rtab rule span succeed tab upto upto_each";
 
 /// A routine of more statements is split up. If it is the main one, its variables are fields.
 pub const LONGEST_ROUTINE: usize = 200;
+
+/// A named pattern that captures into more variables leaves them fields.
+const MOST_LENT: usize = 3;
 
 /// Where a variable is kept.
 #[derive(Clone, Debug)]
@@ -54,6 +61,8 @@ pub struct Names {
     /// For each named variable, the constant that refers to it.
     pub symbols: HashMap<Name, (usize, Ident)>,
     pub procedures: Vec<Ident>,
+    /// The locals of the main routine that each procedure borrows, to capture into.
+    pub lent: BTreeMap<ProcedureId, Vec<VariableId>>,
     pub routines: Vec<Ident>,
     /// For a function that saves variables, the method that runs in between.
     pub bodies: Vec<Ident>,
@@ -107,10 +116,13 @@ fn spoken(key: &Name) -> Name {
 }
 
 impl Names {
-    pub fn new(program: &Program) -> Self {
+    pub fn new(program: &Program, rules: &Rules) -> Self {
         let (mut items, mut members, mut methods) =
-            (scope("main p pattern"), scope("rt"), scope(METHODS));
-        let private = private_to_main(program);
+            (scope("main p pattern END"), scope("rt"), scope(METHODS));
+        let mut lent = lendable(program);
+        lent.retain(|&id, variables| !rules.is_rule(id) && variables.len() <= MOST_LENT);
+        let private = private_to_main(program, &lent.values().flatten().copied().collect());
+        lent.values_mut().for_each(|variables| variables.retain(|it| private.contains(it)));
         let home = |(variable, id): (&crate::ir::Variable, _)| match variable.storage {
             Storage::File | Storage::Watched => Home::Watched,
             _ if variable.repr == Repr::Null => Home::Nowhere,
@@ -133,6 +145,7 @@ impl Names {
         let body = |routine| ident(&methods.claim(&format!("{routine}_body"), ""));
         Self {
             homes,
+            lent,
             bodies: routines.iter().map(body).collect(),
             routines,
             procedures: (program.procedures.iter())
@@ -160,17 +173,13 @@ impl Names {
         }
     }
 
+    pub fn lent_to(&self, procedure: ProcedureId) -> &[VariableId] {
+        self.lent.get(&procedure).map_or(&[], Vec::as_slice)
+    }
+
     pub fn home(&self, variable: VariableId) -> &Home {
         &self.homes[variable.0]
     }
-}
-
-/// The variables that a node mentions.
-pub fn variables(node: Node) -> impl Iterator<Item = VariableId> {
-    node.descendants().filter_map(|node| match node {
-        Node::Place(Place::Variable(variable)) => Some(*variable),
-        _ => None,
-    })
 }
 
 /// How many statements a routine has, at any depth.
@@ -185,7 +194,7 @@ pub fn length(routine: &crate::ir::Routine) -> usize {
 }
 
 /// The global variables that only the main routine's own statements see: they can be its locals.
-fn private_to_main(program: &Program) -> HashSet<VariableId> {
+fn private_to_main(program: &Program, lent: &HashSet<VariableId>) -> HashSet<VariableId> {
     let main = || program.routines[0].body.iter().map(Node::Statement);
     if length(&program.routines[0]) > LONGEST_ROUTINE {
         return HashSet::new();
@@ -193,17 +202,18 @@ fn private_to_main(program: &Program) -> HashSet<VariableId> {
     let mut shared = HashSet::new();
     main().for_each(|statement| seen_later(statement, &mut shared));
     for procedure in &program.procedures {
-        shared.extend(variables(Node::Pattern(&procedure.pattern)));
+        shared
+            .extend(Node::Pattern(&procedure.pattern).variables().filter(|it| !lent.contains(it)));
     }
     for routine in &program.routines[1..] {
-        shared.extend(routine.body.iter().map(Node::Statement).flat_map(variables));
+        shared.extend(routine.body.iter().map(Node::Statement).flat_map(Node::variables));
         if let RoutineKind::Function(function) = &routine.kind {
             shared
                 .extend(function.parameters.iter().chain(&function.locals).chain(&function.result));
         }
     }
     let is_private = |id: &VariableId| !program[*id].is_named() && !shared.contains(id);
-    main().flat_map(variables).filter(is_private).collect()
+    main().flat_map(Node::variables).filter(is_private).collect()
 }
 
 /// Collects the variables that a match or a value reaches through the program.
@@ -217,7 +227,7 @@ fn seen_later(node: Node, shared: &mut HashSet<VariableId>) {
                     }
                     _ => None,
                 });
-                shared.extend(captures.flat_map(variables));
+                shared.extend(captures.flat_map(Node::variables));
                 None
             }
             ExprKind::Defer(_) | ExprKind::Cursor(Target::Deferred(_)) => Some(node),
@@ -239,6 +249,6 @@ fn seen_later(node: Node, shared: &mut HashSet<VariableId>) {
         },
         _ => None,
     };
-    shared.extend(later.into_iter().flat_map(variables));
+    shared.extend(later.into_iter().flat_map(Node::variables));
     node.children().into_iter().for_each(|child| seen_later(child, shared));
 }

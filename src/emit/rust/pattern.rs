@@ -8,7 +8,7 @@ use quote::quote;
 use super::code::{Code, Form};
 use super::expr::{closure, optional, truth};
 use super::lowering::{Borrows, Lowering};
-use super::naming::{Home, ident, variables};
+use super::naming::{Home, ident};
 use super::rules;
 use super::steps::{self, Step};
 use crate::ir::{
@@ -22,6 +22,9 @@ const DEEPEST: usize = 64;
 /// How many primitives and combinators may be compiled as one.
 const LARGEST: usize = 240;
 
+/// The most parts that the runtime takes in one tuple.
+const LONGEST_SEQUENCE: usize = 12;
+
 /// A pattern in Rust.
 struct Part {
     tokens: TokenStream,
@@ -29,6 +32,8 @@ struct Part {
     /// How deeply its type, or the continuations that it makes, are nested.
     depth: usize,
     has_locals: bool,
+    /// If it is a tuple that is being made, its parts.
+    members: Vec<TokenStream>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -39,19 +44,39 @@ enum Joint {
 
 impl Part {
     fn leaf(tokens: TokenStream) -> Self {
-        Self { tokens, weight: 1, depth: 1, has_locals: false }
+        Self { tokens, weight: 1, depth: 1, has_locals: false, members: Vec::new() }
     }
 
     fn wrap(self, spell: impl FnOnce(TokenStream) -> TokenStream) -> Self {
-        Self { tokens: spell(self.tokens), weight: self.weight + 1, depth: self.depth + 1, ..self }
+        Self {
+            tokens: spell(self.tokens),
+            weight: self.weight + 1,
+            depth: self.depth + 1,
+            members: Vec::new(),
+            ..self
+        }
     }
 
     fn join(self, joint: Joint, other: Self) -> Self {
         let (weight, depth) = joint.size((self.weight, self.depth), &other);
-        let (first, second) = (self.tokens, other.tokens);
-        let method = if joint == Joint::Then { quote!(then) } else { quote!(or) };
-        let has_locals = self.has_locals || other.has_locals;
-        Self { tokens: quote!(#first.#method(#second)), weight, depth, has_locals }
+        let (first, second, has_locals) =
+            (self.tokens, other.tokens, self.has_locals || other.has_locals);
+        if joint == Joint::Or {
+            return Self {
+                tokens: quote!(#first.or(#second)),
+                weight,
+                depth,
+                has_locals,
+                members: Vec::new(),
+            };
+        }
+        let mut members = if (1..LONGEST_SEQUENCE).contains(&self.members.len()) {
+            self.members
+        } else {
+            vec![first]
+        };
+        members.push(second);
+        Self { tokens: quote!((#(#members),*)), weight, depth, has_locals, members }
     }
 }
 
@@ -79,25 +104,32 @@ type Captured = BTreeMap<VariableId, CapturedLocal>;
 impl Lowering<'_> {
     /// Lowers a match. `wanted` is the representation of its value, if that is of any use.
     pub fn search(&mut self, search: &Match, wanted: Option<Repr>) -> Code {
-        let subject = self.operand(&search.subject, Borrows::Program);
-        let mut subject = match subject.repr {
-            Repr::Value => self.apply("subject", &[subject], Repr::Text).tried(),
-            _ => subject,
-        };
+        let mut subject = self.operand(&search.subject, Borrows::Program);
         let (steps, pattern) = self.aside(|this| {
             let captured = this.captured(&search.pattern);
             this.part(&search.pattern, &captured).tokens
         });
+        let how = match search.anchor {
+            Anchor::Unanchored => "",
+            Anchor::Anchored => "_anchored",
+            Anchor::Keyword => "_by_keyword",
+        };
+        let (me, method) = (self.me.clone(), |name: &str| ident(&format!("{name}{how}")));
+        if let Some((name, first, last)) =
+            self.brief_search(search, &subject).filter(|_| wanted.is_none() && steps.is_empty())
+        {
+            let (method, last) = (method(name), last.iter());
+            self.steps.push(Step::test(quote!(#me.#method(#first, #pattern #(, #last)*)?)));
+            return Code::null();
+        }
+        if matches!(subject.repr, Repr::Value | Repr::Object(_)) {
+            subject = self.apply("subject", &[subject], Repr::Text).tried();
+        }
         if !steps.is_empty() {
             subject = self.pin(subject);
         }
         self.steps.extend(steps);
-        let method = match search.anchor {
-            Anchor::Unanchored => quote!(search),
-            Anchor::Anchored => quote!(search_anchored),
-            Anchor::Keyword => quote!(search_by_keyword),
-        };
-        let (me, subject) = (&self.me, subject.owned(Repr::Text));
+        let (method, subject) = (method("search"), subject.owned(Repr::Text));
         let found = Code::from(&[], Repr::Value, "found", quote!(#me.#method(#subject, #pattern)));
         let found = self.require(found.tried().mutating());
         match &search.replacement {
@@ -105,6 +137,42 @@ impl Lowering<'_> {
             None if wanted.is_some() => found.map(Repr::Text, |found| quote!(#found.text())),
             None => self.discard(found),
         }
+    }
+
+    /// The method that does all of a match whose value is not wanted, if there is one, with the
+    /// arguments that it takes before and after the pattern.
+    fn brief_search(
+        &self,
+        search: &Match,
+        subject: &Code,
+    ) -> Option<(&'static str, TokenStream, Option<TokenStream>)> {
+        let variable = Node::Expr(&search.subject)
+            .variable_read()
+            .filter(|_| matches!(subject.form, Form::Field | Form::Local));
+        let field = variable.and_then(|id| self.names.field(id)).map(|field| quote!(var!(#field)));
+        let is_shared =
+            field.is_none() && variable.is_some_and(|id| self.borrows(&search.pattern, id));
+        let Some((place, replacement)) = &search.replacement else {
+            let subject =
+                if is_shared { subject.clone().detached().tokens } else { subject.operand() };
+            return Some(("matches", field.unwrap_or(subject), None));
+        };
+        (variable.is_some() && place.variable() == variable && !is_shared).then_some(())?;
+        matches!(subject.repr, Repr::Text | Repr::Value).then_some(())?;
+        let local = &subject.tokens;
+        let edited = field.unwrap_or_else(|| quote!(&mut #local));
+        Some(match replacement.as_text()? {
+            [] => ("cut", edited, None),
+            text => ("substitute", edited, Some(super::code::text(text))),
+        })
+    }
+
+    fn borrows(&self, pattern: &Pattern, variable: VariableId) -> bool {
+        Node::Pattern(pattern).descendants().any(|node| match node {
+            Node::Pattern(Pattern::Procedure(id)) => self.names.lent_to(*id).contains(&variable),
+            Node::Place(place) => place.variable() == Some(variable),
+            _ => false,
+        })
     }
 
     fn replace(
@@ -167,18 +235,24 @@ impl Lowering<'_> {
 
     /// A pattern as a value, which owns its operands.
     pub fn pattern_value(&mut self, pattern: &Pattern) -> Code {
-        let bound: Vec<_> =
-            pattern.bound_operands().into_iter().filter(|it| self.constant(it).is_none()).collect();
+        let bound: Vec<_> = pattern
+            .bound_operands()
+            .into_iter()
+            .filter(|it| self.program.constant(it).is_none())
+            .collect();
         let operands = self.operands(bound, Borrows::Nothing);
         let outer = self.bound.replace(operands.iter().rev().cloned().collect());
-        let tokens = self.procedure(pattern);
+        let tokens = self.procedure(pattern, &[]);
         self.bound = outer;
         Code::from(&operands, Repr::Value, "pattern", quote!(pattern(#tokens)))
     }
 
-    /// The body of a matching procedure.
-    pub fn procedure(&mut self, pattern: &Pattern) -> TokenStream {
-        self.part(pattern, &Captured::new()).tokens
+    /// The body of a matching procedure, whose parameters borrow these variables.
+    pub fn procedure(&mut self, pattern: &Pattern, lent: &[VariableId]) -> TokenStream {
+        let captured = lent
+            .iter()
+            .map(|&it| (it, CapturedLocal { target: self.variable(it).tokens, before: None }));
+        self.part(pattern, &captured.collect()).tokens
     }
 
     fn part(&mut self, pattern: &Pattern, captured: &Captured) -> Part {
@@ -198,7 +272,14 @@ impl Lowering<'_> {
             Pattern::Procedure(id) => {
                 let name = &self.names.procedures[id.0];
                 let weight = self.rules.weight_of(*id);
-                Part { weight, depth: weight, ..Part::leaf(quote!(#name())) }
+                let lent: Vec<_> =
+                    self.names.lent_to(*id).iter().map(|&it| self.variable(it).tokens).collect();
+                Part {
+                    weight,
+                    depth: weight,
+                    has_locals: !lent.is_empty(),
+                    ..Part::leaf(quote!(#name(#(&mut #lent),*)))
+                }
             }
             Pattern::Sequence(parts) if parts.is_empty() => Part::leaf(quote!("")),
             Pattern::Sequence(parts) => self.list(parts, Joint::Then, captured),
@@ -263,14 +344,17 @@ impl Lowering<'_> {
     fn simple_call(&mut self, expr: &Expr) -> Option<TokenStream> {
         let ExprKind::Call(routine, arguments) = &expr.kind else { return None };
         let (method, parameters) =
-            (&self.names.routines[routine.0], self.function(*routine).parameters.clone());
+            (&self.names.routines[routine.0], self.program.function(*routine).parameters.clone());
         let (steps, arguments) = self.in_closure(|this| this.operands(arguments, Borrows::Program));
-        if !steps.is_empty() || arguments.iter().any(|argument| argument.raises) {
+        let is_narrowed =
+            matches!(self.program.function(*routine).returns, Repr::Number | Repr::Object(_));
+        if is_narrowed || !steps.is_empty() || arguments.iter().any(|argument| argument.raises) {
             return None;
         }
         let reprs = parameters.iter().map(|parameter| self.program[*parameter].repr);
         let passed = arguments.iter().zip(reprs).filter(|(_, repr)| *repr != Repr::Null);
-        let passed: Vec<_> = passed.map(|(argument, repr)| argument.owned(repr)).collect();
+        let passed: Vec<_> =
+            passed.map(|(argument, repr)| self.kinds.given(argument, repr)).collect();
         Some(match passed.is_empty() {
             true => quote!(Program::#method),
             false => quote!(|p: &mut Program| p.#method(#(#passed),*)),
@@ -292,7 +376,7 @@ impl Lowering<'_> {
     fn scan(&mut self, scan: Scan, operand: &Operand, captured: &Captured) -> Part {
         let name = primitive_name(scan.builtin());
         let expr = operand.expr();
-        let Some(Literal::Text(bytes)) = self.constant(expr) else {
+        let Some(Literal::Text(bytes)) = self.program.constant(expr) else {
             return self.primitive(Some(name), operand, captured);
         };
         let (function, characters) = (self.library(name), self.value(expr).tokens);
@@ -309,20 +393,35 @@ impl Lowering<'_> {
             None => argument,
         };
         let expr = operand.expr();
-        let is_held = matches!(operand, Operand::Bound(_)) && self.constant(expr).is_none();
+        let is_held = matches!(operand, Operand::Bound(_)) && self.program.constant(expr).is_none();
         if let Some(held) = self.bound.as_mut().filter(|_| is_held).and_then(Vec::pop) {
-            let repr =
-                if name.is_none() && held.repr != Repr::Value { Repr::Text } else { expr.repr };
+            let repr = if name.is_none() && !matches!(held.repr, Repr::Value | Repr::Object(_)) {
+                Repr::Text
+            } else {
+                expr.repr
+            };
             let held = held.explicit(repr);
             return Part { has_locals: true, ..Part::leaf(apply(quote!((#held)))) };
+        }
+        if let (Operand::Deferred(_), ExprKind::Count(_, count)) = (operand, &expr.kind)
+            && let Some(field) =
+                Node::Expr(count.unconverted()).variable_read().and_then(|id| self.names.field(id))
+        {
+            let deferred = self.library("deferred");
+            return Part::leaf(apply(quote!(#deferred(var!(#field)))));
         }
         let has_locals = self.has_locals(Node::Expr(expr));
         let argument = match &expr.kind {
             ExprKind::Literal(Literal::Text(bytes)) if name.is_none() => {
                 character(bytes).unwrap_or_else(|| self.value(expr).tokens)
             }
-            _ if self.constant(expr).is_some() => self.argument(expr, name, captured),
+            _ if self.program.constant(expr).is_some() => self.argument(expr, name, captured),
             ExprKind::Read(Place::Variable(id)) => match self.names.home(*id) {
+                Home::Field(_)
+                    if matches!(self.program[*id].repr, Repr::Number | Repr::Object(_)) =>
+                {
+                    return self.deferred(expr, apply);
+                }
                 Home::Field(field) => quote!(var!(#field)),
                 Home::Watched => return self.deferred(expr, apply),
                 _ => self.argument(expr, name, captured),
@@ -356,7 +455,10 @@ impl Lowering<'_> {
         self.bindings.extend(copies);
         match code.repr {
             Repr::Null if primitive.is_some() => quote!(0),
-            Repr::Integer | Repr::Real if primitive.is_none() => code.explicit(Repr::Text),
+            Repr::Integer | Repr::Real | Repr::Number if primitive.is_none() => {
+                code.explicit(Repr::Text)
+            }
+            Repr::Object(_) => code.explicit(Repr::Value),
             _ => {
                 let operand = code.operand();
                 quote!((#operand))
@@ -412,7 +514,7 @@ impl Lowering<'_> {
         let binds = |variable| {
             node.descendants().any(|it| matches!(it, Node::Expr(Expr { kind: ExprKind::Let(bound, ..), .. }) if *bound == variable))
         };
-        variables(node).any(|variable| self.is_local(variable) && !binds(variable))
+        node.variables().any(|variable| self.is_local(variable) && !binds(variable))
     }
 
     /// What assigns to a place during a match.

@@ -5,10 +5,10 @@ use quote::quote;
 
 use super::builtin::repr_of;
 use super::code::{self, Code, Form};
-use super::lowering::{Borrows, Lowering};
+use super::lowering::{Borrows, Lowering, mentions};
 use super::naming::{Home, ident};
 use super::steps::Step;
-use crate::ir::{Callee, Expr, ExprKind, Node, Place, Repr, Storage, Types, VariableId};
+use crate::ir::{Callee, Expr, ExprKind, Node, Place, Repr, Storage, VariableId};
 use crate::runtime::Keyword;
 use crate::syntax::ast::Name;
 
@@ -97,13 +97,9 @@ impl Lowering<'_> {
                 )
             }
             Place::Element(aggregate, subscripts) => {
-                self.subscript(aggregate, subscripts, can_fail, ["get", "lookup"], "item")
+                self.read_element(aggregate, subscripts, read, false)
             }
-            Place::Field(field, record) => {
-                let (field, record) = (&self.names.fields[field.0], self.value(record));
-                let borrowed = record.borrowed(Repr::Value);
-                Code::from(&[record], Repr::Value, field, quote!(#field.get(#borrowed))).tried()
-            }
+            Place::Field(field, record) => self.read_field(*field, record),
             Place::CallByName(function, arguments) => {
                 self.call_by_name(function, arguments, quote!(invoke), Repr::Value)
             }
@@ -115,29 +111,13 @@ impl Lowering<'_> {
                 let name = if name.mutates { self.pin(name) } else { name };
                 let borrowed = name.borrowed(Repr::Name);
                 let hint = if name.form == Form::Constant { &name.hint } else { "value" };
-                let value = Code::from(&[], Repr::Value, hint, quote!(#me.fetch(#borrowed)));
-                self.require_if(can_fail, value.tried().mutating())
+                let method = ident(if can_fail { "fetch" } else { "read" });
+                let value = Code::from(&[], Repr::Value, hint, quote!(#me.#method(#borrowed)))
+                    .tried()
+                    .mutating();
+                if can_fail { self.require(value) } else { value }
             }
         }
-    }
-
-    /// Calls the first method, which may fail, or the second, which is for a table.
-    fn subscript(
-        &mut self,
-        aggregate: &Expr,
-        subscripts: &[Expr],
-        can_fail: bool,
-        methods: [&str; 2],
-        hint: &str,
-    ) -> Code {
-        let operands = self.operands([aggregate].into_iter().chain(subscripts), Borrows::Nothing);
-        let (receiver, subscripts) =
-            (operands[0].receiver(Repr::Value), code::tuple(&operands[1..]));
-        let can_fail = can_fail && aggregate.types.meets(Types::ARRAY);
-        let method = ident(methods[usize::from(!can_fail)]);
-        let result =
-            Code::from(&operands, Repr::Value, hint, quote!(#receiver.#method(#subscripts)));
-        if can_fail { self.require(result.tried()) } else { result.tried() }
     }
 
     fn call_by_name(
@@ -155,24 +135,6 @@ impl Lowering<'_> {
         };
         let call = Code::from(&[], repr, hint, quote!(#me.#method(#name, #arguments)));
         self.require(call.tried().mutating())
-    }
-
-    /// An element or a field as the runtime's `Element`.
-    fn element(&mut self, place: &Place) -> Option<Code> {
-        match place {
-            Place::Element(aggregate, subscripts) => {
-                Some(self.subscript(aggregate, subscripts, true, ["element", "entry"], "element"))
-            }
-            Place::Field(field, record) => {
-                let (field, record) = (&self.names.fields[field.0], self.value(record));
-                let borrowed = record.borrowed(Repr::Value);
-                Some(
-                    Code::from(&[record], Repr::Value, "field", quote!(#field.element(#borrowed)))
-                        .tried(),
-                )
-            }
-            _ => None,
-        }
     }
 
     pub fn name_of(&mut self, place: &Place) -> Code {
@@ -249,7 +211,7 @@ impl Lowering<'_> {
                     self.discard(value);
                     return;
                 }
-                let value = value.owned(repr);
+                let value = self.kinds.given(&value, repr);
                 quote!(#target = #value;)
             }
             Found::Fixed(Place::Keyword(which)) => {
@@ -273,7 +235,7 @@ impl Lowering<'_> {
         if !is_wanted && self.assign_briefly(place, value) {
             return Code::null();
         }
-        let found = self.find(place);
+        let (found, after_finding) = (self.find(place), self.steps.len());
         let is_steady = !value.has_effects && !has_effects(Node::Place(place));
         let shared = match (&found, place) {
             (Found::Element(element), _) if is_steady => Some((place.clone(), element.clone())),
@@ -288,6 +250,16 @@ impl Lowering<'_> {
         let value = self.value(value);
         self.found_place = outer;
         if !is_wanted {
+            // An element that is used at once, and only once, needs no name.
+            if let (Found::Element(name), true) = (&found, self.steps.len() == after_finding)
+                && !mentions(&value.tokens, &name.to_string())
+                && let Some(Step::Bind(_, element)) =
+                    self.steps.pop_if(|last| matches!(last, Step::Bind(bound, _) if bound == name))
+            {
+                let value = value.operand();
+                self.run(quote!(#element.set(#value);));
+                return Code::null();
+            }
             self.fill(found, value);
             return Code::null();
         }
@@ -311,6 +283,14 @@ impl Lowering<'_> {
     /// The assignments that have a shorter form than finding the place and then filling it.
     fn assign_briefly(&mut self, place: &Place, value: &Expr) -> bool {
         let me = self.me.clone();
+        if let Some(sum) = place
+            .variable()
+            .filter(|&id| !self.is_watched(id))
+            .and_then(|id| self.stepped(id, value))
+        {
+            self.store(place, sum);
+            return true;
+        }
         let statement = match (place, &value.kind) {
             (Place::Output | Place::Terminal, ExprKind::Concatenate(parts))
                 if value.repr == Repr::Text =>
@@ -340,46 +320,9 @@ impl Lowering<'_> {
                     (Punct::new(operator, Spacing::Joint), amount.owned(Repr::Integer));
                 quote!(#target #operator= #amount;)
             }
-            (Place::Element(aggregate, subscripts), _) if self.is_harmless(value) => {
-                let operands = [&**aggregate].into_iter().chain(subscripts).chain([value]);
-                let operands = self.operands(operands, Borrows::Nothing);
-                let [receiver, subscripts @ .., value] = &operands[..] else { return false };
-                let (receiver, value) = (receiver.receiver(Repr::Value), value.operand());
-                let subscripts = code::tuple(subscripts);
-                let set = quote!(#receiver.set(#subscripts, #value)?);
-                if aggregate.types.meets(Types::ARRAY) {
-                    self.steps.push(Step::test(set));
-                    return true;
-                }
-                quote!(#set;)
-            }
-            (Place::Field(field, record), _) if self.is_harmless(value) => {
-                let operands = self.operands([&**record, value], Borrows::Nothing);
-                let (record, value) = (operands[0].borrowed(Repr::Value), operands[1].operand());
-                let field = &self.names.fields[field.0];
-                quote!(#field.set(#record, #value)?;)
-            }
-            _ => return false,
+            _ => return self.assign_part(place, value),
         };
         self.run(statement);
         true
-    }
-
-    /// Whether nothing would show if the value were evaluated before the place is checked.
-    fn is_harmless(&self, value: &Expr) -> bool {
-        let all = |parts: &[Expr]| parts.iter().all(|part| self.is_harmless(part));
-        match &value.kind {
-            ExprKind::Literal(_) => true,
-            ExprKind::Read(Place::Variable(variable)) => !self.is_watched(*variable),
-            ExprKind::Narrow(operand) => self.is_harmless(operand),
-            ExprKind::Construct(_, fields) => all(fields),
-            ExprKind::Concatenate(parts) => value.repr == Repr::Text && all(parts),
-            ExprKind::Arithmetic(_, left, right) => {
-                self.native_operator(value).is_some()
-                    && self.is_harmless(left)
-                    && self.is_harmless(right)
-            }
-            _ => false,
-        }
     }
 }

@@ -7,7 +7,7 @@ use syn::{Block, ImplItemFn, Item, ItemEnum, parse_quote};
 use super::code::{self, Code, Form};
 use super::layout::Note;
 use super::lowering::{Context, Lowering};
-use super::naming::{Home, LONGEST_ROUTINE, ident, length, variables};
+use super::naming::{Home, LONGEST_ROUTINE, ident, length};
 use super::tidy;
 use crate::emit::names::{Namespace, snake_case};
 use crate::ir::{
@@ -28,11 +28,16 @@ pub struct Method {
 pub fn procedure(context: &Context, id: ProcedureId) -> Item {
     let mut lowering = Lowering::new(context, None);
     let name = &context.names.procedures[id.0];
-    let pattern = lowering.procedure(&context.program[id].pattern);
+    let lent = context.names.lent_to(id);
+    let names: Vec<_> = lent.iter().map(|&it| lowering.add_local(it, true)).collect();
+    let kinds = lent.iter().map(|&it| context.kinds.of(context.program[it].repr));
+    let pattern = lowering.procedure(&context.program[id].pattern, lent);
     let rule = lowering.library("rule");
     let mut function: syn::ItemFn = match context.rules.is_rule(id) {
         true => parse_quote!(fn #name() -> Rule<Program> { #rule(|| #pattern) }),
-        false => parse_quote!(fn #name() -> impl Pattern<Program> { #pattern }),
+        false => {
+            parse_quote!(fn #name(#(#names: &mut #kinds),*) -> impl Pattern<Program> { #pattern })
+        }
     };
     tidy::function(&mut function.block, &[]);
     Item::Fn(function)
@@ -60,11 +65,14 @@ pub fn methods(context: &Context, id: RoutineId) -> (Vec<Method>, Vec<ItemEnum>)
                 && own_variables(function)
                     .all(|it| is_local(&it) || context.program[*it].repr == Repr::Null)
             {
-                lowering.methods(id, name, &result(function))
+                lowering.methods(id, name, &result(context, function))
             } else {
                 let inner = &context.names.bodies[id.0];
                 let outer = saving(context, function, [name, inner], notes_lines);
-                [outer].into_iter().chain(lowering.methods(id, inner, &result(function))).collect()
+                [outer]
+                    .into_iter()
+                    .chain(lowering.methods(id, inner, &result(context, function)))
+                    .collect()
             }
         }
         kind if matches!(kind, RoutineKind::Part) || !context.program.features.segments => {
@@ -81,8 +89,8 @@ fn own_variables(function: &Function) -> impl Iterator<Item = &VariableId> {
     function.parameters.iter().chain(&function.locals).chain(&function.result)
 }
 
-fn result(function: &Function) -> TokenStream {
-    let kind = code::kind(function.returns);
+fn result(context: &Context, function: &Function) -> TokenStream {
+    let kind = context.kinds.of(function.returns);
     match (function.can_fail, function.returns) {
         (false, _) => kind,
         (true, Repr::Null) => quote!(bool),
@@ -99,12 +107,12 @@ fn saving(
 ) -> ImplItemFn {
     let mut lowering = Lowering::new(context, None);
     let (mut parameters, mut passed) = (Vec::new(), Vec::new());
-    let (mut saves, mut restores) = (Vec::new(), Vec::new());
+    let [mut saves, mut restores, mut fields, mut replaced] = [const { Vec::new() }; 4];
     for (at, &variable) in own_variables(function).enumerate() {
         let Variable { name: variable_name, repr, .. } = &context.program[variable];
         let (home, repr) = (context.names.home(variable), *repr);
         let argument = (at < function.parameters.len() && repr != Repr::Null).then(|| {
-            let (name, kind) = (lowering.add_local(variable, true), code::kind(repr));
+            let (name, kind) = (lowering.add_local(variable, true), context.kinds.of(repr));
             parameters.push(quote!(#name: #kind));
             Code::new(Form::Temporary, repr, "", quote!(#name))
         });
@@ -112,19 +120,28 @@ fn saving(
             passed.extend(argument.map(|argument| argument.tokens));
             continue;
         }
-        let outer = lowering.claim(&format!("outer_{}", snake_case(variable_name.bytes())));
-        let value = argument.as_ref().map_or(code::initial(repr), |argument| argument.owned(repr));
+        let value = argument.as_ref().map(|argument| argument.owned(repr));
         if let Home::Field(field) = home {
-            saves.push(match argument {
-                Some(_) => quote!(let #outer = std::mem::replace(&mut self.#field, #value);),
-                None => quote!(let #outer = std::mem::take(&mut self.#field);),
+            fields.push(quote!(self.#field));
+            replaced.push(match (value, repr) {
+                (Some(value), _) => quote!(self.#field.replace(#value)),
+                (None, Repr::Name | Repr::Set) => quote!(std::mem::take(&mut self.#field)),
+                (None, _) => quote!(self.#field.take()),
             });
-            restores.push(quote!(self.#field = #outer;));
         } else {
-            let reference = lowering.reference(variable).tokens;
+            let outer = lowering.claim(&format!("outer_{}", snake_case(variable_name.bytes())));
+            let (reference, value) =
+                (lowering.reference(variable).tokens, value.unwrap_or(code::initial(repr)));
             saves.push(quote!(let #outer = self.swap(&#reference, #value);));
             restores.push(quote!(self.swap(&#reference, #outer);));
         }
+    }
+    if !fields.is_empty() {
+        let list =
+            |all: &[TokenStream]| if let [only] = all { only.clone() } else { quote!((#(#all),*)) };
+        let (outer, fields, replaced) = (lowering.claim("outer"), list(&fields), list(&replaced));
+        saves.push(quote!(let #outer = #replaced;));
+        restores.push(quote!(#fields = #outer;));
     }
     let result_name =
         (function.returns != Repr::Null || function.can_fail).then(|| lowering.claim("result"));
@@ -138,7 +155,7 @@ fn saving(
         saves.push(quote!(let #caller = self.rt.caller();));
         restores.push(quote!(self.rt.return_to_caller(#caller);));
     }
-    let (kind, call) = (result(function), quote!(self.#inner(#(#passed),*)?));
+    let (kind, call) = (result(context, function), quote!(self.#inner(#(#passed),*)?));
     let call = result_name.map_or(call.clone(), |name| quote!(let #name = #call));
     let excuse = tidy::excuses(name, parameters.len());
     parse_quote! {
@@ -155,7 +172,7 @@ fn saving(
 impl Lowering<'_> {
     fn methods(&mut self, id: RoutineId, name: &Ident, result: &TokenStream) -> Vec<ImplItemFn> {
         let routine = &self.program[id];
-        for variable in routine.body.iter().map(Node::Statement).flat_map(variables) {
+        for variable in routine.body.iter().map(Node::Statement).flat_map(Node::variables) {
             if matches!(self.names.home(variable), Home::Local)
                 && !self.bindings.contains_key(&variable)
             {
@@ -171,7 +188,9 @@ impl Lowering<'_> {
             let check = self.library("check_stack");
             quote!(#first #check()?;)
         });
-        let mut body: Block = parse_quote!({ #check #statements #ending });
+        let compiles = id.0 == 0 && self.program.features.compiles_text;
+        let install = compiles.then(|| quote!(evaluator::install(&mut self.rt);));
+        let mut body: Block = parse_quote!({ #install #check #statements #ending });
         let length = length(routine);
         let parts = if length > LONGEST_ROUTINE { self.split(&mut body, name) } else { Vec::new() };
         let parameters = tidy::function(&mut body, &self.locals);

@@ -57,7 +57,7 @@ impl Lowering<'_> {
                     .is_some_and(|it| matches!(self.program[it].kind, RoutineKind::Function(_)));
                 match self.program[*routine].kind {
                     RoutineKind::Part if !is_call && self.gives_goto() => {
-                        quote!(self.#name()?; return Err(Fault::END.into());)
+                        quote!(self.#name()?; return Err(END);)
                     }
                     RoutineKind::Part if !is_call => quote!(return self.#name();),
                     RoutineKind::Part => quote!(return Err(self.leave_for(Self::#name));),
@@ -117,7 +117,7 @@ impl Lowering<'_> {
         let is_main = self.routine.is_some_and(|routine| routine.0 == 0);
         match is_main && !self.program.features.segments {
             true => quote!(return Ok(());),
-            false => quote!(return Err(Fault::END.into());),
+            false => quote!(return Err(END);),
         }
     }
 
@@ -128,7 +128,8 @@ impl Lowering<'_> {
         let [file, number] = [file, first.number as usize].map(code::number);
         match self.program.features.notes_lines {
             true => quote!(self.rt.count_from(#file, #number, [#(#lines),*])?;),
-            false => quote!(self.rt.count([#(#lines),*])?;),
+            false if run.len() == 1 => quote!(self.count_line(#(#lines)*)?;),
+            false => quote!(self.count_lines([#(#lines),*])?;),
         }
     }
 
@@ -197,7 +198,7 @@ impl Lowering<'_> {
     ) -> TokenStream {
         let (note, steps) = (origin.map(Note::Statement), self.test(test));
         if let (ExprKind::Not(operand), [Step::Test { holds, .. }]) = (&test.kind, &steps[..])
-            && mentions(holds, "if")
+            && (mentions(holds, "if") || mentions(holds, "match"))
         {
             self.begin_statement();
             let (steps, label) = (self.test(operand), self.open_region(region));
@@ -274,7 +275,7 @@ impl Lowering<'_> {
             };
         }
         let (steps, result) = self.certain(result, Borrows::Nothing, Misuse::NotAVariable);
-        let result = result.owned(repr);
+        let result = self.kinds.given(&result, repr);
         if can_fail {
             quote!(#steps return Ok(Some(#result));)
         } else {

@@ -158,8 +158,29 @@ pub fn as_test(steps: &[Step]) -> Step {
             let (before, holds) = (statements(chain.before), chain.condition());
             Step::Test { holds: quote!({ #before #holds }), fails: quote!({ #before #fails }) }
         }
+        None if chain.after.is_empty() && !chain.tests.is_empty() => Step::test(all_hold(steps)),
         None => Step::test(choice(steps, &quote!(true), &quote!(false))),
     }
+}
+
+/// The condition that steps succeed, the last of which can fail.
+fn all_hold(steps: &[Step]) -> TokenStream {
+    let (before, rest) = steps.split_at(Chain::of(steps).before.len());
+    let condition = match rest {
+        [] => quote!(true),
+        [Step::Unwrap(_, option)] => quote!((#option).is_some()),
+        [Step::Unwrap(name, option), later @ ..] => {
+            let later = all_hold(later);
+            quote!(match #option { Some(#name) => #later, None => false })
+        }
+        [only] => only.conjunct(),
+        [first, later @ ..] => {
+            let (first, later) = (first.conjunct(), all_hold(later));
+            quote!(#first && (#later))
+        }
+    };
+    let before = statements(before);
+    if before.is_empty() { condition } else { quote!({ #before #condition }) }
 }
 
 /// The steps that succeed just when these fail.

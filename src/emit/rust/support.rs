@@ -9,8 +9,8 @@ use super::lowering::Context;
 use super::naming::{Home, ident};
 use super::symbols::Symbols;
 use crate::ir::{Node, Place, Program, Repr, RoutineKind, VariableId};
-use crate::runtime::Keyword;
 use crate::runtime::spelling::Spelling;
+use crate::runtime::{Keyword, Settings};
 
 pub fn items(context: &Context) -> Vec<Item> {
     [vec![host(context)], start(context)].concat()
@@ -77,9 +77,6 @@ fn start(context: &Context) -> Vec<Item> {
     let (settings, run) = (settings(context), ident("run"));
     let run = if context.names.items.contains("run") { quote!(snobol::#run) } else { quote!(#run) };
     let mut start = Vec::new();
-    if program.features.compiles_text {
-        start.push(quote!(evaluator::install(&mut p.rt);));
-    }
     let labelled = (program.routines.iter().zip(&context.names.routines))
         .filter(|(routine, _)| matches!(routine.kind, RoutineKind::Segment { labelled: true }))
         .map(|(routine, method)| (code::bytes(routine.name.bytes()), method));
@@ -101,7 +98,7 @@ fn start(context: &Context) -> Vec<Item> {
         return super::exports::items(program, &start);
     }
     vec![parse_quote! {
-        fn main() -> std::process::ExitCode {
+        fn main() -> ExitCode {
             #opening
             #run(settings, #start)
         }
@@ -112,11 +109,10 @@ fn start(context: &Context) -> Vec<Item> {
 fn settings(context: &Context) -> Vec<TokenStream> {
     let Context { program, files, .. } = context;
     let dialect = ident(&format!("{:?}", program.options.dialect));
-    let mut settings = vec![
-        quote!(dialect: Dialect::#dialect),
-        quote!(files: &[#(#files),*]),
-        quote!(lines: include!(concat!(env!("OUT_DIR"), "/lines.rs"))),
-    ];
+    let mut settings = vec![quote!(files: &[#(#files),*]), quote!(lines: noted_lines!())];
+    if program.options.dialect != Settings::DEFAULT.dialect {
+        settings.insert(0, quote!(dialect: Dialect::#dialect));
+    }
     if !program.spelling.folds() {
         settings.push(quote!(folds_case: false));
     }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use proc_macro2::{Ident, TokenTree};
+use proc_macro2::{Ident, TokenStream, TokenTree};
 use quote::format_ident;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Expr, Member};
@@ -28,6 +28,19 @@ impl Usage {
     pub fn note(&mut self, mention: Mention) {
         if self.seen.insert(mention.clone()) {
             self.new.push(mention);
+        }
+    }
+
+    /// Notes the types and constants among some tokens.
+    pub fn note_tokens(&mut self, tokens: TokenStream) {
+        for token in tokens {
+            match token {
+                TokenTree::Ident(item) if item.to_string().starts_with(char::is_uppercase) => {
+                    self.note(Mention::Item(item))
+                }
+                TokenTree::Group(group) => self.note_tokens(group.stream()),
+                _ => {}
+            }
         }
     }
 
@@ -96,18 +109,16 @@ impl VisitMut for Usage {
             }
             _ => {}
         }
+        visit_mut::visit_path_mut(self, path);
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
-        for token in call.tokens.clone() {
-            match token {
-                TokenTree::Ident(field) if call.path.is_ident("var") => {
-                    self.note(Mention::Field(field.clone()));
-                    self.note(Mention::Read(field));
-                }
-                TokenTree::Ident(item) => self.note(Mention::Item(item)),
-                _ => {}
+        match call.tokens.clone().into_iter().next() {
+            Some(TokenTree::Ident(field)) if call.path.is_ident("var") => {
+                self.note(Mention::Field(field.clone()));
+                self.note(Mention::Read(field));
             }
+            _ => self.note_tokens(call.tokens.clone()),
         }
     }
 }

@@ -4,7 +4,7 @@ use std::cmp::{Ordering, Reverse};
 
 use super::super::dialect::rules;
 use super::super::patterns::Node;
-use super::super::values::{Array, Convert, Number, Record, Table, numeral};
+use super::super::values::{ArrayBody, Convert, Numeric, Record, TableBody, numeral};
 use super::super::{Fault, Operand, Str, Value, View, join};
 use super::arithmetic::numeric_order;
 
@@ -20,7 +20,7 @@ pub fn array(prototype: impl Operand, initial: impl Operand) -> Result<Value, Fa
         View::Real(_) if rules().real_counts => prototype.integer_or(Fault::ARRAY_FIRST)?.into(),
         _ => prototype,
     };
-    Array::parse(prototype.str_or(Fault::ARRAY_FIRST)?)?.fill(|_| initial.clone())
+    ArrayBody::parse(prototype.str_or(Fault::ARRAY_FIRST)?)?.fill(|_| initial.clone())
 }
 
 pub fn table(
@@ -38,16 +38,16 @@ pub fn table(
     let increment =
         if rules().ignores_table_step { 0 } else { increment.integer_or(Fault::TABLE_ARGUMENT)? };
     let increment = or_default(increment)?;
-    Ok(Table::new(size, increment, default.to_value()).into_value())
+    Ok(TableBody::new(size, increment, default.to_value()).into_value())
 }
 
 pub fn prototype(aggregate: impl Operand) -> Result<Value, Fault> {
     let aggregate = aggregate.to_value();
     let as_integer = rules().integer_prototypes;
-    if let Some(table) = aggregate.body::<Table>().filter(|_| as_integer) {
+    if let Some(table) = aggregate.body::<TableBody>().filter(|_| as_integer) {
         return Ok(table.initial.into());
     }
-    let prototype = &aggregate.body::<Array>().ok_or(Fault::PROTOTYPE_ARGUMENT)?.prototype;
+    let prototype = &aggregate.body::<ArrayBody>().ok_or(Fault::PROTOTYPE_ARGUMENT)?.prototype;
     Ok(numeral::parse(prototype)
         .filter(|_| as_integer)
         .map_or_else(|| prototype.into(), Value::from))
@@ -57,11 +57,11 @@ pub fn prototype(aggregate: impl Operand) -> Result<Value, Fault> {
 pub fn copy(original: impl Operand) -> Result<Value, Fault> {
     let original = original.to_value();
     let slots = original.slots();
-    Ok(if let Some(array) = original.body::<Array>() {
+    Ok(if let Some(array) = original.body::<ArrayBody>() {
         array.clone().fill(|index| slots[index].get())?
     } else if let Some(record) = original.body::<Record>() {
         record.kind.fill(slots.len(), |index| slots[index].get())
-    } else if let Some(table) = original.body::<Table>() {
+    } else if let Some(table) = original.body::<TableBody>() {
         table.clone().into_value()
     } else if original.body::<Node>().is_some() {
         super::super::patterns::sequence(&[original.piece()])?
@@ -75,13 +75,13 @@ pub(super) fn rows_to_array(rows: &[[Value; 2]]) -> Result<Option<Value>, Fault>
     if rows.is_empty() {
         return Ok(None);
     }
-    let shape = Array::parse(join((rows.len() as i64, ",2")))?;
+    let shape = ArrayBody::parse(join((rows.len() as i64, ",2")))?;
     shape.fill(|index| rows[index / 2][index % 2].clone()).map(Some)
 }
 
 /// A table of the rows of an array with two columns.
 pub(super) fn array_to_table(array: &Value) -> Result<Option<Value>, Fault> {
-    let Some((shape, slots)) = array.body_and_slots::<Array>() else { return Ok(None) };
+    let Some((shape, slots)) = array.body_and_slots::<ArrayBody>() else { return Ok(None) };
     if !matches!(*shape.rest, [columns] if columns.length == 2) {
         return Ok(None);
     }
@@ -103,9 +103,9 @@ pub fn rsort(aggregate: impl Operand, by: impl Operand) -> Result<Option<Value>,
 }
 
 fn sorted(mut aggregate: Value, by: &Value, descending: bool) -> Result<Option<Value>, Fault> {
-    let is_scratch = aggregate.body::<Table>().is_some();
+    let is_scratch = aggregate.body::<TableBody>().is_some();
     const TOO_MANY_DIMENSIONS: Fault = Fault::SORT_FIRST.in_class(10);
-    if let Some(table) = aggregate.body::<Table>() {
+    if let Some(table) = aggregate.body::<TableBody>() {
         let mut rows = table.rows();
         if !rules().sort_keeps_table_order {
             rows.sort_by_cached_key(|[key, _]| Reverse(spitbol_bucket(table, key)));
@@ -113,7 +113,7 @@ fn sorted(mut aggregate: Value, by: &Value, descending: bool) -> Result<Option<V
         let Some(array) = rows_to_array(&rows)? else { return Ok(None) };
         aggregate = array;
     }
-    let (shape, slots) = aggregate.body_and_slots::<Array>().ok_or(Fault::SORT_FIRST)?;
+    let (shape, slots) = aggregate.body_and_slots::<ArrayBody>().ok_or(Fault::SORT_FIRST)?;
     let (width, column, field) = match *shape.rest {
         [] => (1, 0, sort_field(by)?),
         [columns] if by.is_null() => (columns.length, 0, None),
@@ -142,7 +142,7 @@ fn sorted(mut aggregate: Value, by: &Value, descending: bool) -> Result<Option<V
 }
 
 /// SPITBOL sorts and dumps a table's rows as it finds them in its buckets.
-pub(crate) fn spitbol_bucket(table: &Table, key: &Value) -> u64 {
+pub(crate) fn spitbol_bucket(table: &TableBody, key: &Value) -> u64 {
     spitbol_hash(key) % table.initial as u64
 }
 
@@ -170,7 +170,7 @@ fn field_of(record: &Value, field: &[u8]) -> Option<Value> {
 
 fn order(left: &Value, right: &Value) -> Ordering {
     let number = |value: &Value| {
-        value.as_integer().map(Number::Integer).or(value.as_real().map(Number::Real))
+        value.as_integer().map(Numeric::Integer).or(value.as_real().map(Numeric::Real))
     };
     if let Some(order) = left.lexical_order(right) {
         order

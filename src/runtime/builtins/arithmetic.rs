@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::super::dialect::rules;
-use super::super::values::{Convert, Number, numeral};
+use super::super::values::{Convert, Numeric, numeral};
 use super::super::{Fault, Operand, Value};
 
 /// Arithmetic on integers.
@@ -136,7 +136,7 @@ macro_rules! operators {
             #[inline(never)]
             fn converting(left: &Value, right: &Value) -> Result<Value, Fault> {
                 match (left.number_or(Fault::$left)?, right.number_or(Fault::$right)?) {
-                    (Number::Integer(left), Number::Integer(right)) => integer::$name(left, right).map(Value::from),
+                    (Numeric::Integer(left), Numeric::Integer(right)) => integer::$name(left, right).map(Value::from),
                     (left, right) => real::$name(left.real(), right.real()).map(Value::from),
                 }
             }
@@ -164,7 +164,7 @@ operators! {
 /// Binary `**`.
 pub fn power(base: impl Operand, exponent: impl Operand) -> Result<Value, Fault> {
     match (base.number_or(Fault::POWER_LEFT)?, exponent.number_or(Fault::POWER_RIGHT)?) {
-        (Number::Integer(base), Number::Integer(exponent))
+        (Numeric::Integer(base), Numeric::Integer(exponent))
             if exponent >= 0 || !rules().real_powers =>
         {
             integer::power(base, exponent).map(Value::from)
@@ -177,8 +177,8 @@ pub fn power(base: impl Operand, exponent: impl Operand) -> Result<Value, Fault>
 #[inline]
 pub fn negate(operand: impl Operand) -> Result<Value, Fault> {
     match operand.number_or(Fault::NEGATE_OPERAND)? {
-        Number::Integer(operand) => integer::negate(operand).map(Value::from),
-        Number::Real(operand) => Ok(real::held(-operand).into()),
+        Numeric::Integer(operand) => integer::negate(operand).map(Value::from),
+        Numeric::Real(operand) => Ok(real::held(-operand).into()),
     }
 }
 
@@ -188,9 +188,10 @@ pub fn number(operand: impl Operand) -> Result<Value, Fault> {
     operand.number_or(Fault::PLUS_OPERAND).map(Value::from)
 }
 
-pub(super) fn numeric_order(left: Number, right: Number) -> Ordering {
+#[inline]
+pub(crate) fn numeric_order(left: Numeric, right: Numeric) -> Ordering {
     match (left, right) {
-        (Number::Integer(left), Number::Integer(right)) => left.cmp(&right),
+        (Numeric::Integer(left), Numeric::Integer(right)) => left.cmp(&right),
         _ => left.real().partial_cmp(&right.real()).unwrap_or(Ordering::Equal),
     }
 }
@@ -226,7 +227,7 @@ comparisons! {
 #[inline]
 pub fn is_integer(operand: impl Operand) -> bool {
     operand.exact_integer().is_some()
-        || matches!(operand.bytes().and_then(numeral::parse_strictly), Some(Number::Integer(_)))
+        || matches!(operand.bytes().and_then(numeral::parse_strictly), Some(Numeric::Integer(_)))
 }
 
 macro_rules! total_functions {

@@ -4,7 +4,7 @@ use super::super::dialect::rules;
 use super::super::fault::required;
 use super::super::machine::functions::{Want, only_value};
 use super::super::machine::{Expression, trapping};
-use super::super::values::{Convert, Number, Table, numeral};
+use super::super::values::{Convert, Numeric, TableBody, numeral};
 use super::super::{Fault, Host, Keyword, Piece, Runtime, Value, View, patterns};
 use super::aggregates::{array_to_table, rows_to_array};
 
@@ -25,9 +25,11 @@ pub(super) fn convert(rt: &mut Runtime, value: &Value, target: &Value) -> Result
         b"STRING" if rules().describes_aggregates => Ok(value.printed().into()),
         b"STRING" => text().map(Value::from),
         b"INTEGER" => number()?.truncated().map(Value::from).ok_or(Fault::FAILURE),
-        b"REAL" => number().map(Number::real).map(Value::from),
+        b"REAL" => number().map(Numeric::real).map(Value::from),
         b"NUMERIC" => number().map(Value::from),
-        b"ARRAY" => required(rows_to_array(&value.body::<Table>().ok_or(Fault::FAILURE)?.rows())),
+        b"ARRAY" => {
+            required(rows_to_array(&value.body::<TableBody>().ok_or(Fault::FAILURE)?.rows()))
+        }
         b"TABLE" => required(array_to_table(value)),
         b"EXPRESSION" => text().and_then(|text| (rt.compiler()?.expression)(rt, &text)),
         b"CODE" => text().and_then(|text| (rt.compiler()?.code)(rt, &text)),

@@ -13,7 +13,7 @@ use super::fault::required;
 use super::machine::control::Jump;
 use super::machine::functions::{self, Function, Want, only_value};
 use super::machine::{dump, trapping};
-use super::values::{Convert, Table, collector};
+use super::values::{Convert, TableBody, collector};
 use super::{Builtin, Fault, Host, Reach, Value, patterns};
 
 /// Failure in CSNOBOL4, and this error in SPITBOL.
@@ -72,7 +72,7 @@ pub(crate) fn call(
             let name = host.runtime().name_or(a, Fault::WRONG_TYPE)?;
             return functions::deliver(host, name, want);
         }
-        Builtin::Dupl | Builtin::Lpad | Builtin::Rpad => call_pure(builtin, a, b, c)
+        _ if builtin.lengthens() => call_pure(builtin, a, b, c)
             .unwrap_or(Ok(Value::NULL))
             .and_then(|made| host.runtime().within_max_length(made)),
         _ => {
@@ -171,7 +171,7 @@ fn call_on_machine(
         ),
         B::File => test(system::path(&a.text_or(wrong)?).exists()),
         B::Freeze | B::Thaw => value(
-            a.body::<Table>()
+            a.body::<TableBody>()
                 .map(|table| table.frozen.set(builtin == B::Freeze))
                 .ok_or(wrong.in_class(3)),
         ),

@@ -133,6 +133,13 @@ pub fn dupl_text(text: impl Operand, times: impl Operand) -> Result<Option<Str>,
     }
 }
 
+/// Likewise, where the count is known not to be negative.
+#[inline]
+#[track_caller]
+pub fn repeated(text: impl Operand, times: impl Operand) -> Result<Str, Fault> {
+    Ok(dupl_text(text, times)?.unwrap_or_default())
+}
+
 /// DUPL of a string, a number or a pattern.
 #[track_caller]
 pub fn dupl(repeated: impl Operand, times: impl Operand) -> Result<Option<Value>, Fault> {
@@ -166,6 +173,16 @@ pub fn lpad(text: impl Operand, width: impl Operand, fill: impl Operand) -> Resu
 pub fn rpad(text: impl Operand, width: impl Operand, fill: impl Operand) -> Result<Str, Fault> {
     let faults = [Fault::RPAD_FIRST, Fault::RPAD_SECOND, Fault::RPAD_THIRD];
     padding([text.piece(), width.piece(), fill.piece()], faults).map(join)
+}
+
+/// LPAD with blanks.
+pub fn align_right(text: impl Operand, width: impl Operand) -> Result<Str, Fault> {
+    lpad(text, width, ())
+}
+
+/// RPAD with blanks.
+pub fn align_left(text: impl Operand, width: impl Operand) -> Result<Str, Fault> {
+    rpad(text, width, ())
 }
 
 #[inline]

@@ -7,6 +7,7 @@ mod expression;
 mod matching;
 mod parser;
 mod place;
+pub(crate) mod precedence;
 mod statement;
 pub(crate) mod text;
 

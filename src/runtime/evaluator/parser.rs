@@ -7,30 +7,13 @@ use std::rc::Rc;
 use super::super::dialect::rules;
 use super::super::values::numeral;
 use super::super::{Fault, Keyword, Reach, Runtime, Str, Value, check_stack};
+use super::precedence::precedence;
 use super::{Expr, Match, Symbol};
 
 /// The operator that stands for two operands side by side.
 const CONCATENATION: u8 = b' ';
 /// Deeper trees could overrun the stack between two checks of it.
 const DEEPEST: u32 = 5000;
-
-/// How tightly a binary operator binds. It is 0 for what is none.
-#[inline]
-fn precedence(operator: u8) -> u8 {
-    const TABLE: [u8; 256] = {
-        let loosest_first = b"=?&| @+#/*%^$~";
-        let mut table = [0; 256];
-        let mut level = 0;
-        while level < loosest_first.len() {
-            table[loosest_first[level] as usize] = level as u8 + 1;
-            level += 1;
-        }
-        table[b'-' as usize] = table[b'+' as usize];
-        table[b'.' as usize] = table[b'$' as usize];
-        table
-    };
-    TABLE[usize::from(operator)]
-}
 
 pub(super) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t')

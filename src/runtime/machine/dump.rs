@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::super::builtins::aggregates::spitbol_bucket;
 use super::super::dialect::{rules, shown, shown_word};
-use super::super::values::{Array, Convert, Record, Referent, Table, collector};
+use super::super::values::{ArrayBody, Convert, Record, Referent, TableBody, collector};
 use super::super::{Fault, Host, Keyword, Name, Str, Value, join};
 use super::symbols::{PROTECTED, Symbol};
 
@@ -19,7 +19,7 @@ pub(super) fn quoted(host: &mut dyn Host, value: &Value) -> Str {
     if value.as_bytes().is_some() {
         return join(("'", value, "'"));
     }
-    let text = match (value.body::<Array>(), value.body::<Table>(), Name::held_by(value)) {
+    let text = match (value.body::<ArrayBody>(), value.body::<TableBody>(), Name::held_by(value)) {
         _ if !rules().starred_traces => return value.printed(),
         (Some(array), ..) => join(("array(", &array.prototype, ")")),
         (_, Some(table), _) => join(("table(", table.initial, ")")),
@@ -30,9 +30,9 @@ pub(super) fn quoted(host: &mut dyn Host, value: &Value) -> Str {
 }
 
 fn serial(value: &Value) -> Option<u32> {
-    let serial = value.body::<Array>().map(|it| it.serial);
+    let serial = value.body::<ArrayBody>().map(|it| it.serial);
     serial
-        .or(value.body::<Table>().map(|it| it.serial))
+        .or(value.body::<TableBody>().map(|it| it.serial))
         .or(value.body::<Record>().map(|it| it.serial))
 }
 
@@ -56,10 +56,10 @@ fn holder(host: &mut dyn Host, aggregate: &Value) -> Str {
 }
 
 fn element_text(host: &mut dyn Host, holder: &Str, aggregate: &Value, mut index: usize) -> Str {
-    if let Some(table) = aggregate.body::<Table>() {
+    if let Some(table) = aggregate.body::<TableBody>() {
         return join((holder, "<", quoted(host, &table.key_at(index)), ">"));
     }
-    let Some(array) = aggregate.body::<Array>() else {
+    let Some(array) = aggregate.body::<ArrayBody>() else {
         let field = aggregate.body::<Record>().and_then(|record| record.kind.field(index));
         return join((shown(field.unwrap_or_default()), "(", holder, ")"));
     };
@@ -73,7 +73,7 @@ fn element_text(host: &mut dyn Host, holder: &Str, aggregate: &Value, mut index:
 
 /// The places of an aggregate's elements, in the order in which SPITBOL lists them.
 fn indexes(aggregate: &Value) -> Vec<usize> {
-    let Some(table) = aggregate.body::<Table>() else {
+    let Some(table) = aggregate.body::<TableBody>() else {
         return (0..aggregate.slots().len()).collect();
     };
     let mut indexes = Vec::from_iter(0..table.len());
@@ -125,7 +125,7 @@ fn rows(host: &mut dyn Host) -> Vec<(Str, Value)> {
 
 fn variables(host: &mut dyn Host) -> Result<(), Fault> {
     for (name, value) in rows(host) {
-        let is_frozen = value.body::<Table>().is_some_and(|table| table.frozen.get());
+        let is_frozen = value.body::<TableBody>().is_some_and(|table| table.frozen.get());
         let line = (name, " = ", quoted(host, &value), if is_frozen { " - FROZEN" } else { "" });
         host.runtime().output(line)?;
     }

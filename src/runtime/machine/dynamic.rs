@@ -24,6 +24,12 @@ pub trait Dynamic: Host + Sized {
         }
     }
 
+    /// Likewise, where it is known not to be input.
+    #[inline]
+    fn read(&mut self, name: &Name) -> Result<Value, Fault> {
+        Ok(self.fetch(name)?.unwrap_or_default())
+    }
+
     /// The value that a function has given, or that its name leads to. Input may fail.
     #[inline]
     fn fetch_reply(&mut self, reply: impl Into<Reply>) -> Result<Option<Value>, Fault> {
@@ -147,6 +153,19 @@ pub trait Dynamic: Host + Sized {
             move |host: &mut dyn Host| Ok(host.downcast::<Self>().drive(Goto::To(segment))?);
         self.runtime().sequel = Some(Box::new(drive));
         Fault::LEFT.into()
+    }
+
+    /// Counts the statements on these lines, which are about to run one after another.
+    #[inline(always)]
+    #[track_caller]
+    fn count_lines<const N: usize>(&mut self, lines: [u32; N]) -> Result<(), Fault> {
+        self.runtime().count(lines)
+    }
+
+    #[inline(always)]
+    #[track_caller]
+    fn count_line(&mut self, line: u32) -> Result<(), Fault> {
+        self.runtime().count([line])
     }
 
     /// Begins a statement of the program's own file.

@@ -10,10 +10,10 @@ use super::{Continuation, Matcher, Outcome, Pattern};
 
 /// The operators that make larger patterns.
 pub trait Compose: Sized {
-    /// This, and after it the other.
+    /// This, and after it the other, which a tuple also says.
     #[inline]
-    fn then<B>(self, second: B) -> Then<Self, B> {
-        Then(self, second)
+    fn then<B>(self, second: B) -> (Self, B) {
+        (self, second)
     }
 
     /// `|`: this, or else the other.
@@ -56,39 +56,56 @@ pub trait Compose: Sized {
 
 impl<T> Compose for T {}
 
-pub struct Then<A, B>(A, B);
-
-impl<P: Host, A: Pattern<P>, B: Pattern<P>> Pattern<P> for Then<A, B> {
-    const SINGLE: bool = A::SINGLE && B::SINGLE;
-    const PURE: bool = A::PURE && B::PURE;
-
-    #[inline]
-    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
-        let Self(first, second) = self;
-        first.attempt(matcher, at, &move |matcher: &mut Matcher<P>, at| {
-            second.attempt(matcher, at, next)
+/// Tries each part where the one before it ended.
+macro_rules! in_turn {
+    ($matcher:ident, $at:ident, $next:ident, $last:ident) => { $last.attempt($matcher, $at, $next) };
+    ($matcher:ident, $at:ident, $next:ident, $first:ident $($rest:ident)+) => {
+        $first.attempt($matcher, $at, &move |$matcher: &mut Matcher<P>, $at| {
+            in_turn!($matcher, $at, $next, $($rest)+)
         })
-    }
-
-    fn starts(&self) -> Option<Bits> {
-        self.0.starts()
-    }
-
-    #[inline]
-    fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
-        self.0.seek(matcher, from)
-    }
-
-    #[inline]
-    fn same_until(&self, matcher: &mut Matcher<P>, at: usize) -> usize {
-        self.0.same_until(matcher, at)
-    }
-
-    fn holds(&self, objects: &mut Vec<Value>) {
-        self.0.holds(objects);
-        self.1.holds(objects);
-    }
+    };
 }
+
+/// A tuple matches its parts one after another.
+macro_rules! sequences {
+    ($_type:ident $_part:ident) => {};
+    ($($type:ident $part:ident)+) => {
+        impl<P: Host, $($type: Pattern<P>),+> Pattern<P> for ($($type,)+) {
+            const SINGLE: bool = $($type::SINGLE)&&+;
+            const PURE: bool = $($type::PURE)&&+;
+
+            #[inline]
+            fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+                let ($($part,)+) = self;
+                in_turn!(matcher, at, next, $($part)+)
+            }
+
+            fn starts(&self) -> Option<Bits> {
+                self.0.starts()
+            }
+
+            #[inline]
+            fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
+                self.0.seek(matcher, from)
+            }
+
+            #[inline]
+            fn same_until(&self, matcher: &mut Matcher<P>, at: usize) -> usize {
+                self.0.same_until(matcher, at)
+            }
+
+            fn holds(&self, objects: &mut Vec<Value>) {
+                let ($($part,)+) = self;
+                $($part.holds(objects);)+
+            }
+        }
+
+        sequences!(@shorter $($type $part)+);
+    };
+    (@shorter $_type:ident $_part:ident $($rest:ident)*) => { sequences!($($rest)*); };
+}
+
+sequences!(A a B b C c D d E e F f G g H h I i J j K k L l);
 
 pub struct Or<A, B>(A, B);
 

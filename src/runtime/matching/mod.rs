@@ -1,7 +1,7 @@
 //! Patterns that are composed at compile time: the matching procedures of a translation.
 //!
 //! A pattern is a value of a type that implements [`Pattern`]. Strings, `char`s and the functions
-//! here are the primitives, [`Compose`] joins them, and [`Search`] matches one against a subject.
+//! here are the primitives, tuples and [`Compose`] join them, and [`Search`] matches one against a subject.
 
 mod bridge;
 mod capture;
@@ -16,7 +16,7 @@ mod variable;
 pub use bridge::pattern_value;
 pub use capture::{Slot, Write, cursor, place};
 pub use compose::{Compose, action, call, defer};
-pub use primitives::{abort, bal, fail, fence, len, one_of, pos, rem, rpos, rtab, tab};
+pub use primitives::{abort, bal, deferred, fail, fence, len, one_of, pos, rem, rpos, rtab, tab};
 pub use repeat::{arb, arbno, once, succeed};
 pub use rule::{Rule, rule};
 pub use scans::{any, not_any, span, upto, upto_each};

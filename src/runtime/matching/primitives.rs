@@ -2,7 +2,7 @@
 
 use super::super::patterns::Bits;
 use super::super::patterns::find_byte;
-use super::super::{Fault, Host, Str};
+use super::super::{Builtin, Fault, Host, Operand, Str, deferred_count};
 use super::{Continuation, Matcher, Outcome, Pattern, Var};
 
 /// Goes on from the end of a pattern that matches in one way, if it does.
@@ -145,7 +145,38 @@ impl<P: Host> Pattern<P> for OneOf<'_> {
 
 /// A number of characters, which is not negative.
 pub trait Count<P> {
+    /// Reading it cannot raise an error.
+    #[doc(hidden)]
+    const IS_SURE: bool = true;
+
     fn count(&self, program: &mut P) -> usize;
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn checked(&self, program: &mut P, _primitive: Builtin) -> Result<usize, Fault> {
+        Ok(self.count(program))
+    }
+}
+
+pub struct Deferred<V>(V);
+
+/// `*N` as a count: a `var!` that is converted and checked each time that the match arrives.
+#[inline]
+pub fn deferred<V>(variable: V) -> Deferred<V> {
+    Deferred(variable)
+}
+
+impl<P, T: Operand, F: Fn(&mut P) -> &mut T> Count<P> for Deferred<Var<F, T>> {
+    const IS_SURE: bool = false;
+
+    fn count(&self, program: &mut P) -> usize {
+        self.checked(program, Builtin::Len).unwrap_or(usize::MAX)
+    }
+
+    #[inline(always)]
+    fn checked(&self, program: &mut P, primitive: Builtin) -> Result<usize, Fault> {
+        deferred_count(primitive, &*self.0.of(program)).map(|count| count as usize)
+    }
 }
 
 impl<P> Count<P> for i64 {
@@ -174,16 +205,20 @@ macro_rules! positions {
 
         impl<P: Host, N: Count<P>> Pattern<P> for $type<N> {
             const SINGLE: bool = true;
-            const PURE: bool = true;
+            const PURE: bool = N::IS_SURE;
 
             #[inline]
             fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
-                let ($count, $at, $size) = (self.0.count(matcher.program), at, matcher.subject().len());
+                let $count = self.0.checked(matcher.program, Builtin::$type)?;
+                let ($at, $size) = (at, matcher.subject().len());
                 go_on(matcher, $end, next)
             }
 
             #[inline]
             fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
+                if !N::IS_SURE {
+                    return Some(from);
+                }
                 let ($count, $at, $size) = (self.0.count(matcher.program), from, matcher.subject().len());
                 $seek
             }

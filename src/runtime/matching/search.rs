@@ -3,8 +3,8 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::super::{Fault, Host, Operand, Scanner, Str, Value};
-use super::Pattern;
+use super::super::{Fault, Host, Operand, Scanner, Str, Value, subject};
+use super::{Pattern, Var};
 
 /// A match in progress.
 pub struct Matcher<'a, 's, P> {
@@ -107,37 +107,102 @@ impl Found {
     }
 }
 
+/// What can be matched: a value, or a `var!`.
+pub trait Subject<P> {
+    fn text(&self, program: &mut P) -> Result<Str, Fault>;
+}
+
+impl<P, T: Operand> Subject<P> for T {
+    #[inline(always)]
+    fn text(&self, _: &mut P) -> Result<Str, Fault> {
+        subject(self)
+    }
+}
+
+impl<P, T: Operand, F: Fn(&mut P) -> &mut T> Subject<P> for Var<F, T> {
+    #[inline(always)]
+    fn text(&self, program: &mut P) -> Result<Str, Fault> {
+        subject(&*self.of(program))
+    }
+}
+
+/// What can be replaced in: a `&mut` local, or a `var!`.
+pub trait Edited<P> {
+    type Held: Operand + From<Str>;
+
+    fn held<'a>(&'a mut self, program: &'a mut P) -> &'a mut Self::Held;
+}
+
+impl<P, T: Operand + From<Str>> Edited<P> for &mut T {
+    type Held = T;
+
+    #[inline(always)]
+    fn held<'a>(&'a mut self, _: &'a mut P) -> &'a mut T {
+        self
+    }
+}
+
+impl<P, T: Operand + From<Str>, F: Fn(&mut P) -> &mut T> Edited<P> for Var<F, T> {
+    type Held = T;
+
+    #[inline(always)]
+    fn held<'a>(&'a mut self, program: &'a mut P) -> &'a mut T {
+        self.of(program)
+    }
+}
+
+macro_rules! searches {
+    ($(#[$doc:meta] $search:ident $matches:ident $cut:ident $substitute:ident |$this:pat_param| $anchored:expr;)*) => {$(
+        #[$doc]
+        #[inline]
+        fn $search(&mut self, subject: Str, pattern: impl Pattern<Self>) -> Result<Option<Found>, Fault> {
+            let $this = &mut *self;
+            let anchored = $anchored;
+            Ok(pattern.find(self, &subject, anchored)?.map(|range| Found { subject, range }))
+        }
+
+        /// Says whether there is such a match.
+        #[inline]
+        fn $matches(&mut self, subject: impl Subject<Self>, pattern: impl Pattern<Self>) -> Result<bool, Fault> {
+            let subject = subject.text(self)?;
+            Ok(self.$search(subject, pattern)?.is_some())
+        }
+
+        /// Likewise, and takes it out of the variable.
+        #[inline]
+        fn $cut(&mut self, mut variable: impl Edited<Self>, pattern: impl Pattern<Self>) -> Result<bool, Fault> {
+            let subject = subject(&*variable.held(self))?;
+            let Some(found) = self.$search(subject, pattern)? else { return Ok(false) };
+            *variable.held(self) = found.remove().into();
+            Ok(true)
+        }
+
+        /// Likewise, and puts a string in its place.
+        #[inline]
+        fn $substitute(
+            &mut self,
+            mut variable: impl Edited<Self>,
+            pattern: impl Pattern<Self>,
+            replacement: impl Operand,
+        ) -> Result<bool, Fault> {
+            let subject = subject(&*variable.held(self))?;
+            let Some(found) = self.$search(subject, pattern)? else { return Ok(false) };
+            *variable.held(self) = found.replace(replacement)?.into();
+            Ok(true)
+        }
+    )*};
+}
+
 /// Matching, as methods of every translated program.
 pub trait Search: Host + Sized {
-    /// Finds the first match that starts anywhere in the subject.
-    #[inline]
-    fn search(
-        &mut self,
-        subject: Str,
-        pattern: impl Pattern<Self>,
-    ) -> Result<Option<Found>, Fault> {
-        Ok(pattern.find(self, &subject, false)?.map(|range| Found { subject, range }))
-    }
-
-    /// Finds the first match that starts where the subject does.
-    #[inline]
-    fn search_anchored(
-        &mut self,
-        subject: Str,
-        pattern: impl Pattern<Self>,
-    ) -> Result<Option<Found>, Fault> {
-        Ok(pattern.find(self, &subject, true)?.map(|range| Found { subject, range }))
-    }
-
-    /// One or the other, as `&ANCHOR` says.
-    #[inline]
-    fn search_by_keyword(
-        &mut self,
-        subject: Str,
-        pattern: impl Pattern<Self>,
-    ) -> Result<Option<Found>, Fault> {
-        let anchored = self.runtime().anchored();
-        Ok(pattern.find(self, &subject, anchored)?.map(|range| Found { subject, range }))
+    searches! {
+        /// Finds the first match that starts anywhere in the subject.
+        search matches cut substitute |_| false;
+        /// Finds the first match that starts where the subject does.
+        search_anchored matches_anchored cut_anchored substitute_anchored |_| true;
+        /// Finds the one or the other, as `&ANCHOR` says.
+        search_by_keyword matches_by_keyword cut_by_keyword substitute_by_keyword
+            |program| program.runtime().anchored();
     }
 }
 

@@ -1,7 +1,7 @@
 //! Checks the arguments of the primitive patterns, each with its own errors.
 
 use super::super::dialect::rules;
-use super::super::values::{Convert, Number};
+use super::super::values::{Convert, Numeric};
 use super::super::{Builtin, Cset, Fault, Operand, Str};
 
 /// The errors for a wrong type and a negative count: when the pattern is built, or when it is matched.
@@ -41,7 +41,7 @@ pub(super) fn checked_count(
 ) -> Result<i64, Fault> {
     let [wrong, negative] = faults(primitive, is_deferred);
     let count = match argument.number_or(wrong)? {
-        Number::Integer(count) => count,
+        Numeric::Integer(count) => count,
         real => real.truncated().filter(|_| rules().real_counts).ok_or(wrong)?,
     };
     if count < 0 { Err(negative) } else { Ok(count) }

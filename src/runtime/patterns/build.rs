@@ -134,6 +134,7 @@ macro_rules! primitives {
 primitives! {
     any Any; not_any Notany; span Span; upto Break; upto_each Breakx;
     len Len; pos Pos; rpos Rpos; tab Tab; rtab Rtab;
+    arbno Arbno; once Fence;
 }
 
 /// The same pattern, but calling the observer whenever it has matched.

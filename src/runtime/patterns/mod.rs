@@ -15,7 +15,7 @@ pub use arguments::{characters, count, deferred_characters, deferred_count};
 pub use build::{
     Observer, Procedure, alternate, capture, capture_now, cursor, primitive, procedure, watched,
 };
-pub use build::{any, len, not_any, pos, rpos, rtab, span, tab, upto, upto_each};
+pub use build::{any, arbno, len, not_any, once, pos, rpos, rtab, span, tab, upto, upto_each};
 pub(crate) use build::{compiled, of_keyword, sequence, starts};
 pub use matcher::{match_value, search};
 pub(crate) use node::Node;

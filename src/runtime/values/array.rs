@@ -4,10 +4,10 @@ use super::super::Fault;
 use super::super::dialect::rules;
 use super::super::memory::check_memory;
 use super::collector::{self, Contents};
-use super::{Convert, Number, Piece, Str, Value, numeral};
+use super::{Convert, Numeric, Piece, Str, Value, numeral};
 
 #[derive(Clone)]
-pub(crate) struct Array {
+pub(crate) struct ArrayBody {
     pub prototype: Str,
     pub first: Dimension,
     pub rest: Box<[Dimension]>,
@@ -23,7 +23,7 @@ pub(crate) struct Dimension {
 impl Dimension {
     fn parse(text: &[u8]) -> Result<Self, Fault> {
         let bound = |text, fault| match numeral::parse(text) {
-            Some(Number::Integer(bound)) => Ok(bound),
+            Some(Numeric::Integer(bound)) => Ok(bound),
             _ => Err(fault),
         };
         let colon = text.iter().position(|&byte| byte == b':');
@@ -44,7 +44,7 @@ impl Dimension {
     }
 }
 
-impl Array {
+impl ArrayBody {
     pub(crate) fn parse(prototype: Str) -> Result<Self, Fault> {
         let mut dimensions = prototype.split(|&byte| byte == b',').map(Dimension::parse);
         let first = dimensions.next().ok_or(Fault::ARRAY_DIMENSION)??;
@@ -83,4 +83,4 @@ impl Array {
     }
 }
 
-impl Contents for Array {}
+impl Contents for ArrayBody {}

@@ -3,7 +3,7 @@
 use super::super::Fault;
 use super::super::dialect::rules;
 use super::raw::Slot;
-use super::{Array, Convert, Parts, Piece, Table, Value, collector};
+use super::{ArrayBody, Convert, Parts, Piece, TableBody, Value, collector};
 
 /// An element of an array, an entry of a table or a field of a record.
 #[derive(Clone, Debug)]
@@ -51,7 +51,7 @@ impl Value {
     }
 
     #[inline]
-    fn with_table(&self, work: impl FnOnce(&Table) -> Self) -> Self {
+    fn with_table(&self, work: impl FnOnce(&TableBody) -> Self) -> Self {
         self.whole().and_then(|whole| whole.body().map(work)).unwrap_or_default()
     }
 
@@ -59,7 +59,7 @@ impl Value {
     #[inline(always)]
     fn vector_slot(&self, subscripts: &[Piece]) -> Option<(usize, &Slot)> {
         let [subscript] = subscripts else { return None };
-        let (array, slots) = self.body_and_slots::<Array>()?;
+        let (array, slots) = self.body_and_slots::<ArrayBody>()?;
         let index = subscript.exact_integer()?.wrapping_sub(array.first.lower) as usize;
         array.rest.is_empty().then_some((index, slots.get(index)?))
     }
@@ -97,7 +97,7 @@ impl Value {
     }
 
     pub(crate) fn get_at(&self, subscripts: &[Piece]) -> Result<Option<Self>, Fault> {
-        if let (Some(table), [key]) = (self.body::<Table>(), subscripts) {
+        if let (Some(table), [key]) = (self.body::<TableBody>(), subscripts) {
             return Ok(Some(key.with_value(|key| {
                 collector::note_store(self, key);
                 table.get(key, rules().lookup_enters_key)
@@ -111,7 +111,7 @@ impl Value {
     }
 
     pub(crate) fn element_at(&self, subscripts: &[Piece]) -> Result<Option<Element>, Fault> {
-        let index = if let Some(table) = self.body::<Table>() {
+        let index = if let Some(table) = self.body::<TableBody>() {
             let [key] = subscripts else { return Err(Fault::TABLE_SUBSCRIPTS) };
             let entry = key.with_value(|key| {
                 collector::note_store(self, key);
@@ -119,7 +119,7 @@ impl Value {
             });
             Some(entry.ok_or(Fault::NOT_A_VARIABLE)?)
         } else {
-            self.body::<Array>().ok_or(Fault::NOT_SUBSCRIPTABLE)?.locate(subscripts)?
+            self.body::<ArrayBody>().ok_or(Fault::NOT_SUBSCRIPTABLE)?.locate(subscripts)?
         };
         Ok(index.map(|index| Element(self.part(index as u32))))
     }

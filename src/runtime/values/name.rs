@@ -61,6 +61,12 @@ impl Name {
     }
 }
 
+/// The name with this number, as [`Name::variable`] counts.
+#[inline(always)]
+pub const fn symbol(index: usize) -> Name {
+    Name::variable(index)
+}
+
 impl From<Element> for Name {
     #[inline(always)]
     fn from(element: Element) -> Self {

@@ -8,12 +8,12 @@ use super::{Str, Value, stepwise};
 const PRECISION: usize = 15;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Number {
+pub(crate) enum Numeric {
     Integer(i64),
     Real(f64),
 }
 
-impl Number {
+impl Numeric {
     #[inline]
     pub(crate) fn real(self) -> f64 {
         match self {
@@ -34,19 +34,19 @@ impl Number {
     }
 }
 
-impl From<Number> for Value {
+impl From<Numeric> for Value {
     #[inline]
-    fn from(number: Number) -> Self {
+    fn from(number: Numeric) -> Self {
         match number {
-            Number::Integer(integer) => integer.into(),
-            Number::Real(real) => real.into(),
+            Numeric::Integer(integer) => integer.into(),
+            Numeric::Real(real) => real.into(),
         }
     }
 }
 
 /// The number that a string stands for in arithmetic. The null string is 0.
 #[inline]
-pub(crate) fn parse(text: &[u8]) -> Option<Number> {
+pub(crate) fn parse(text: &[u8]) -> Option<Numeric> {
     const SAFE_DIGITS: usize = 18;
     if text.len() > SAFE_DIGITS {
         return parse_any(text);
@@ -58,11 +58,11 @@ pub(crate) fn parse(text: &[u8]) -> Option<Number> {
         }
         integer = integer * 10 + i64::from(byte - b'0');
     }
-    Some(Number::Integer(integer))
+    Some(Numeric::Integer(integer))
 }
 
 /// Likewise for INTEGER and CONVERT, where the dialects differ.
-pub(crate) fn parse_strictly(text: &[u8]) -> Option<Number> {
+pub(crate) fn parse_strictly(text: &[u8]) -> Option<Numeric> {
     let is_lax = || {
         text.iter().any(|byte| matches!(byte, b'd' | b'D'))
             || text.last().is_some_and(is_blank) && !text.iter().all(is_blank)
@@ -74,23 +74,23 @@ fn is_blank(byte: &u8) -> bool {
     matches!(byte, b' ' | b'\t')
 }
 
-fn parse_any(text: &[u8]) -> Option<Number> {
+fn parse_any(text: &[u8]) -> Option<Numeric> {
     let text = str::from_utf8(text).ok()?.trim_matches([' ', '\t']);
     if text.is_empty() {
-        return Some(Number::Integer(0));
+        return Some(Numeric::Integer(0));
     }
     let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
     if !unsigned.starts_with(|first: char| first.is_ascii_digit() || first == '.') {
         return None;
     }
     if unsigned.bytes().all(|byte| byte.is_ascii_digit()) {
-        return text.parse().ok().map(Number::Integer);
+        return text.parse().ok().map(Numeric::Integer);
     }
     let real: f64 = text.replace(['d', 'D'], "e").parse().ok()?;
     if rules().stepwise_reals {
-        return Some(Number::Real(stepwise::flushed(stepwise::read(unsigned)?.copysign(real))));
+        return Some(Numeric::Real(stepwise::flushed(stepwise::read(unsigned)?.copysign(real))));
     }
-    real.is_finite().then_some(Number::Real(real))
+    real.is_finite().then_some(Numeric::Real(real))
 }
 
 pub(crate) fn spell_integer(integer: i64) -> Str {

@@ -3,7 +3,7 @@
 use std::ops::Deref;
 
 use super::super::Fault;
-use super::{Number, Str, Value, Variable, numeral};
+use super::{Numeric, Str, Value, Variable, numeral};
 
 /// An operand, as the runtime sees it.
 #[derive(Clone, Copy, Debug)]
@@ -166,9 +166,9 @@ pub(crate) trait Convert: Operand {
     }
 
     #[inline(always)]
-    fn number_or(&self, fault: Fault) -> Result<Number, Fault> {
+    fn number_or(&self, fault: Fault) -> Result<Numeric, Fault> {
         match self.exact_integer() {
-            Some(integer) => Ok(Number::Integer(integer)),
+            Some(integer) => Ok(Numeric::Integer(integer)),
             None => self.with_value(number_of).ok_or(fault),
         }
     }
@@ -198,11 +198,11 @@ fn spell(value: &Value) -> Option<Str> {
 }
 
 #[inline(never)]
-fn number_of(value: &Value) -> Option<Number> {
+fn number_of(value: &Value) -> Option<Numeric> {
     if let Some(bytes) = value.as_bytes() {
         numeral::parse(bytes)
     } else if let Some(real) = value.as_real() {
-        Some(Number::Real(real))
+        Some(Numeric::Real(real))
     } else {
         numeral::parse(&spell(value)?)
     }

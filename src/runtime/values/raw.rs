@@ -21,7 +21,7 @@ use super::super::machine::{Code, Expression};
 use super::super::memory::out_of_memory;
 use super::super::patterns::Node;
 use super::collector::{self, Contents};
-use super::{Array, Record, Table, Variable};
+use super::{ArrayBody, Record, TableBody, Variable};
 
 #[cfg(not(all(target_pointer_width = "64", target_endian = "little")))]
 compile_error!("the SNOBOL4 runtime needs a 64-bit little-endian target");
@@ -88,7 +88,7 @@ macro_rules! bodies {
     )*};
 }
 
-bodies!(Array = 1, Table = 2, Record = 3, Node = 4, Expression = 5, Code = 6, Variable = 7);
+bodies!(ArrayBody = 1, TableBody = 2, Record = 3, Node = 4, Expression = 5, Code = 6, Variable = 7);
 
 const fn slots_offset<T>() -> usize {
     assert!(align_of::<T>() <= 8);

@@ -93,7 +93,7 @@ impl<T> Index<T> {
 }
 
 #[derive(Clone)]
-pub(crate) struct Table {
+pub(crate) struct TableBody {
     index: RefCell<Index<Value>>,
     /// The value of a key that has none.
     default: Value,
@@ -105,7 +105,7 @@ pub(crate) struct Table {
     pub serial: u32,
 }
 
-impl Table {
+impl TableBody {
     pub(crate) fn new(initial: i64, increment: i64, default: Value) -> Self {
         Self {
             index: RefCell::default(),
@@ -176,7 +176,7 @@ impl Table {
     }
 }
 
-impl Contents for Table {
+impl Contents for TableBody {
     fn visit(&self, visitor: &mut dyn FnMut(&Value)) {
         visitor(&self.default);
         for (key, value) in &self.index.borrow().entries {

@@ -6,7 +6,7 @@ use super::super::dialect::{rules, shown, shown_word};
 use super::super::machine::{Code, Expression};
 use super::super::patterns::Node;
 use super::raw::Immediate;
-use super::{Array, Convert, Record, Str, Table, Value, join};
+use super::{ArrayBody, Convert, Record, Str, TableBody, Value, join};
 
 /// What a [`Value`] is.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,9 +35,9 @@ impl Value {
             View::Real(real)
         } else if let Some(record) = self.body::<Record>() {
             View::Record(record.kind.name)
-        } else if self.body::<Array>().is_some() {
+        } else if self.body::<ArrayBody>().is_some() {
             View::Array
-        } else if self.body::<Table>().is_some() {
+        } else if self.body::<TableBody>().is_some() {
             View::Table
         } else if self.body::<Node>().is_some() {
             View::Pattern
@@ -83,6 +83,12 @@ impl Value {
         Str(self)
     }
 
+    /// Likewise, as a copy.
+    #[inline(always)]
+    pub fn to_text(&self) -> Str {
+        Str(self.clone())
+    }
+
     /// Whether IDENT holds.
     #[inline(always)]
     pub(crate) fn is_identical(&self, other: &Self) -> bool {
@@ -111,7 +117,7 @@ impl Value {
         if let Some(text) = self.try_text() {
             return text;
         }
-        match (self.body::<Array>(), self.body::<Table>()) {
+        match (self.body::<ArrayBody>(), self.body::<TableBody>()) {
             _ if !rules().describes_aggregates => self.type_name(),
             (Some(array), _) => join(("ARRAY('", &array.prototype, "')")),
             (_, Some(table)) => join(("TABLE(", table.nominal_size(), ",", table.increment, ")")),

@@ -33,7 +33,7 @@ pub enum Kind {
     Procedure,
 }
 
-/// A declaration. Its text has `§` before each support symbol.
+/// A declaration.
 #[derive(Clone, Debug)]
 pub struct Item {
     pub name: String,
@@ -56,7 +56,7 @@ impl Item {
     /// A declaration that is made for one program.
     pub fn generated(name: &str, kind: Kind, lines: Vec<Line>) -> Self {
         let lines = lines.into_iter().map(|line| {
-            let uses = symbols(&line).map(str::to_owned).collect();
+            let uses = line.symbols().map(str::to_owned).collect();
             SourceLine { line, conditions: Vec::new(), uses }
         });
         Self { name: name.to_owned(), kind, lines: lines.collect(), setup: Vec::new() }
@@ -89,13 +89,7 @@ pub fn reserved_names<'a>() -> impl Iterator<Item = &'a str> {
     LIBRARY.reserved.iter().map(|name| -> &'a str { name })
 }
 
-/// The support symbols that a line mentions.
-pub fn symbols(line: &Line) -> impl Iterator<Item = &str> {
-    let code = if line.verbatim { "" } else { &line.text };
-    code.split('§').skip(1).map(leading_word)
-}
-
-pub fn leading_word(text: &str) -> &str {
+fn leading_word(text: &str) -> &str {
     let end = text.find(|it: char| !it.is_ascii_alphanumeric() && it != '_');
     &text[..end.unwrap_or(text.len())]
 }
@@ -110,7 +104,7 @@ pub struct Linked {
 pub fn link(program: &[Line], generated: &[Item], flags: &[String]) -> Linked {
     let items: Vec<&Item> = generated.iter().chain(&LIBRARY.items).collect();
     let by_name: HashMap<&str, &Item> = items.iter().map(|item| (&*item.name, *item)).collect();
-    let roots: HashSet<&str> = program.iter().flat_map(symbols).collect();
+    let roots: HashSet<&str> = program.iter().flat_map(Line::symbols).collect();
     let mut defined: HashSet<&str> = flags.iter().map(String::as_str).collect();
     let counts = |line: &SourceLine, defined: &HashSet<&str>| {
         line.conditions.iter().all(|(name, wanted)| defined.contains(name) == *wanted)
@@ -136,12 +130,13 @@ pub fn link(program: &[Line], generated: &[Item], flags: &[String]) -> Linked {
     let items = items.iter().filter(|item| used.contains(&*item.name));
     // Values that need no call come first, since the calls may read them.
     let mut setup: Vec<Line> = items.clone().flat_map(|item| kept(&item.setup)).collect();
-    setup.sort_by_key(|line| symbols(line).skip(1).any(is_procedure));
+    setup.sort_by_key(|line| line.symbols().skip(1).any(is_procedure));
     Linked { declarations: items.map(|item| (item.kind, kept(&item.lines))).collect(), setup }
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::code::Code;
     use super::super::tables::rules;
     use super::*;
     use crate::Dialect;
@@ -160,10 +155,16 @@ mod tests {
 
     #[test]
     fn only_what_is_used_is_linked() {
-        let linked = link(&[Line::code(1, "§or_zero(§balanced())", None)], &[], &[]);
-        let lines = linked.declarations.iter().flat_map(|(_, lines)| lines);
+        let call = Code::helper("or_zero", [Code::helper("balanced", [])]);
+        let linked = link(&[Line::code(1, call, None)], &[], &[]);
+        let lines: Vec<_> = linked
+            .declarations
+            .iter()
+            .flat_map(|(_, lines)| lines)
+            .map(|it| it.code.to_string())
+            .collect();
         let headings: Vec<&str> =
-            lines.filter_map(|it| it.text.strip_prefix("procedure §")).collect();
+            lines.iter().filter_map(|it| it.strip_prefix("procedure ")).collect();
         assert_eq!(headings, ["balanced()", "after_balanced(start)", "or_zero(x)"]);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::super::code::{Code, Level, Syntax};
 use super::super::layout::Line;
 use super::super::tables::GENERATED;
 use super::{FILES, Item, Kind, Library, SourceLine, leading_word};
@@ -98,12 +99,10 @@ impl Reader {
         conditions: Vec<(&'static str, bool)>,
         locals: &HashSet<&str>,
     ) -> SourceLine {
-        let mut line = Line::code(0, "", None);
-        let mut uses = Vec::new();
-        let mut rest = source;
-        if source.trim_start().starts_with('#') {
-            (line.text, line.verbatim, rest) = (source.to_owned(), true, "");
-        }
+        let (mut parts, mut uses) = (Vec::new(), Vec::new());
+        // The text up to `copied` is among the parts.
+        let (mut rest, mut copied) =
+            (if source.trim_start().starts_with('#') { "" } else { source }, 0);
         while let Some(first) = rest.chars().next() {
             let length = match first {
                 '"' | '\'' => literal_length(rest),
@@ -111,7 +110,8 @@ impl Reader {
                 _ => leading_word(rest).len().max(1),
             };
             let (token, after) = rest.split_at(length);
-            let before = line.text.strip_suffix('.');
+            let at = source.len() - rest.len();
+            let before = source[..at].strip_suffix('.');
             let is_field = before.is_some_and(|it| {
                 it.ends_with(|last: char| last.is_alphanumeric() || "])_".contains(last))
             });
@@ -123,15 +123,20 @@ impl Reader {
                 || first.is_ascii_uppercase()
                 || GENERATED.contains(&token)
             {
-                line.text.push('§');
+                parts.extend([Code::atom(&source[copied..at]), Code::support(token)]);
+                copied = at + length;
                 uses.push(token.to_owned());
             } else {
                 self.reserved.insert(token);
             }
-            line.text.push_str(token);
             rest = after;
         }
-        SourceLine { line, conditions, uses }
+        parts.push(Code::atom(&source[copied..]));
+        SourceLine {
+            line: Line::code(0, Code::of(Syntax::Joined(parts), Level::Control), None),
+            conditions,
+            uses,
+        }
     }
 }
 

@@ -16,11 +16,9 @@ use super::emitter::Emitter;
 use super::expr::Want;
 use super::layout::Line;
 use super::names::Names;
-use super::starts::constant;
-use super::walk::nodes;
 use crate::ir::{
     Anchor, Literal, Match, Node, Operand, Pattern, Place, Position, ProcedureId, Program, Repr,
-    Scan, Storage, Timing, Types,
+    Scan, Storage, Timing, Types, nodes,
 };
 
 const NEVER_NATIVE: &str = "this is an obstacle to a native match";
@@ -134,11 +132,7 @@ impl Emitter<'_> {
                 (&self.program[id], Code::identifier(&self.natives.globals[&id]));
             let origin = Some(procedure.origin);
             lines.extend(self.comments(origin, 1));
-            lines.push(Line::code(
-                1,
-                name.assign(":=", self.native(&procedure.pattern)).text,
-                origin,
-            ));
+            lines.push(Line::code(1, name.assign(":=", self.native(&procedure.pattern)), origin));
         }
         for (global, it) in self.natives.unnamed.clone() {
             self.declare_foreign_locals(&it.pattern);
@@ -148,7 +142,7 @@ impl Emitter<'_> {
             }
             lines.push(Line::code(
                 1,
-                Code::identifier(&global).assign(":=", pattern).text,
+                Code::identifier(&global).assign(":=", pattern),
                 Some(it.origin),
             ));
         }
@@ -176,12 +170,12 @@ impl Emitter<'_> {
 
     pub fn native_match(&mut self, it: &Match, want: Want) -> Option<Code> {
         let global = Code::atom(self.natives.matches.get(&std::ptr::from_ref(it))?);
-        let pattern = Code::call("§safely", [global]);
+        let pattern = Code::helper("safely", [global]);
         // `??` converts a number itself, but what it then captures is garbage.
         let subject = match it.subject.types {
             types if types.within(Types::STRING) => self.operand(&it.subject),
             types if types.within(Types::SCALAR) => {
-                Code::call("§as_text", [self.operand(&it.subject)])
+                Code::helper("as_text", [self.operand(&it.subject)])
             }
             _ => self.subject(&it.subject),
         };
@@ -206,12 +200,10 @@ impl Emitter<'_> {
                 Code::chain(".|", Level::PatternAlternation, all(parts))
             }
             Pattern::Text(Operand::Bound(text)) => self.value(text),
-            Pattern::Text(Operand::Deferred(text)) => {
-                Code::atom(format!("`{}`", self.value(text).text))
-            }
+            Pattern::Text(Operand::Deferred(text)) => self.value(text).between("`", "`"),
             Pattern::Position(Position::Rtab, _) | Pattern::Rem => Code::atom("Rem()"),
             Pattern::Position(Position::Pos, count) => {
-                let Some(Literal::Integer(count)) = constant(self.program, count.expr()) else {
+                let Some(Literal::Integer(count)) = self.program.constant(count.expr()) else {
                     unreachable!("{NEVER_NATIVE}")
                 };
                 Code::call("Pos", [Code::integer(count + 1)])

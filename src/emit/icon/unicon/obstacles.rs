@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::super::starts::{Starts, constant, starts};
-use super::super::walk::{nodes, read_variable};
+use crate::ir::facts::{Starts, starts};
 use crate::ir::{
     Anchor, ExprKind, Literal, Match, Node, Operand, OriginId, Pattern, Place, Position,
-    ProcedureId, Program, Scan, Storage, Timing, Types, VariableId,
+    ProcedureId, Program, Scan, Storage, Timing, Types, VariableId, nodes,
 };
 
 /// Why a match is not written with Unicon's patterns, as a clause.
@@ -66,7 +65,8 @@ impl<'p> Judge<'p> {
             "it could match at the end of the subject, where Unicon never starts",
         )?;
         let Some((place, replacement)) = &it.replacement else { return Ok(()) };
-        let subject = read_variable(Node::Expr(&it.subject))
+        let subject = Node::Expr(&it.subject)
+            .variable_read()
             .filter(|id| *place == Place::Variable(*id) && self.is_plain(*id))
             .filter(|_| it.subject.types.within(Types::STRING))
             .ok_or("Unicon replaces only in a plain variable that holds a string")?;
@@ -88,7 +88,7 @@ impl<'p> Judge<'p> {
             |needs_character| Summary { needs_character, size: 1, ..Summary::default() };
         let summary = match pattern {
             Pattern::Text(Operand::Deferred(text)) => {
-                let variable = read_variable(Node::Expr(text)).filter(|id| self.is_plain(*id));
+                let variable = Node::Expr(text).variable_read().filter(|id| self.is_plain(*id));
                 require(
                     variable.is_some() && text.types.within(Types::STRING),
                     "Unicon can defer only a variable that holds a string",
@@ -172,7 +172,8 @@ impl<'p> Judge<'p> {
         let Operand::Bound(expr) = operand else {
             return Err("Unicon cannot defer the argument of a primitive exactly");
         };
-        constant(self.program, expr)
+        self.program
+            .constant(expr)
             .ok_or("an operand is computed, and patterns are built when the program starts")
     }
 }

@@ -9,7 +9,7 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Block, Expr, Pat, Stmt, parse_quote};
 
 use super::liveness::Facts;
-use super::{Local, Mentions, identifier, take};
+use super::{Local, Mentions, identifier, is_generic, take};
 
 /// Returns the parameter list.
 pub fn declare(body: &mut Block, locals: &[Local], facts: &[Facts]) -> Vec<TokenStream> {
@@ -33,7 +33,7 @@ pub fn declare(body: &mut Block, locals: &[Local], facts: &[Facts]) -> Vec<Token
             None if facts.live_on_entry => parameters.push(quote!(#mutable #name: #kind)),
             None => parameters.push(unused(name, kind)),
             Some(initial) if facts.live_on_entry => {
-                let annotation = is_number(kind).then(|| quote!(: #kind));
+                let annotation = (is_number(kind) || is_generic(kind)).then(|| quote!(: #kind));
                 opening.push(parse_quote!(let #mutable #name #annotation = #initial;));
             }
             Some(_) => {}
@@ -129,7 +129,8 @@ impl Entry<'_> {
         let mutable =
             (self.facts.assignments > 1 || self.facts.changed_in_place).then(|| quote!(mut));
         let is_open = match &value {
-            Expr::MethodCall(call) => call.method == "into",
+            _ if is_generic(kind) => true,
+            Expr::MethodCall(call) => call.method == "into" || call.method == "cast",
             Expr::Path(_) | Expr::Try(_) | Expr::Field(_) | Expr::Call(_) => false,
             _ => is_number(kind),
         };

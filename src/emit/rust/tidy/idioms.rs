@@ -28,6 +28,11 @@ impl VisitMut for Idioms {
         }
         visit_mut::visit_expr_mut(self, expr);
         self.gives_fault = outer;
+        match expr {
+            Expr::MethodCall(call) => borrow_implicitly(call),
+            Expr::Match(choice) => choice.arms.iter_mut().for_each(unbrace),
+            _ => {}
+        }
         if let Some(better) =
             self.passed_on(expr).or_else(|| unwrapped(expr)).or_else(|| compound(expr))
         {
@@ -45,6 +50,26 @@ impl VisitMut for Idioms {
             && identifier(last) == Some(&bound.ident)
         {
             *last = take(&mut init.expr);
+            block.stmts.remove(block.stmts.len() - 2);
+        }
+        if let [.., Stmt::Expr(Expr::If(test), _), Stmt::Expr(last, semicolon)] =
+            &mut block.stmts[..]
+            && let ([Stmt::Expr(early, _)], None, false) =
+                (&test.then_branch.stmts[..], &test.else_branch, binds(&test.cond))
+            && matches!(early, Expr::Return(_))
+            && matches!(last, Expr::Return(_)) == semicolon.is_some()
+            && let (Some(when_it_holds), Some(otherwise)) = (truth(early), truth(last))
+            && when_it_holds != otherwise
+        {
+            let condition = take(&mut test.cond);
+            let mut result: syn::ExprCall = parse_quote!(Ok());
+            result.args.push(if when_it_holds { condition } else { negated(condition) });
+            let mut result = Expr::Call(result);
+            let result = self.passed_on(&mut result).unwrap_or(result);
+            match last {
+                Expr::Return(exit) => exit.expr = Some(Box::new(result)),
+                _ => *last = result,
+            }
             block.stmts.remove(block.stmts.len() - 2);
         }
     }
@@ -89,6 +114,100 @@ impl Idioms {
             (false, true) => method_call(result, parse_quote!(result.map_err(Fault::from))),
             _ => result,
         })
+    }
+}
+
+/// The value in `Ok(true)` or `return Ok(false)`.
+fn truth(expr: &Expr) -> Option<bool> {
+    match expr {
+        Expr::Return(exit) => truth(exit.expr.as_ref()?),
+        Expr::Call(call) if identifier(&call.func)? == "Ok" => match call.args.first()? {
+            Expr::Lit(syn::ExprLit { lit: syn::Lit::Bool(truth), .. }) => Some(truth.value),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+fn negated(condition: Expr) -> Expr {
+    match condition {
+        Expr::Unary(not) if matches!(not.op, syn::UnOp::Not(_)) => *not.expr,
+        Expr::MethodCall(mut call) if call.method == "is_some" || call.method == "is_none" => {
+            call.method = if call.method == "is_some" {
+                parse_quote!(is_none)
+            } else {
+                parse_quote!(is_some)
+            };
+            Expr::MethodCall(call)
+        }
+        Expr::Binary(mut both) => {
+            both.op = match both.op {
+                BinOp::And(_) => parse_quote!(||),
+                BinOp::Or(_) => parse_quote!(&&),
+                BinOp::Eq(_) => parse_quote!(!=),
+                BinOp::Ne(_) => parse_quote!(==),
+                BinOp::Lt(_) => parse_quote!(>=),
+                BinOp::Ge(_) => parse_quote!(<),
+                BinOp::Gt(_) => parse_quote!(<=),
+                _ => parse_quote!(>),
+            };
+            if matches!(both.op, BinOp::And(_) | BinOp::Or(_)) {
+                (*both.left, *both.right) =
+                    (negated(take(&mut both.left)), negated(take(&mut both.right)));
+            }
+            Expr::Binary(both)
+        }
+        other => Expr::Unary(syn::ExprUnary {
+            attrs: Vec::new(),
+            op: parse_quote!(!),
+            expr: Box::new(other),
+        }),
+    }
+}
+
+/// Leaves to Rust the dereference of a borrowed local, and the new borrow of one.
+fn borrow_implicitly(call: &mut syn::ExprMethodCall) {
+    let dereferenced = |expr: &mut Expr| match expr {
+        Expr::Unary(it)
+            if matches!(it.op, syn::UnOp::Deref(_)) && identifier(&it.expr).is_some() =>
+        {
+            Some(take(&mut it.expr))
+        }
+        _ => None,
+    };
+    if matches!(
+        &*call.method.to_string(),
+        "clone" | "to_text" | "is_null" | "is_empty" | "integer" | "size" | "get" | "element"
+    ) && let Some(local) = dereferenced(&mut call.receiver)
+    {
+        *call.receiver = local;
+    }
+    for argument in call.args.iter_mut().filter(|_| {
+        is_own_method(&call.method) && identifier(&call.receiver).is_some_and(|it| it == "self")
+    }) {
+        if let Expr::Reference(borrow) = argument
+            && borrow.mutability.is_some()
+            && let Some(local) = dereferenced(&mut borrow.expr)
+        {
+            *argument = local;
+        }
+    }
+}
+
+/// For an arm that only jumps or assigns.
+fn unbrace(arm: &mut syn::Arm) {
+    if let Expr::Block(body) = &mut *arm.body
+        && let (
+            [
+                Stmt::Expr(
+                    only @ (Expr::Return(_) | Expr::Break(_) | Expr::Continue(_) | Expr::Assign(_)),
+                    _,
+                ),
+            ],
+            None,
+        ) = (&mut body.block.stmts[..], &body.label)
+    {
+        *arm.body = take(only);
     }
 }
 

@@ -6,12 +6,12 @@
 use std::collections::HashMap;
 
 use fixedbitset::FixedBitSet;
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream};
 use quote::format_ident;
 use syn::visit_mut::{self, VisitMut};
 use syn::{BinOp, Block, Expr, Label, Lifetime, Stmt, UnOp, parse_quote};
 
-use super::{Local, Mentions, identifier, take};
+use super::{Local, Mentions, identifier, is_generic, take};
 
 /// What is known of one local.
 #[derive(Clone, Copy, Default)]
@@ -30,6 +30,7 @@ pub fn analyse(body: &mut Block, locals: &[Local]) -> Vec<Facts> {
     }
     let mut pass = Pass {
         numbers: locals.iter().zip(0..).map(|(local, at)| (local.name.clone(), at)).collect(),
+        kinds: locals.iter().map(|local| local.kind.clone()).collect(),
         facts: vec![Facts::default(); locals.len()],
         ..Pass::default()
     };
@@ -62,6 +63,7 @@ struct Region {
 #[derive(Default)]
 struct Pass {
     numbers: HashMap<Ident, usize>,
+    kinds: Vec<TokenStream>,
     facts: Vec<Facts>,
     /// For each loop, in the order in which a pass meets them.
     heads: Vec<Future>,
@@ -97,9 +99,12 @@ impl Pass {
                     block.stmts.remove(at);
                 } else if self.rewriting {
                     let (unused, value) = (format_ident!("_{name}"), take(value));
-                    let kind = matches!(&value, Expr::MethodCall(call) if call.method == "into");
-                    let value = if kind { receiver(value) } else { value };
-                    block.stmts[at] = parse_quote!(let #unused = #value;);
+                    let is_open = matches!(&value, Expr::MethodCall(call) if call.method == "into" || call.method == "cast");
+                    let kind = Some(&self.kinds[self.numbers[&name]])
+                        .filter(|kind| !is_open && is_generic(kind))
+                        .into_iter();
+                    let value = if is_open { receiver(value) } else { value };
+                    block.stmts[at] = parse_quote!(let #unused #(: #kind)* = #value;);
                 }
                 continue;
             }

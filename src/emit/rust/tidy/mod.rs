@@ -63,6 +63,14 @@ impl VisitMut for Parentheses {
     }
 }
 
+/// Whether a type has parameters, which a value of it may leave open.
+fn is_generic(kind: &TokenStream) -> bool {
+    kind.clone()
+        .into_iter()
+        .next()
+        .is_some_and(|name| matches!(&*name.to_string(), "Array" | "Table"))
+}
+
 fn take(expr: &mut Expr) -> Expr {
     std::mem::replace(expr, Expr::PLACEHOLDER)
 }

@@ -5,15 +5,14 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
-use super::walk::{nodes, read_variable};
 use crate::ir::{
     Callee, Expr, ExprKind, Node, Pattern, Place, ProcedureId, Program, RoutineId, RoutineKind,
-    Scan, Storage, Types, VariableId,
+    Scan, Storage, Types, VariableId, nodes,
 };
 use crate::runtime::{Builtin, Keyword, Kind};
 
 #[derive(Debug, Default)]
-pub struct Survey {
+pub struct Inventory {
     /// Every built-in that may be called, directly or by name.
     pub builtins: BTreeSet<Builtin>,
     /// The keys of the function table that the program mentions.
@@ -27,30 +26,28 @@ pub struct Survey {
     pub values_are_abortable: bool,
     pub values_are_in_place: bool,
     stretching: HashSet<ProcedureId>,
-    /// Functions on a cycle of direct calls. The support checks the depth of any other cycle.
+    /// Functions on a cycle of direct calls.
     pub recursive: HashSet<RoutineId>,
     pub mentioned: HashSet<VariableId>,
     /// Variables that are read outside the main routine.
     pub read_elsewhere: HashSet<VariableId>,
-    /// Two names may refer to one element, so that `===` cannot compare them.
+    /// Two names may refer to one element, so that comparing names takes care.
     pub names_elements: bool,
-    /// There may be a negative zero, which `===` and Icon's tables take for zero.
+    /// There may be a negative zero, which is not identical to zero.
     pub has_signed_zeros: bool,
     /// Some value may be a pattern or an expression.
     pub makes_patterns: bool,
     /// The `Local` variables of each function.
     pub locals: HashMap<RoutineId, Vec<VariableId>>,
-    /// The variables whose arrays are all Icon lists.
-    vectors: HashSet<VariableId>,
     /// Tables must remember the order of their keys.
     pub orders_tables: bool,
     /// Plain functions must keep `&FNCLEVEL`, `&RTNTYPE` and the statement number up to date.
     pub tracks_calls: bool,
 }
 
-impl Survey {
+impl Inventory {
     pub fn of(program: &Program) -> Self {
-        let mut survey = Self::default();
+        let mut inventory = Self::default();
         let features = program.features;
         let mut matches = Vec::new();
         let mut procedure_values = Vec::new();
@@ -59,25 +56,25 @@ impl Survey {
         let patterns = program.procedures.iter().map(|it| Node::Pattern(&it.pattern));
         let others = routines.chain(patterns.flat_map(Node::descendants));
         for (node, in_main) in main.chain(others.map(|node| (node, false))) {
-            survey.read_elsewhere.extend(read_variable(node).filter(|_| !in_main));
+            inventory.read_elsewhere.extend(node.variable_read().filter(|_| !in_main));
             if let Node::Expr(Expr { kind: ExprKind::Pattern(pattern), .. }) = node {
-                survey
+                inventory
                     .read_elsewhere
-                    .extend(Node::Pattern(pattern).descendants().filter_map(read_variable));
+                    .extend(Node::Pattern(pattern).descendants().filter_map(Node::variable_read));
             }
             match node {
-                Node::Place(Place::Variable(id)) => drop(survey.mentioned.insert(*id)),
-                Node::Place(Place::Keyword(keyword)) => drop(survey.keywords.insert(*keyword)),
+                Node::Place(Place::Variable(id)) => drop(inventory.mentioned.insert(*id)),
+                Node::Place(Place::Keyword(keyword)) => drop(inventory.keywords.insert(*keyword)),
                 Node::Place(Place::CallByName(callee, _)) => {
                     if let Callee::Function(name) = callee {
-                        survey.builtins.extend(Builtin::named(name.bytes()));
+                        inventory.builtins.extend(Builtin::named(name.bytes()));
                     }
-                    survey.callees.insert(callee.clone());
+                    inventory.callees.insert(callee.clone());
                 }
                 Node::Expr(expr) => match &expr.kind {
-                    ExprKind::Builtin(builtin, _) => drop(survey.builtins.insert(*builtin)),
+                    ExprKind::Builtin(builtin, _) => drop(inventory.builtins.insert(*builtin)),
                     ExprKind::NameOf(place) => {
-                        survey.names_elements |= !matches!(place, Place::Variable(_));
+                        inventory.names_elements |= !matches!(place, Place::Variable(_));
                     }
                     ExprKind::Pattern(pattern) => procedure_values.push(&**pattern),
                     ExprKind::Match(it) => matches.push(it),
@@ -85,7 +82,7 @@ impl Survey {
                 },
                 _ => {}
             }
-            survey.makes_patterns |= matches!(
+            inventory.makes_patterns |= matches!(
                 node,
                 Node::Expr(Expr {
                     kind: ExprKind::Pattern(_)
@@ -98,55 +95,56 @@ impl Survey {
             );
         }
         if features.calls_any_builtin || features.compiles_text {
-            survey.builtins.extend(Builtin::ALL);
+            inventory.builtins.extend(Builtin::ALL);
         }
         let anything = features.compiles_text;
         let enumerating = [Builtin::Convert, Builtin::Sort, Builtin::Rsort, Builtin::Freeze];
-        survey.names_elements |= anything;
+        inventory.names_elements |= anything;
         let is_real = |node| matches!(node, Node::Expr(it) if it.types == Types::REAL);
         let has_real_keys = |node| {
             matches!(node, Node::Place(Place::Element(table, keys))
                 if table.types.meets(Types::TABLE) && keys.iter().any(|it| it.types.meets(Types::REAL)))
         };
-        survey.has_signed_zeros =
+        inventory.has_signed_zeros =
             !program.options.dialect.rules().stepwise_reals && program.nodes().any(is_real);
-        survey.orders_tables = features.numbers_aggregates
-            || survey.has_signed_zeros && program.nodes().any(has_real_keys)
-            || survey.names_elements
-            || enumerating.iter().any(|it| survey.builtins.contains(it));
-        survey.tracks_calls = anything
+        inventory.orders_tables = features.numbers_aggregates
+            || inventory.has_signed_zeros && program.nodes().any(has_real_keys)
+            || inventory.names_elements
+            || enumerating.iter().any(|it| inventory.builtins.contains(it));
+        inventory.tracks_calls = anything
             || features.notes_lines
-            || [Keyword::Fnclevel, Keyword::Rtntype].iter().any(|it| survey.keywords.contains(it));
-        survey.makes_patterns |= features.name_table
-            || survey.calls_operators()
-            || survey.keywords.iter().any(|keyword| keyword.kind() == Kind::Pattern)
-            || survey.builtins.iter().any(|builtin| builtin.signature().result == Kind::Pattern)
-            || survey.builtins.contains(&Builtin::Convert)
+            || [Keyword::Fnclevel, Keyword::Rtntype]
+                .iter()
+                .any(|it| inventory.keywords.contains(it));
+        inventory.makes_patterns |= features.name_table
+            || inventory.calls_operators()
+            || inventory.keywords.iter().any(|keyword| keyword.kind() == Kind::Pattern)
+            || inventory.builtins.iter().any(|builtin| builtin.signature().result == Kind::Pattern)
+            || inventory.builtins.contains(&Builtin::Convert)
                 && program.options.dialect.rules().converts_freely;
         for routine in &program.routines {
             if let RoutineKind::Function(function) = &routine.kind {
                 let own =
                     function.parameters.iter().chain(&function.locals).chain(&function.result);
-                survey
+                inventory
                     .mentioned
                     .extend(own.filter(|id| !matches!(program[**id].storage, Storage::Local(_))));
             }
         }
         for (index, variable) in program.variables.iter().enumerate() {
             if variable.is_named() && variable.storage == Storage::Global {
-                survey.mentioned.insert(VariableId(index));
+                inventory.mentioned.insert(VariableId(index));
             }
             if let Storage::Local(routine) = variable.storage
-                && survey.mentioned.contains(&VariableId(index))
+                && inventory.mentioned.contains(&VariableId(index))
             {
-                survey.locals.entry(routine).or_default().push(VariableId(index));
+                inventory.locals.entry(routine).or_default().push(VariableId(index));
             }
         }
-        survey.vectors = super::vectors::vectors(program);
-        survey.recursive = recursive_functions(program);
-        survey.find_stretching(program);
+        inventory.recursive = recursive_functions(program);
+        inventory.find_stretching(program);
         let aborting = matches.iter().filter(|it| it.may_abort).map(|it| &it.pattern);
-        (survey.abortable, survey.values_are_abortable) =
+        (inventory.abortable, inventory.values_are_abortable) =
             reached(program, aborting.collect(), &procedure_values);
         let named = program.procedures.iter().map(|it| &it.pattern);
         let all = matches
@@ -154,11 +152,11 @@ impl Survey {
             .map(|it| &it.pattern)
             .chain(named)
             .chain(procedure_values.iter().copied());
-        let stretching = all.filter(|pattern| survey.stretches(pattern)).collect();
-        (survey.in_place, survey.values_are_in_place) =
+        let stretching = all.filter(|pattern| inventory.stretches(pattern)).collect();
+        (inventory.in_place, inventory.values_are_in_place) =
             reached(program, stretching, &procedure_values);
-        survey.in_place.extend(&survey.stretching);
-        survey
+        inventory.in_place.extend(&inventory.stretching);
+        inventory
     }
 
     /// Whether a pattern may match in as many ways as the subject is long.
@@ -198,15 +196,6 @@ impl Survey {
     pub fn calls_operators(&self) -> bool {
         self.builtins.contains(&Builtin::Opsyn)
             || self.callees.iter().any(|callee| !matches!(callee, Callee::Function(_)))
-    }
-
-    /// Whether an expression is sure to give an array that is an Icon list.
-    pub fn is_vector(&self, expr: &Expr) -> bool {
-        let variable = match &expr.kind {
-            ExprKind::Narrow(inner) => read_variable(Node::Expr(inner)),
-            _ => read_variable(Node::Expr(expr)),
-        };
-        expr.types.within(Types::ARRAY) && variable.is_some_and(|it| self.vectors.contains(&it))
     }
 }
 

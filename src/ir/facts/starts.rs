@@ -1,8 +1,6 @@
 //! Where an unanchored match need not be tried.
 
-use crate::ir::{
-    Expr, ExprKind, Literal, Operand, Pattern, Place, Position, Program, Scan, Storage, Timing,
-};
+use crate::ir::{Literal, Operand, Pattern, Place, Position, Program, Scan, Timing};
 
 /// How many parts of a pattern are looked at, procedures included.
 const BUDGET: usize = 200;
@@ -14,18 +12,6 @@ pub enum Starts {
     Before(Vec<u8>),
     BeforeOneOf(Vec<u8>),
     Anywhere,
-}
-
-/// The value of a literal or a constant.
-pub fn constant<'p>(program: &'p Program, expr: &'p Expr) -> Option<&'p Literal> {
-    match &expr.kind {
-        ExprKind::Literal(literal) => Some(literal),
-        ExprKind::Read(Place::Variable(variable)) => match &program[*variable].storage {
-            Storage::Constant(literal, _) => Some(literal),
-            _ => None,
-        },
-        _ => None,
-    }
 }
 
 pub fn starts(program: &Program, pattern: &Pattern) -> Starts {
@@ -61,14 +47,14 @@ struct Search<'p> {
 
 impl<'p> Search<'p> {
     fn text(&self, operand: &'p Operand) -> Option<&'p [u8]> {
-        match constant(self.program, operand.expr())? {
+        match self.program.constant(operand.expr())? {
             Literal::Text(bytes) => Some(bytes),
             _ => None,
         }
     }
 
     fn count(&self, operand: &'p Operand) -> Option<i64> {
-        match constant(self.program, operand.expr())? {
+        match self.program.constant(operand.expr())? {
             Literal::Integer(count) => Some(*count),
             _ => None,
         }

@@ -1,35 +1,8 @@
-//! Questions about one statement or expression.
+//! Definite assignment.
 
 use std::collections::HashSet;
 
-use crate::ir::{
-    Expr, ExprKind, Node, Pattern, Place, Statement, StatementKind, VariableId, leaves,
-};
-
-pub fn nodes(statements: &[Statement]) -> impl Iterator<Item = Node<'_>> {
-    statements.iter().flat_map(|statement| Node::Statement(statement).descendants())
-}
-
-/// The place that a node itself assigns, leaving aside what its parts do.
-pub fn assigned_place(node: Node<'_>) -> Option<&Place> {
-    match node {
-        Node::Expr(Expr { kind: ExprKind::Assign(place, _), .. })
-        | Node::Pattern(Pattern::Cursor(place)) => Some(place),
-        Node::Expr(Expr { kind: ExprKind::Match(it), .. }) => {
-            it.replacement.as_ref().map(|(place, _)| place)
-        }
-        Node::Pattern(Pattern::Capture(_, capture)) => Some(&capture.place),
-        _ => None,
-    }
-}
-
-/// The variable that a node itself reads.
-pub fn read_variable(node: Node<'_>) -> Option<VariableId> {
-    match node {
-        Node::Expr(Expr { kind: ExprKind::Read(Place::Variable(variable)), .. }) => Some(*variable),
-        _ => None,
-    }
-}
+use crate::ir::{Expr, ExprKind, Node, Place, Statement, StatementKind, VariableId, leaves};
 
 /// The variables that these statements may read before they have assigned them.
 pub fn read_while_unset(statements: &[Statement], traps_errors: bool) -> HashSet<VariableId> {
@@ -53,7 +26,7 @@ impl UnsetReads {
         for statement in statements {
             for child in Node::Statement(statement).children() {
                 if let Node::Expr(_) = child {
-                    let read = child.descendants().filter_map(read_variable);
+                    let read = child.descendants().filter_map(Node::variable_read);
                     self.found.extend(read.filter(|variable| !self.assigned.contains(variable)));
                 }
             }
