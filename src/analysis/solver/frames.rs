@@ -75,6 +75,8 @@ pub struct Frame {
     pub callees: FnvHashSet<FrameId>,
     /// The bindings of its callers that no later call has saved.
     visible: FixedBitSet,
+    /// The symbols that some call has saved whenever it is active. `None` until it is called.
+    saved: Option<FixedBitSet>,
     /// What is to be assigned or passed, or the bytes of the subject.
     pub given: Value,
     pub alphabet: Bytes,
@@ -127,6 +129,7 @@ impl Frames {
                 outcome: Outcome::default(),
                 callees: FnvHashSet::default(),
                 visible: FixedBitSet::new(),
+                saved: None,
                 given: Value::default(),
                 alphabet: Bytes::NONE,
                 touched: FnvHashSet::default(),
@@ -164,14 +167,23 @@ impl Frames {
         all.filter(|binding| self[frame].visible.contains(binding.index())).collect()
     }
 
-    /// The bindings that a frame's callees can see.
-    fn passed_on(&self, frame: FrameId) -> FixedBitSet {
-        let mut visible = self[frame].visible.clone();
+    /// Whether the frame may see a variable as it is when no call has saved it.
+    pub fn sees_global(&self, frame: FrameId, symbol: SymbolId) -> bool {
+        !self[frame].saved.as_ref().is_some_and(|saved| saved.contains(symbol.index()))
+    }
+
+    /// The bindings that a frame's callees can see, and the symbols that are sure to be saved.
+    fn passed_on(&self, frame: FrameId) -> [FixedBitSet; 2] {
+        let (mut visible, mut saved) =
+            (self[frame].visible.clone(), self[frame].saved.clone().unwrap_or_default());
         if let Some(scope) = self[frame].definition().and_then(|it| self.scopes.get(&it)) {
             visible.difference_with(&scope.hidden);
-            scope.own.iter().for_each(|binding| visible.grow_and_insert(binding.index()));
+            for &binding in &scope.own {
+                visible.grow_and_insert(binding.index());
+                saved.grow_and_insert(self.bindings[binding].1.index());
+            }
         }
-        visible
+        [visible, saved]
     }
 }
 
@@ -191,10 +203,13 @@ impl Solver<'_> {
 
     fn share_scope(&mut self, caller: FrameId, callee: FrameId) {
         let mut pending = vec![(self.frames.passed_on(caller), vec![callee])];
-        while let Some((visible, frames)) = pending.pop() {
+        while let Some(([visible, saved], frames)) = pending.pop() {
             for frame in frames {
-                if !visible.is_subset(&self.frames[frame].visible) {
-                    self.frames.list[frame].visible.union_with(&visible);
+                let known = &mut self.frames.list[frame];
+                let known_saved = known.saved.get_or_insert_with(|| saved.clone());
+                if !visible.is_subset(&known.visible) || !known_saved.is_subset(&saved) {
+                    known.visible.union_with(&visible);
+                    known_saved.intersect_with(&saved);
                     self.announce(Topic::Scope(frame));
                     let callees = self.frames[frame].callees.iter().copied().collect();
                     pending.push((self.frames.passed_on(frame), callees));

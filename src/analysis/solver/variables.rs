@@ -54,8 +54,10 @@ impl Solver<'_> {
     }
 
     fn read_shared(&mut self, symbol: SymbolId) -> Value {
-        let mut value = self.cell(Cell::Global(symbol));
-        if !self.now.state.passed.has(Milestone::Assigned, symbol) {
+        let sees_global = self.frames.sees_global(self.now.frame, symbol);
+        let mut value =
+            if sees_global { self.cell(Cell::Global(symbol)) } else { Value::default() };
+        if sees_global && !self.now.state.passed.has(Milestone::Assigned, symbol) {
             let first = self.primitive(symbol).map(|it| self.value_of(Object::Primitive(it)));
             value.include(&first.unwrap_or_else(Value::null));
         }
@@ -88,7 +90,9 @@ impl Solver<'_> {
             if bindings.is_empty() && self.is_spitbol() && self.primitive(symbol).is_some() {
                 return;
             }
-            self.add_to(Cell::Global(symbol), value);
+            if self.frames.sees_global(self.now.frame, symbol) {
+                self.add_to(Cell::Global(symbol), value);
+            }
             if is_certain && bindings.is_empty() {
                 self.now.state.passed.add(Milestone::Assigned, symbol);
             }
