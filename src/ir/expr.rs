@@ -95,9 +95,9 @@ pub enum ExprKind {
     Pattern(Box<Pattern>),
     /// Raises an error unless the value can be that part of a pattern, and else gives it.
     Matchable(Joint, Box<Expr>),
-    /// For the matcher that interprets patterns: one made with `|`.
+    /// A pattern made with `|`, as a list: one that grows, or that the interpreting matcher must have.
     Alternate(Vec<Expr>),
-    /// Likewise with `.`, or with `$` when `immediate`.
+    /// For that matcher, one made with `.`, or with `$` when `immediate`.
     Capture {
         pattern: Box<Expr>,
         immediate: bool,

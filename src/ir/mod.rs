@@ -74,6 +74,8 @@ pub struct Program {
     /// Functions and operators that the translation calls directly. Redefining one at run time
     /// must be stopped likewise. Both lists are empty unless `features.function_table`.
     pub sealed_functions: Vec<Callee>,
+    /// Keywords that unknown run-time text must be stopped from using, as their values would be wrong.
+    pub unkept_keywords: Vec<crate::runtime::Keyword>,
     /// What `--closed` assumes, if it has had to assume anything.
     pub guard: Option<Guard>,
     /// What a library's caller may use once main has run. Each is found by its name.
@@ -121,6 +123,8 @@ pub struct Features {
     /// Statements are counted, singly or by runs. Otherwise run-time text that reads a statement
     /// keyword or sets a limit must be stopped with an error naming `--general`.
     pub counts_statements: bool,
+    /// The count may reach `&STLIMIT`.
+    pub limits_statements: bool,
     /// Each statement begins with a `Step`.
     pub steps_singly: bool,
     /// A `Count` also sets `&STNO` and its kin, and a function that holds one puts them back.
@@ -135,6 +139,8 @@ pub struct Features {
     pub numbers_aggregates: bool,
     /// A dump may show `&FNCLEVEL` and `&RTNTYPE`, so plain functions keep them up.
     pub notes_calls: bool,
+    /// Something looks at calls in progress, so every function takes the general form.
+    pub watches_calls: bool,
     /// `&FULLSCAN` may be 0. Patterns that could tell are then interpreted.
     pub quickscan: bool,
 }

@@ -169,6 +169,7 @@ pub(crate) fn with<T>(dialect: Dialect, spelling: Spelling, work: impl FnOnce() 
 }
 
 /// A name of the program's as the dialect shows it.
+#[inline]
 pub(crate) fn shown(name: &[u8]) -> super::Str {
     match SPELLING.get() {
         Spelling::Folded if rules().lower_case_names => swapped_case(name)[..].into(),
@@ -178,6 +179,10 @@ pub(crate) fn shown(name: &[u8]) -> super::Str {
 }
 
 /// A word of the system's, such as `INTEGER`, as the dialect shows it.
+#[inline(always)]
 pub(crate) fn shown_word(word: &[u8]) -> super::Str {
-    if rules().lower_case_names { word.to_ascii_lowercase()[..].into() } else { word.into() }
+    let mut letters = [0; 16];
+    letters[1..=word.len()].copy_from_slice(word);
+    let small = u128::from_le_bytes([if rules().lower_case_names { 0x20 } else { 0 }; 16]);
+    super::Str(super::Value::short_within(u128::from_le_bytes(letters) | small, word.len()))
 }

@@ -7,7 +7,8 @@ use std::panic::Location;
 
 use super::dialect::rules;
 use super::lines::statement_at;
-use super::{CSNOBOL4_MESSAGES, ERRORS, Settings};
+use super::values::raw::Immediate;
+use super::{CSNOBOL4_MESSAGES, ERRORS, Settings, Value};
 
 /// The result of translated code.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -190,4 +191,25 @@ pub(crate) fn optional<T>(result: Result<T, Fault>) -> Result<Option<T>, Fault> 
 #[inline]
 pub(crate) fn required<T>(result: Result<Option<T>, impl Into<Fault>>) -> Result<T, Fault> {
     result.map_err(Into::into)?.ok_or(Fault::FAILURE)
+}
+
+/// A value or a fault, which comes back from a call in registers where a `Result` would not.
+pub(crate) struct Packed(Value);
+
+impl Packed {
+    #[inline(always)]
+    pub(crate) fn of(result: Result<Value, Fault>) -> Self {
+        Self(result.unwrap_or_else(|fault| Value::immediate(Immediate::Fault, fault.0.get())))
+    }
+
+    #[inline(always)]
+    pub(crate) fn unpack(self) -> Result<Value, Fault> {
+        match self.0.payload(Immediate::Fault) {
+            Some(bits) => {
+                std::mem::forget(self);
+                Err(NonZeroU64::new(bits).map_or(Fault::FAILURE, Fault))
+            }
+            None => Ok(self.0),
+        }
+    }
 }

@@ -67,6 +67,12 @@ impl Lowering<'_> {
             sealed_labels: sealed_labels.map(|(label, _)| label.clone()).collect(),
             guard: self.guard(),
             exports: exports(&analysis.source),
+            unkept_keywords: self
+                .analysis
+                .solution
+                .unknown_text
+                .map(|_| self.analysis.needs.unkept_keywords())
+                .unwrap_or_default(),
             sealed_functions: self.called_directly.iter().filter(is_sealed).cloned().collect(),
             shapes: Vec::new(),
         };
@@ -128,6 +134,8 @@ impl Lowering<'_> {
             segments: analysis.subprograms.segmented,
             compiles_text: solution.compiles_text.is_some(),
             counts_statements: needs.counts_statements.or(needs.notes_all_lines).is_some(),
+            limits_statements: needs.limits_statements.is_some(),
+            watches_calls: needs.watches_calls.is_some(),
             steps_singly: needs.steps_singly.is_some(),
             notes_lines: needs.notes_lines.is_some(),
             traps_errors: needs.traps_errors.is_some(),

@@ -6,7 +6,8 @@ use crate::analysis::binding::{Bound, Form, Use};
 use crate::analysis::control::flow::{NodeId, Site};
 use crate::analysis::names::scope::{Nature, VariableIndex};
 use crate::ir::{
-    Capture, Expr, ExprKind, Joint, Pattern, Place, ProcedureId, Repr, Timing, Types, VariableId,
+    Capture, Expr, ExprKind, Joint, Operand, Pattern, Place, ProcedureId, Repr, Timing, Types,
+    VariableId,
 };
 use crate::runtime::Keyword;
 use crate::syntax::ast::{self, ExprKind as Source, Name};
@@ -61,7 +62,22 @@ impl<'a> Lowering<'a> {
                 *operand = value;
             }
         });
-        with_copies(copies, build::typed(ExprKind::Pattern(Box::new(pattern)), Types::PATTERN))
+        let closure = |pattern| build::typed(ExprKind::Pattern(Box::new(pattern)), Types::PATTERN);
+        let choice = |pattern| match pattern {
+            Pattern::Text(Operand::Bound(value)) | Pattern::Value(Operand::Bound(value)) => value,
+            other => closure(other),
+        };
+        let value = match pattern {
+            // One list can be indexed, where procedures would nest as deep as the loop is long.
+            Pattern::Alternatives(choices) if self.analysis.solution.grows(source.id) => {
+                build::typed(
+                    ExprKind::Alternate(choices.into_iter().map(choice).collect()),
+                    Types::PATTERN,
+                )
+            }
+            _ => closure(pattern),
+        };
+        with_copies(copies, value)
     }
 
     /// `joint` is where the pattern stands in a larger one.

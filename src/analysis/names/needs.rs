@@ -90,16 +90,12 @@ impl Needs {
         let asks_for_count =
             reads(&[Keyword::Stcount, Keyword::Stexec]).or(in_text).or(dumps_counts);
         // A closed program's limit is taken for a guard against runaways.
-        let limit =
-            sets_limit.filter(|_| !source.options.is_closed() || asks_for_count != dumps_counts);
-        let counts = limit.or(asks_for_count);
+        let limit = sets_limit
+            .filter(|_| !source.options.is_closed() || asks_for_count != dumps_counts)
+            .or(solution.keywords_named.get(&Keyword::Stlimit).copied());
+        let counts_statements = limit.or(asks_for_count);
         let indirect_place = PRESENT_PLACE.iter().chain(&LAST_PLACE).find_map(reads_indirectly);
-        // Where statements are counted, unknown text may use any of their keywords.
-        let open_to_text = solution.unguarded_text.filter(|_| {
-            counts.or(reads(&PRESENT_PLACE)).or(reads(&LAST_PLACE)).or(traces).is_some()
-        });
-        let counts_statements = counts.or(open_to_text);
-        let notes_all_lines = indirect_place.or(open_to_text).or(traces).or(dumps_counts);
+        let notes_all_lines = indirect_place.or(traces).or(dumps_counts);
         let steps_singly = traces_everything
             .or(handles_errors)
             .or(limit.filter(|_| traps_errors.or(dumps).is_some()));
@@ -114,7 +110,7 @@ impl Needs {
             general: source.options.general.then(Span::default),
             counts_statements: counts_statements.or(steps_singly),
             sets_limit,
-            limits_statements: limit.or(open_to_text),
+            limits_statements: limit,
             notes_lines: notes_all_lines.or(reads(&LAST_PLACE)).or(steps_singly),
             notes_all_lines,
             notes_only_for_traces: counts_statements
@@ -142,6 +138,30 @@ impl Needs {
                 .or(sets(Keyword::Output, |on| on != 0)),
             quickscan: solution.may_quickscan,
         }
+    }
+
+    /// The keywords of statements and calls that the translation does not keep up everywhere.
+    pub fn unkept_keywords(&self) -> Vec<Keyword> {
+        let counts = self.counts_statements;
+        let groups: [(&[Keyword], Cause); 6] = [
+            (&[Keyword::Stcount, Keyword::Stexec], counts),
+            (&[Keyword::Stlimit], self.limits_statements.or(self.steps_singly)),
+            (&[Keyword::Stfcount], self.counts_failures),
+            (
+                &PRESENT_PLACE,
+                self.steps_singly.or(self.notes_all_lines.filter(|_| !self.notes_only_for_traces)),
+            ),
+            (
+                &LAST_PLACE,
+                self.steps_singly.or(self.notes_all_lines.filter(|_| !self.notes_only_for_traces)),
+            ),
+            (&[Keyword::Fnclevel, Keyword::Rtntype], self.watches_calls.or(self.dumps_counts)),
+        ];
+        groups
+            .iter()
+            .filter(|(_, cause)| cause.is_none())
+            .flat_map(|(all, _)| all.iter().copied())
+            .collect()
     }
 
     /// Whether a pattern, or a match, is left to the matcher that interprets patterns. Only that

@@ -82,6 +82,8 @@ pub struct Solution {
     pub may_quickscan: bool,
     /// The matches that quickscan could change, and the patterns that take part in them.
     pub(super) sensitive: FnvHashSet<ExprId>,
+    /// The patterns that may have an earlier value of their own as a part.
+    pub(super) growing: FnvHashSet<ExprId>,
     /// The bodies of the statements that may fail.
     pub(super) failing: FnvHashSet<ExprId>,
     pub(super) halting: FnvHashSet<ExprId>,
@@ -288,6 +290,10 @@ impl Solution {
     /// The one function or operator that a call of OPSYN is sure to redefine.
     pub fn synonym(&self, call: ExprId) -> Option<&Name> {
         Some(&self.tree.names[(*self.synonyms.get(&call)?)?])
+    }
+
+    pub fn grows(&self, id: ExprId) -> bool {
+        self.growing.contains(&id)
     }
 
     pub fn is_sensitive_to_quickscan(&self, id: ExprId) -> bool {

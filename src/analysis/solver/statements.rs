@@ -8,9 +8,10 @@ use super::definitions::DefinitionId;
 use super::frames::{Activity, Outcome};
 use super::state::Milestone;
 use super::tree::{Goto, Statement, SymbolId, Tree};
-use super::value::{Object, Value};
+use super::value::{Object, UNKNOWN, Value};
 use super::variables::{OTHERS, Place};
 use super::{Solver, Topic};
+use crate::analysis::source::Declared;
 use crate::ir::{Exit, Types};
 use crate::runtime::Reach;
 use crate::syntax::source::Span;
@@ -91,7 +92,7 @@ impl Solver<'_> {
                     Some(Place::Named(name)) => name,
                     None => return,
                 };
-                let mut labels = self.symbols_named(&name, Reach::Goto);
+                let mut labels = self.labels_named(&name);
                 if !is_source {
                     let entered = self.symbols_named(&name, Reach::Entered);
                     labels.retain(|label| entered.contains(label));
@@ -108,6 +109,31 @@ impl Solver<'_> {
             }
             Goto::Error => {}
         }
+    }
+
+    /// Unknown statements may put any name in a variable, but they are taken to know no more of the
+    /// labels inside other functions than a goto of their own would.
+    fn labels_named(&mut self, name: &Value) -> Vec<SymbolId> {
+        let mut labels = self.symbols_named(name, Reach::Goto);
+        if self.unknown.code.is_none() || self.is_closed() || !name.objects.contains(&UNKNOWN) {
+            return labels;
+        }
+        let declared = self.frames[self.now.frame]
+            .definition()
+            .and_then(|it| self.functions.definitions[it].declared);
+        let function =
+            if let Some(Declared::Function(index)) = declared { Some(index) } else { None };
+        let mut open: FnvHashSet<SymbolId> = self
+            .source
+            .labels_open_to_text(function)
+            .iter()
+            .map(|label| self.symbol(label))
+            .collect();
+        open.extend(self.symbols_spelled(name.texts.exact(), Reach::Goto));
+        labels.retain(|label| {
+            open.contains(label) || !self.source.labels.contains_key(&self.tree.names[*label])
+        });
+        labels
     }
 
     /// In a closed world, a computed goto finds no label of unknown text unless that is listed.

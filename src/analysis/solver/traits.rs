@@ -150,6 +150,9 @@ impl Solver<'_> {
             seen.extend(
                 self.plain_target(term).filter(|_| is_early || irreversible.contains(&object)),
             );
+            if parts[&object].contains(&object) {
+                self.solution.growing.insert(id);
+            }
             if under_heuristics.contains(&object) {
                 self.solution.sensitive.insert(id);
             }

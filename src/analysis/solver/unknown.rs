@@ -147,7 +147,7 @@ impl Solver<'_> {
             self.unknown.code = Some(span);
             self.solution.compiles_code.get_or_insert(span);
             for label in
-                if self.is_closed() { Vec::new() } else { self.source.labels_open_to_text() }
+                if self.is_closed() { Vec::new() } else { self.source.labels_open_to_text(None) }
             {
                 let label = self.symbol(&label);
                 self.open_to_unknown_code(label, span);

@@ -229,9 +229,12 @@ impl<'a> SourceIndex<'a> {
         self.keyword_uses.get(&keyword).map_or(&[], Vec::as_slice)
     }
 
-    /// The labels that are in no function's body, and those that some literal mentions.
-    pub fn labels_open_to_text(&self) -> Vec<Name> {
-        let entries = self.functions.iter().filter_map(|it| self.labels.get(&it.prototype.entry));
+    /// The statements that plain gotos lead to from the entries of these functions.
+    fn bodies<'d>(
+        &self,
+        functions: impl IntoIterator<Item = &'d Declaration<'d>>,
+    ) -> FnvHashSet<usize> {
+        let entries = functions.into_iter().filter_map(|it| self.labels.get(&it.prototype.entry));
         let (mut pending, mut in_body) = (Vec::from_iter(entries.copied()), FnvHashSet::default());
         while let Some(at) = pending.pop() {
             let Some(statement) = self.program.statements.get(at).filter(|_| in_body.insert(at))
@@ -246,8 +249,16 @@ impl<'a> SourceIndex<'a> {
                 });
             }
         }
-        let is_open =
-            |(label, at): &(&Name, &usize)| !in_body.contains(at) || self.mentions.has_label(label);
+        in_body
+    }
+
+    /// The labels that are in no function's body but this one's, and those that some literal mentions.
+    pub fn labels_open_to_text(&self, function: Option<usize>) -> Vec<Name> {
+        let (in_any, in_own) =
+            (self.bodies(&self.functions), self.bodies(function.map(|it| &self.functions[it])));
+        let is_open = |(label, at): &(&Name, &usize)| {
+            !in_any.contains(at) || in_own.contains(at) || self.mentions.has_label(label)
+        };
         self.labels.iter().filter(is_open).map(|(label, _)| label.clone()).collect()
     }
 }

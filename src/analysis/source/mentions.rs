@@ -15,6 +15,8 @@ pub struct Mentions {
     called: FnvHashSet<Name>,
     keywords: FnvHashSet<Keyword>,
     words: FnvHashSet<Name>,
+    /// The words that end literals, to which a concatenation may add more.
+    stems: FnvHashSet<Name>,
     /// Under `--general`, everything counts as mentioned.
     pub(super) are_all: bool,
 }
@@ -34,6 +36,7 @@ impl Mentions {
                 self.called.insert(folded(word));
             } else if !word.is_empty() {
                 self.words.insert(folded(word));
+                self.stems.extend((end == literal.len()).then(|| folded(word)));
             }
             start = end + 1;
         }
@@ -89,9 +92,9 @@ impl Mentions {
         }
     }
 
-    /// Whether a word is the label, or enough of its start to make it from.
+    /// Whether a word is the label, or ends a literal and is enough of its start to make it from.
     pub fn has_label(&self, label: &Name) -> bool {
-        let label = label.bytes();
-        (label.len().min(2)..=label.len()).any(|length| self.has_word(&Name::new(&label[..length])))
+        let is_stem = |length| self.stems.contains(&folded(&label.bytes()[..length]));
+        self.has_word(label) || (2..label.bytes().len()).any(is_stem)
     }
 }

@@ -39,7 +39,7 @@ impl Emitter<'_> {
     }
 
     /// Icon would count a negative subscript from the end.
-    fn positive(&self, subscript: &Expr, code: Code) -> Code {
+    pub fn positive(&self, subscript: &Expr, code: Code) -> Code {
         let is_positive = matches!(self.program.constant(subscript), Some(Literal::Integer(1..)));
         if is_positive { code } else { Code::integer(0).compare("<", code) }
     }

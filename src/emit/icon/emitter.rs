@@ -9,7 +9,8 @@ use super::layout::{Line, procedure};
 use super::names::Names;
 use super::unicon::Natives;
 use crate::ir::facts::{Inventory, SureFields};
-use crate::ir::{Expr, FieldId, OriginId, Program, RoutineId, VariableId};
+use crate::ir::{Expr, FieldId, OriginId, Program, RoutineId, RoutineKind, VariableId};
+use crate::syntax::ast::Name;
 
 pub struct Emitter<'p> {
     pub program: &'p Program,
@@ -26,6 +27,8 @@ pub struct Emitter<'p> {
     pub constants: BTreeSet<VariableId>,
     pub constant_sets: HashMap<VariableId, String>,
     pub selected_fields: BTreeSet<FieldId>,
+    /// The labels of segments.
+    pub labelled: BTreeSet<&'p Name>,
     /// Statements whose comments have been printed.
     pub commented: BTreeSet<OriginId>,
 }
@@ -51,6 +54,8 @@ pub struct Scope {
     pub sure_fields: SureFields,
     /// The pattern being written must produce a part of the subject, not a copy of one.
     pub in_place: bool,
+    /// The pattern being written comes straight after `POS(0)`.
+    pub is_at_start: bool,
     /// The expression being written is evaluated during a match.
     pub deferred: bool,
     /// Locals that the current match captures into, each with the stand-in that holds the text.
@@ -80,6 +85,10 @@ impl<'p> Emitter<'p> {
             constants: BTreeSet::new(),
             constant_sets: HashMap::new(),
             selected_fields: BTreeSet::new(),
+            labelled: (program.routines.iter())
+                .filter(|it| matches!(it.kind, RoutineKind::Segment { labelled: true }))
+                .map(|it| &it.name)
+                .collect(),
             commented: BTreeSet::new(),
         }
     }

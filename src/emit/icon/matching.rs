@@ -129,8 +129,8 @@ impl Emitter<'_> {
             code = kept.then(Code::call("1", [code, local.assign("<-", stand_in)]));
         }
         if it.has_pending {
-            let committed = Code::helper("commit", [code.limited()]);
-            code = Code::helper("begin_captures", []).being_resumable(true).then(committed);
+            let before = Code::support("pending").prefix(".");
+            code = Code::helper("commit", [before, code.limited()]);
         }
         Search { code, at_start }
     }
@@ -151,6 +151,13 @@ impl Emitter<'_> {
             }
             Starts::Before(text) => Code::call("find", [Code::string(&text)]),
             Starts::BeforeOneOf(set) => Code::call("upto", [Code::cset(&set)]),
+            Starts::FirstOrBeforeOneOf(set) => {
+                let later = Code::call(
+                    "upto",
+                    [Code::cset(&set), Code::atom("&subject"), Code::integer(2)],
+                );
+                Code::any(vec![Code::integer(1), later])
+            }
             Starts::Anywhere => Code::atom("1 to *&subject + 1"),
         };
         Some(Code::call("tab", [position]))

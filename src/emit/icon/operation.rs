@@ -77,11 +77,16 @@ impl Emitter<'_> {
         types: Types,
     ) -> Option<Code> {
         let is_zero = |operand: &Expr| types == Types::NUMBER && operand.repr == Repr::Null;
-        if !operands.iter().all(|operand| operand.types.within(types) || is_zero(operand)) {
+        let may_be_zero =
+            |operand: &Expr| types == Types::NUMBER && operand.types.within(types | Types::NULL);
+        let is_native = |operand: &&Expr| operand.types.within(types) || is_zero(operand);
+        if !operands.iter().all(|it| is_native(it) || may_be_zero(it)) {
             return None;
         }
         let operands = self.operands_by(operands, |this, _, operand| {
-            this.widened(operand, if is_zero(operand) { Repr::Integer } else { Repr::Value })
+            let code =
+                this.widened(operand, if is_zero(operand) { Repr::Integer } else { Repr::Value });
+            if is_native(&operand) { code } else { Code::helper("or_zero", [code.limited()]) }
         });
         Some(Code::chain(operator, level, operands))
     }
@@ -181,6 +186,23 @@ impl Emitter<'_> {
             (Builtin::Size, []) => Some(self.operand(text).prefix("*")),
             (Builtin::Trim, []) => {
                 Some(Code::call("trim", [self.operand(text), Code::cset(b" \t")]))
+            }
+            (Builtin::Substr, [start, length])
+                if start.types.within(Types::SMALL | Types::COUNTER)
+                    && !start.has_effects
+                    && text.types.within(Types::STRING) =>
+            {
+                let &Literal::Integer(length @ 1..1000) = self.program.constant(length)? else {
+                    return None;
+                };
+                let (text, index) = (self.operand(text), self.operand(start));
+                let index = self.positive(start, index);
+                let range = if length == 1 {
+                    index
+                } else {
+                    index.at(Level::Primary).between("", &format!("+:{length}"))
+                };
+                Some(text.subscript(range).dereferenced())
             }
             (Builtin::Reverse, []) => Some(Code::call("reverse", [self.operand(text)])),
             (Builtin::Replace, [from, to])

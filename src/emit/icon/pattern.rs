@@ -12,6 +12,7 @@ use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::Want;
 use crate::emit::names::snake_case;
+use crate::ir::facts::later_starts;
 use crate::ir::{
     Capture, Expr, ExprKind, Literal, Node, Operand, Pattern, Place, Position, Repr, Scan, Storage,
     Timing, Types,
@@ -40,6 +41,13 @@ impl Emitter<'_> {
             pattern,
             Pattern::Position(_, Operand::Deferred(_)) | Pattern::Scan(_, Operand::Deferred(_))
         );
+        self.scope.is_at_start &= match pattern {
+            Pattern::Position(_, count) => self.program.constant(count.expr()).is_some(),
+            _ => matches!(
+                pattern,
+                Pattern::Sequence(_) | Pattern::Alternatives(_) | Pattern::Capture(..)
+            ),
+        };
         Part::Matcher(match pattern {
             Pattern::Text(operand) => match operand.expr() {
                 text if text.repr != Repr::Null && want == Want::Value && self.scope.in_place => {
@@ -81,7 +89,9 @@ impl Emitter<'_> {
         // A test goes with the matcher after it, whose text is then the value of both.
         let mut waiting = Vec::new();
         for part in parts {
-            match self.part(part, want) {
+            let spelled = self.part(part, want);
+            self.scope.is_at_start = matches!(part, Pattern::Position(Position::Pos, at) if self.program.constant(at.expr()) == Some(&Literal::Integer(0)));
+            match spelled {
                 Part::Matcher(code) if want == Want::Value => {
                     waiting.push(code);
                     matchers.push(Code::all(std::mem::take(&mut waiting)));
@@ -89,6 +99,7 @@ impl Emitter<'_> {
                 Part::Matcher(code) | Part::Test(code) => waiting.push(code),
             }
         }
+        self.scope.is_at_start = false;
         if matchers.is_empty() && !waiting.is_empty() {
             return Part::Test(Code::all(waiting));
         }
@@ -101,7 +112,9 @@ impl Emitter<'_> {
 
     fn choice(&mut self, parts: &[Pattern], want: Want) -> Code {
         let mut codes: Vec<Code> = Vec::new();
+        let is_at_start = self.scope.is_at_start;
         for part in parts {
+            self.scope.is_at_start = is_at_start;
             let code = self.pattern(part, want);
             let checked = self.scope.abortable && !codes.is_empty();
             codes.push(if checked {
@@ -128,6 +141,14 @@ impl Emitter<'_> {
 
     /// A pattern as a value: a procedure of its own, with the operands that it is to be called with.
     pub fn pattern_value(&mut self, pattern: &Pattern) -> Code {
+        let value = self.procedure_value(pattern);
+        match later_starts(self.program, pattern).filter(|_| self.inventory.searches_for_values) {
+            Some(openers) => Code::helper("opening_with", [Code::cset(&openers), value]),
+            None => value,
+        }
+    }
+
+    fn procedure_value(&mut self, pattern: &Pattern) -> Code {
         if let Pattern::Procedure(id) = pattern {
             return Code::helper("procedure_pattern", [Code::atom(&self.names.procedures[id.0])]);
         }
@@ -213,6 +234,12 @@ impl Emitter<'_> {
             (Position::Tab, _) => forward(plus_one(code)),
             (Position::Rtab, Some(0)) => Code::atom("tab(0)"),
             (Position::Rtab, Some(1)) => forward(Code::atom("*&subject")),
+            (Position::Rtab, Some(count)) if self.scope.is_at_start => {
+                Code::call("tab", [Code::integer(-count)])
+            }
+            (Position::Rtab, Some(count)) => {
+                forward(Code::atom("*&subject").infix("-", Level::Sum, Code::integer(count - 1)))
+            }
             (Position::Rtab, _) => {
                 forward(Code::atom("*&subject + 1").infix("-", Level::Sum, code))
             }
@@ -220,9 +247,16 @@ impl Emitter<'_> {
     }
 
     fn scan(&mut self, scan: Scan, set: &Operand) -> Code {
+        let is_sure = !set.expr().can_fail
+            && !self.program.features.traps_errors
+            && !matches!(set.expr().kind, ExprKind::Characters(..));
         let set = self.characters(set.expr());
         let position = match scan {
             Scan::Any => Code::call("any", [set]),
+            // Icon would make the complement anew each time.
+            Scan::NotAny if is_sure => {
+                return Code::call("any", [set]).not().then(Code::atom("move(1)"));
+            }
             Scan::NotAny => Code::call("any", [set.prefix("~")]),
             Scan::Span => Code::call("many", [set]),
             Scan::Break => Code::call("upto", [set]).being_resumable(true).limited(),

@@ -91,7 +91,9 @@ impl Emitter<'_> {
     fn count(&self, run: &[OriginId]) -> Code {
         let places = run.iter().map(|&origin| self.site(origin));
         if !self.program.features.notes_lines {
-            return Code::helper("count_run", places);
+            let count = Code::support("kw_stcount").assign("+:=", Code::integer(run.len() as i64));
+            let is_past = count.compare(">", Code::support("kw_stlimit"));
+            return is_past.after_word("if").clause("then", Code::helper("past_limit", places));
         }
         Code::helper(
             "count_from",
@@ -254,9 +256,17 @@ impl Emitter<'_> {
         }
     }
 
+    /// Whether the label table is sure to have it, and the goto is not traced.
+    fn is_sure_label(&self, label: &Name) -> bool {
+        !self.program.features.traces && self.labelled.contains(label)
+    }
+
     fn destination(&mut self, transfer: &Transfer) -> Code {
         match transfer {
             Transfer::Segment(routine) => Code::atom(&self.names.routines[routine.0]),
+            Transfer::Label(name) if self.is_sure_label(name) => {
+                Code::support("labels").subscript(Code::string(name.bytes())).dereferenced()
+            }
             Transfer::Label(name) => self.raising("goto", vec![Code::string(name.bytes())]),
             Transfer::Computed(expr) | Transfer::Direct(expr) => {
                 let mut value = self.operand(expr);

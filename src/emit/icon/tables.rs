@@ -7,7 +7,7 @@ use super::layout::{Line, procedure};
 use super::library::{Item, Kind};
 use super::operation::builtin_procedure;
 use super::place::{function_key, read_keyword, write_keyword};
-use crate::ir::{RoutineKind, Storage};
+use crate::ir::{RoutineKind, Storage, Variable};
 use crate::runtime::builtins::system::{HOST_NUMBERS, HOST_TEXTS};
 use crate::runtime::evaluator::precedence::LEVELS;
 use crate::runtime::evaluator::text::csnobol4_message;
@@ -27,6 +27,7 @@ pub const GENERATED: &[&str] = &[
     "labelled_segments",
     "sealed_labels",
     "sealed_functions",
+    "unkept_keywords",
     "closed_names",
     "open_labels",
     "written_prototypes",
@@ -74,7 +75,7 @@ impl Emitter<'_> {
             ("SIGNED_ZEROS", self.inventory.has_signed_zeros),
             ("CASE_VARIES", case_varies),
             ("CLOSED", self.program.guard.is_some()),
-            ("CHECKS_NAMES", case_varies || has_lower_builtins || self.program.guard.is_some()),
+            ("LIMITS_STATEMENTS", features.limits_statements || features.steps_singly),
             ("TRACKS_CALLS", self.inventory.tracks_calls),
         ];
         let flags = flags.into_iter().filter(|(_, holds)| *holds).map(|(name, _)| name.to_owned());
@@ -85,6 +86,7 @@ impl Emitter<'_> {
     pub fn generated(&self) -> Vec<Item> {
         let mut items = self.constants();
         items.extend(self.listings());
+        items.extend(self.locators());
         items.extend(keyword_access());
         items
     }
@@ -145,12 +147,31 @@ impl Emitter<'_> {
         constants.into_iter().map(define).collect()
     }
 
+    /// The globals that the name table has, each with its identifier and that of its locator.
+    fn named_globals(&self) -> impl Iterator<Item = (&Variable, &String, String)> {
+        (self.program.variables.iter().zip(&self.names.variables))
+            .filter(|(variable, _)| variable.is_named() && variable.storage == Storage::Global)
+            .map(|(variable, id)| (variable, id, format!("global_{id}")))
+    }
+
+    /// Icon's own `variable` would search all the globals by name.
+    fn locators(&self) -> impl Iterator<Item = Item> {
+        self.named_globals().map(|(_, id, locator)| {
+            let heading = Code::helper(&locator, []).after_word("procedure");
+            let whole = Code::series(
+                ";",
+                [heading, Code::atom(id).after_word("return"), Code::atom("end")],
+            );
+            Item::generated(&locator, Kind::Procedure, vec![Line::code(0, whole, None)])
+        })
+    }
+
     fn listings(&self) -> Vec<Item> {
         let (program, names) = (self.program, &self.names);
         let string = |text: &str| Code::string(text.as_bytes());
-        let variables = (program.variables.iter().zip(&names.variables))
-            .filter(|(variable, _)| variable.is_named() && variable.storage == Storage::Global)
-            .map(|(variable, id)| Code::list([Code::string(variable.name.bytes()), string(id)]));
+        let variables = self.named_globals().map(|(variable, _, locator)| {
+            Code::list([Code::string(variable.name.bytes()), Code::support(locator)])
+        });
         let records = program.records.iter().zip(&names.records).map(|(record, id)| {
             let fields =
                 record.fields.iter().map(|field| Code::string(program[*field].name.bytes()));
@@ -202,6 +223,11 @@ impl Emitter<'_> {
                 "Those that the source writes out, with their entries.",
                 strings(guard.prototypes),
             ),
+            listing(
+                "unkept_keywords",
+                "The keywords that the translation does not keep up.",
+                program.unkept_keywords.iter().map(|it| string(it.name())),
+            ),
             listing("protected_functions", "The functions that cannot be redefined.", protected),
             listing(
                 "special_names",
@@ -210,7 +236,11 @@ impl Emitter<'_> {
             ),
             listing("host_facts", "What HOST says of the system, by its code.", facts),
             listing("all_faults", "Every error that has a message.", faults),
-            listing("named_variables", "Each variable's name, and its global.", variables),
+            listing(
+                "named_variables",
+                "Each variable's name, and the procedure that gives its global.",
+                variables,
+            ),
             listing(
                 "plain_records",
                 "Each record's Icon type, its name, its fields and its maker.",

@@ -151,6 +151,14 @@ fn settings(context: &Context) -> Vec<TokenStream> {
         let (name, list) = (ident(name), list.iter().map(|name| code::bytes(name.bytes())));
         settings.push(quote!(#name: &[#(#list),*]));
     }
+    let is_refused_anyway = |keyword: &&Keyword| {
+        !features.counts_statements && !matches!(keyword, Keyword::Fnclevel | Keyword::Rtntype)
+    };
+    let unkept = program.unkept_keywords.iter().filter(|it| !is_refused_anyway(it));
+    let unkept: Vec<_> = unkept.map(|keyword| ident(&format!("{keyword:?}"))).collect();
+    if !unkept.is_empty() {
+        settings.push(quote!(unkept: &[#(Keyword::#unkept),*]));
+    }
     if !guard.closed.is_empty() {
         let reaches = guard.closed.iter().map(|(reach, _)| ident(&format!("{reach:?}")));
         let names = guard.closed.iter().map(|(_, names)| code::bytes(names));

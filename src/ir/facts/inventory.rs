@@ -6,8 +6,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
 use crate::ir::{
-    Callee, Expr, ExprKind, Node, Pattern, Place, ProcedureId, Program, RoutineId, RoutineKind,
-    Scan, Storage, Types, VariableId, nodes,
+    Anchor, Callee, Expr, ExprKind, Node, Pattern, Place, ProcedureId, Program, RoutineId,
+    RoutineKind, Scan, Storage, Types, VariableId, nodes,
 };
 use crate::runtime::{Builtin, Keyword, Kind};
 
@@ -39,6 +39,8 @@ pub struct Inventory {
     pub makes_patterns: bool,
     /// The `Local` variables of each function.
     pub locals: HashMap<RoutineId, Vec<VariableId>>,
+    /// Some unanchored match has a pattern value as its whole pattern.
+    pub searches_for_values: bool,
     /// Tables must remember the order of their keys.
     pub orders_tables: bool,
     /// Plain functions must keep `&FNCLEVEL`, `&RTNTYPE` and the statement number up to date.
@@ -111,11 +113,8 @@ impl Inventory {
             || inventory.has_signed_zeros && program.nodes().any(has_real_keys)
             || inventory.names_elements
             || enumerating.iter().any(|it| inventory.builtins.contains(it));
-        inventory.tracks_calls = anything
-            || features.notes_lines
-            || [Keyword::Fnclevel, Keyword::Rtntype]
-                .iter()
-                .any(|it| inventory.keywords.contains(it));
+        inventory.tracks_calls =
+            features.notes_lines || features.notes_calls || features.watches_calls;
         inventory.makes_patterns |= features.name_table
             || inventory.calls_operators()
             || inventory.keywords.iter().any(|keyword| keyword.kind() == Kind::Pattern)
@@ -141,6 +140,9 @@ impl Inventory {
                 inventory.locals.entry(routine).or_default().push(VariableId(index));
             }
         }
+        inventory.searches_for_values = matches
+            .iter()
+            .any(|it| it.anchor != Anchor::Anchored && matches!(it.pattern, Pattern::Value(_)));
         inventory.recursive = recursive_functions(program);
         inventory.find_stretching(program);
         let aborting = matches.iter().filter(|it| it.may_abort).map(|it| &it.pattern);

@@ -11,14 +11,17 @@ pub enum Starts {
     First,
     Before(Vec<u8>),
     BeforeOneOf(Vec<u8>),
+    FirstOrBeforeOneOf(Vec<u8>),
     Anywhere,
 }
 
 pub fn starts(program: &Program, pattern: &Pattern) -> Starts {
-    let mut search = Search { program, budget: BUDGET };
+    let mut search = Search { program, budget: BUDGET, is_past_start: false };
     let mut parts = Vec::new();
     search.spread(pattern, &mut parts);
-    if search.succeeds_first_or_never(&parts) {
+    if search.succeeds_first_or_never(&parts)
+        || parts.first() == Some(&&Pattern::Arb) && is_self_contained(pattern)
+    {
         return Starts::First;
     }
     if let Some(Pattern::Text(operand)) = parts.first()
@@ -30,8 +33,31 @@ pub fn starts(program: &Program, pattern: &Pattern) -> Starts {
     let mut set = Vec::new();
     match search.first_characters(pattern, &mut set) {
         Some(Consumes::Always) => Starts::BeforeOneOf(set),
-        _ => Starts::Anywhere,
+        _ => later_starts(program, pattern).map_or(Starts::Anywhere, Starts::FirstOrBeforeOneOf),
     }
+}
+
+/// Whether only the subject decides where it matches, and trying it leaves no trace.
+fn is_self_contained(pattern: &Pattern) -> bool {
+    match pattern {
+        Pattern::Text(it) | Pattern::Position(_, it) | Pattern::Scan(_, it) => {
+            matches!(it, Operand::Bound(_))
+        }
+        Pattern::Sequence(parts) | Pattern::Alternatives(parts) => {
+            parts.iter().all(is_self_contained)
+        }
+        Pattern::Capture(body, capture) => {
+            capture.timing != Timing::Immediate && is_self_contained(body)
+        }
+        other => matches!(other, Pattern::Arb | Pattern::Bal | Pattern::Rem),
+    }
+}
+
+/// The characters before which a pattern may match, anywhere but at the start of the subject.
+pub fn later_starts(program: &Program, pattern: &Pattern) -> Option<Vec<u8>> {
+    let (mut search, mut set) =
+        (Search { program, budget: BUDGET, is_past_start: true }, Vec::new());
+    (search.first_characters(pattern, &mut set)? == Consumes::Always).then_some(set)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,6 +69,8 @@ enum Consumes {
 struct Search<'p> {
     program: &'p Program,
     budget: usize,
+    /// `POS(0)` is sure to fail.
+    is_past_start: bool,
 }
 
 impl<'p> Search<'p> {
@@ -129,6 +157,11 @@ impl<'p> Search<'p> {
         match pattern {
             Pattern::Text(text) => add(self.text(text).map(|text| &text[..text.len().min(1)])?),
             Pattern::Scan(Scan::Any | Scan::Span, members) => add(self.text(members)?),
+            Pattern::Position(Position::Pos, at)
+                if self.is_past_start && self.count(at) == Some(0) =>
+            {
+                Some(Consumes::Always)
+            }
             Pattern::Procedure(id) => self.first_characters(&self.program[*id].pattern, set),
             Pattern::Sequence(parts) => {
                 for part in parts {

@@ -47,6 +47,9 @@ pub(crate) fn call_common(builtin: Builtin, a: &Value, b: &Value) -> Option<Resu
         Builtin::Size => value(strings::size(a)),
         Builtin::Remdr => arithmetic::remdr(a, b),
         Builtin::Lgt => strings::lgt(a, b).and_then(test),
+        Builtin::Leq => strings::leq(a, b).and_then(test),
+        Builtin::Integer => test(arithmetic::is_integer(a)),
+        Builtin::Datatype => Ok(strings::datatype(a).into()),
         _ => return None,
     })
 }
@@ -96,11 +99,8 @@ fn call_pure(builtin: Builtin, a: &Value, b: &Value, c: &Value) -> Option<Result
         B::Chop => value(arithmetic::chop(a)),
         B::Copy => aggregates::copy(a),
         B::Cos => value(arithmetic::cos(a)),
-        B::Datatype => Ok(strings::datatype(a).into()),
         B::Dupl => required(strings::dupl(a, b)),
         B::Exp => value(arithmetic::exp(a)),
-        B::Integer => test(arithmetic::is_integer(a)),
-        B::Leq => strings::leq(a, b).and_then(test),
         B::Lge => strings::lge(a, b).and_then(test),
         B::Lle => strings::lle(a, b).and_then(test),
         B::Llt => strings::llt(a, b).and_then(test),

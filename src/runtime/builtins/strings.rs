@@ -106,6 +106,9 @@ fn repeat(text: &[u8], times: usize) -> Result<Str, Fault> {
     let length = length.ok_or(Fault::STRING_TOO_LONG)?;
     if length <= SHORT {
         let add = |bytes, &byte| bytes << 8 | u128::from(byte);
+        if let [byte] = *text {
+            return Ok(Str(Value::short_within(u128::from_le_bytes([byte; 16]), length)));
+        }
         let times = if length == 0 { 0 } else { times };
         let bytes = (0..times).fold(0, |bytes, _| text.iter().rfold(bytes, add));
         return Ok(Str(Value::short(bytes, length)));
@@ -216,6 +219,9 @@ macro_rules! comparisons {
     ($($name:ident $holds:ident $left:ident $right:ident;)*) => {$(
         #[inline(always)]
         pub fn $name(left: impl Operand, right: impl Operand) -> Result<bool, Fault> {
+            if Ordering::Less.$holds() == Ordering::Greater.$holds() && left.bytes().is_some() && right.bytes().is_some() {
+                return Ok(ident(left, right) == Ordering::Equal.$holds());
+            }
             lexical_order(left.piece(), right.piece(), [Fault::$left, Fault::$right]).map(Ordering::$holds)
         }
     )*};
@@ -236,7 +242,11 @@ pub fn ident(left: impl Operand, right: impl Operand) -> bool {
         (Piece::Bytes(bytes), other) | (other, Piece::Bytes(bytes)) if bytes.len() > SHORT => {
             other.bytes() == Some(bytes)
         }
-        _ => left.with_value(|left| right.with_value(|right| left.is_identical(right))),
+        (Piece::Value(left), Piece::Value(right)) => left.is_identical(right),
+        (Piece::Value(value), other) | (other, Piece::Value(value)) => {
+            value.words() == other.to_value().words()
+        }
+        (left, right) => left.to_value().words() == right.to_value().words(),
     }
 }
 
@@ -251,6 +261,7 @@ pub fn vdiffer(left: impl Operand, right: impl Operand) -> Option<Value> {
     differ(&left, right).then(|| left.to_value())
 }
 
+#[inline]
 pub fn datatype(value: impl Operand) -> Str {
     value.with_value(Value::type_name)
 }

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use super::super::builtins::{self, arithmetic, operators};
-use super::super::fault::required;
+use super::super::fault::{Packed, required};
 use super::super::machine::expression::{Evaluate, Expression};
 use super::super::machine::functions::{Function, OPERATOR_REDEFINED, Want, with_values};
-use super::super::machine::symbols::{ONCE_A_FIELD, ONCE_AN_OPERATOR, store};
+use super::super::machine::symbols::{ONCE_A_FIELD, ONCE_AN_OPERATOR, fetch, store};
 use super::super::machine::trapping::succeeded;
 use super::super::values::join::concat_pieces;
 use super::super::{
-    Builtin, Fault, Field, Host, Keyword, Name, Piece, Value, check_stack, patterns,
+    Builtin, Fault, Field, Host, Keyword, Name, Piece, Value, check_stack, concat, patterns,
 };
 use super::{Match, Symbol};
 
@@ -91,17 +91,43 @@ impl Expr {
     #[inline(always)]
     fn compute(&self, host: &mut dyn Host) -> Result<Value, Fault> {
         match self {
-            Self::Call(symbol, arguments) => call(host, symbol, arguments),
-            Self::Binary(operator, operands) => binary(host, *operator, operands),
-            Self::Assign(operands) => assign(host, operands),
-            Self::Concatenate(parts) => concatenate(host, parts),
-            Self::Index(operands) => index(host, operands),
-            Self::Match(matching) => matching.run(host),
-            _ => self.compute_rare(host),
+            Self::Call(symbol, arguments) => match (symbol.builtin.get(), &**arguments) {
+                (Some(builtin), [_] | [_, _]) => {
+                    apart(host, builtin, &**arguments, call_small_builtin)
+                }
+                (_, [record]) if symbol.has(ONCE_A_FIELD) => {
+                    apart(host, &**symbol, record, call_field)
+                }
+                (_, arguments) => apart(host, &**symbol, arguments, call),
+            },
+            Self::Binary(operator, operands) => apart(host, *operator, &**operands, binary),
+            Self::Assign(operands) => apart(host, &operands[0], &operands[1], assign),
+            Self::Concatenate(parts) => apart(host, &**parts, (), concatenate),
+            Self::Index(operands) => apart(host, &**operands, (), index),
+            Self::Unary(b'$', operand) if !OPERATOR_REDEFINED.get() => {
+                apart(host, &**operand, (), indirect)
+            }
+            _ => apart(host, self, (), |host, expr, ()| expr.compute_rare(host)),
+        }
+        .unpack()
+    }
+
+    /// Evaluates the body of a statement, whose value nothing wants.
+    #[inline(always)]
+    pub(super) fn perform(&self, host: &mut dyn Host) -> Result<(), Fault> {
+        if let Self::Assign(operands) = self
+            && let [Self::Variable(symbol), value] = &**operands
+        {
+            let value = value.value(host)?;
+            return symbol.write(host, value);
+        }
+        match self {
+            Self::Match(matching) => matching.perform(host),
+            _ => self.compute(host).map(drop),
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn compute_rare(&self, host: &mut dyn Host) -> Result<Value, Fault> {
         match self {
             Self::Keyword(keyword) => Ok(host.runtime().keyword(*keyword)),
@@ -117,7 +143,10 @@ impl Expr {
             Self::Select(choices) => select(host, choices, Self::value),
             Self::Raise(fault) => Err(*fault),
             Self::Hooked(hooked) => hooked.1(host, &hooked.0),
-            _ => self.value(host),
+            Self::Match(matching) => matching.run(host),
+            Self::Variable(symbol) => symbol.read(host),
+            Self::Constant(value) => Ok(value.clone()),
+            _ => unreachable!("`compute` has a way for each other kind"),
         }
     }
 
@@ -134,9 +163,7 @@ impl Expr {
                 })
                 .map(Name::from),
             },
-            Self::Call(symbol, arguments) => {
-                call_any(host, symbol, arguments, Want::Name).map(Name)
-            }
+            Self::Call(symbol, arguments) => call_for_name(host, symbol, arguments),
             Self::Keyword(keyword) => Ok(Name::keyword(*keyword)),
             Self::Unary(operator, operand) => {
                 operate(host, *operator, &[operand], Want::Name).map(Name)
@@ -164,12 +191,16 @@ fn with_operands<T>(
     operands: &[Expr],
     work: impl FnOnce(&mut dyn Host, &mut [Value]) -> Result<T, Fault>,
 ) -> Result<T, Fault> {
-    with_values(operands.len(), |values| {
-        for (value, operand) in values.iter_mut().zip(operands) {
-            *value = operand.value(host)?;
-        }
-        work(host, values)
-    })
+    with_values(
+        operands.len(),
+        #[inline(always)]
+        |values| {
+            for (value, operand) in values.iter_mut().zip(operands) {
+                *value = operand.value(host)?;
+            }
+            work(host, values)
+        },
+    )
 }
 
 #[inline(always)]
@@ -185,16 +216,35 @@ fn with_pieces<T>(values: &[Value], work: impl FnOnce(&[Piece]) -> T) -> T {
     })
 }
 
+/// Makes a function of its own of `work`, whose result comes back in registers.
+#[inline(never)]
+fn apart<A, B>(
+    host: &mut dyn Host,
+    first: A,
+    second: B,
+    work: impl FnOnce(&mut dyn Host, A, B) -> Result<Value, Fault>,
+) -> Packed {
+    Packed::of(work(host, first, second))
+}
+
 #[inline(always)]
 fn call(host: &mut dyn Host, symbol: &Symbol, arguments: &[Expr]) -> Result<Value, Fault> {
-    match (symbol.builtin.get(), arguments) {
-        (Some(builtin), [_] | [_, _]) => call_small_builtin(host, builtin, arguments),
-        (_, [record]) if symbol.has(ONCE_A_FIELD) => call_field(host, symbol, record),
-        _ => call_any(host, symbol, arguments, Want::Value),
-    }
+    call_any(host, symbol, arguments, Want::Value)
 }
 
 #[inline(never)]
+fn call_for_name(host: &mut dyn Host, symbol: &Symbol, arguments: &[Expr]) -> Result<Name, Fault> {
+    call_any(host, symbol, arguments, Want::Name).map(Name)
+}
+
+#[inline(always)]
+fn indirect(host: &mut dyn Host, operand: &Expr, (): ()) -> Result<Value, Fault> {
+    let name = operand.value(host)?;
+    let name = host.runtime().name_or(&name, Fault::INDIRECT_OPERAND)?;
+    fetch(host, &name)
+}
+
+#[inline(always)]
 fn call_field(host: &mut dyn Host, symbol: &Symbol, record: &Expr) -> Result<Value, Fault> {
     let record = record.value(host)?;
     if let Some(Function::Field(positions)) = symbol.function.borrow().as_deref() {
@@ -203,7 +253,7 @@ fn call_field(host: &mut dyn Host, symbol: &Symbol, record: &Expr) -> Result<Val
     symbol.call(host, &mut [record], Want::Value)
 }
 
-#[inline(never)]
+#[inline(always)]
 fn call_small_builtin(
     host: &mut dyn Host,
     builtin: Builtin,
@@ -230,7 +280,7 @@ fn call_builtin(
     builtins::call(host, builtin, &mut values[..count], Want::Value)
 }
 
-#[inline(never)]
+#[inline(always)]
 fn call_any(
     host: &mut dyn Host,
     symbol: &Symbol,
@@ -242,18 +292,12 @@ fn call_any(
     {
         return apply(host, operator, &arguments.iter().collect::<Vec<_>>(), want);
     }
-    match arguments {
-        [] => symbol.call(host, &mut [], want),
-        [only] => {
-            let mut values = [only.value(host)?];
-            symbol.call(host, &mut values, want)
-        }
-        [first, second] => {
-            let mut values = [first.value(host)?, second.value(host)?];
-            symbol.call(host, &mut values, want)
-        }
-        _ => with_operands(host, arguments, |host, values| symbol.call(host, values, want)),
-    }
+    with_operands(
+        host,
+        arguments,
+        #[inline(always)]
+        |host, values| symbol.call(host, values, want),
+    )
 }
 
 /// The system's operator that a name stands for, if it takes so many operands.
@@ -264,7 +308,7 @@ fn as_operator(symbol: &Symbol, arity: usize) -> Option<u8> {
     }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn binary(host: &mut dyn Host, operator: u8, [left, right]: &[Expr; 2]) -> Result<Value, Fault> {
     if OPERATOR_REDEFINED.get() || !matches!(operator, b'+' | b'-' | b'*' | b'/') {
         return operate(host, operator, &[left, right], Want::Value);
@@ -353,8 +397,8 @@ fn fold(host: &mut dyn Host, operator: u8, operands: &[Expr]) -> Result<Value, F
     })
 }
 
-#[inline(never)]
-fn assign(host: &mut dyn Host, [target, value]: &[Expr; 2]) -> Result<Value, Fault> {
+#[inline(always)]
+fn assign(host: &mut dyn Host, target: &Expr, value: &Expr) -> Result<Value, Fault> {
     if let Expr::Variable(symbol) = target {
         let value = value.value(host)?;
         symbol.write(host, value.clone())?;
@@ -366,8 +410,8 @@ fn assign(host: &mut dyn Host, [target, value]: &[Expr; 2]) -> Result<Value, Fau
     Ok(value)
 }
 
-#[inline(never)]
-fn concatenate(host: &mut dyn Host, parts: &[Expr]) -> Result<Value, Fault> {
+#[inline(always)]
+fn concatenate(host: &mut dyn Host, parts: &[Expr], (): ()) -> Result<Value, Fault> {
     if is_redefined(host, 2, b' ') {
         return fold(host, b' ', parts);
     }
@@ -376,11 +420,15 @@ fn concatenate(host: &mut dyn Host, parts: &[Expr]) -> Result<Value, Fault> {
     while let (true, [part, later @ ..]) = (first.is_null(), rest) {
         (first, rest) = (part.value(host)?, later);
     }
-    if rest.is_empty() { Ok(first) } else { join_rest(host, first, rest) }
+    if rest.is_empty() { Ok(first) } else { apart(host, first, rest, join_rest).unpack() }
 }
 
-#[inline(never)]
+#[inline(always)]
 fn join_rest(host: &mut dyn Host, first: Value, rest: &[Expr]) -> Result<Value, Fault> {
+    if let [last] = rest {
+        let joined = concat((first, last.value(host)?))?;
+        return host.runtime().within_max_length(joined);
+    }
     let joined = with_values(1 + rest.len(), |values| {
         values[0] = first;
         for (value, part) in values[1..].iter_mut().zip(rest) {
@@ -391,10 +439,13 @@ fn join_rest(host: &mut dyn Host, first: Value, rest: &[Expr]) -> Result<Value, 
     host.runtime().within_max_length(joined)
 }
 
-#[inline(never)]
-fn index(host: &mut dyn Host, operands: &[Expr]) -> Result<Value, Fault> {
+#[inline(always)]
+fn index(host: &mut dyn Host, operands: &[Expr], (): ()) -> Result<Value, Fault> {
     match operands {
         [aggregate, subscript] => required(aggregate.value(host)?.get(subscript.value(host)?)),
+        [aggregate, row, column] => {
+            required(aggregate.value(host)?.get((row.value(host)?, column.value(host)?)))
+        }
         _ => subscripted(host, operands, |aggregate, subscripts| {
             required(aggregate.get_at(subscripts))
         }),

@@ -45,9 +45,24 @@ impl Match {
         }
     }
 
+    /// Matches, where nothing wants the value.
+    #[inline(never)]
+    pub(super) fn perform(&self, host: &mut dyn Host) -> Result<(), Fault> {
+        if self.replacement.is_some() {
+            return self.outcome(host).map(drop);
+        }
+        let (value, pattern) = (self.subject.value(host)?, self.pattern(host)?);
+        search(host, &subject(value)?, &pattern).map(drop)
+    }
+
     /// Gives the text that matched, or the subject's new value.
     #[inline(never)]
     pub(super) fn run(&self, host: &mut dyn Host) -> Result<Value, Fault> {
+        self.outcome(host)
+    }
+
+    #[inline(always)]
+    fn outcome(&self, host: &mut dyn Host) -> Result<Value, Fault> {
         let Some(replacement) = &self.replacement else {
             let (value, pattern) = (self.subject.value(host)?, self.pattern(host)?);
             let text = subject(value)?;
@@ -79,6 +94,7 @@ impl Match {
         }
     }
 
+    #[inline(always)]
     fn remembered(&self, host: &mut dyn Host, memory: &RefCell<Memory>) -> Result<Value, Fault> {
         if let memory = memory.borrow()
             && !memory.pattern.is_null()
@@ -97,9 +113,10 @@ impl Match {
 impl Memory {
     #[inline(always)]
     fn is_current(&self) -> bool {
-        self.inputs.iter().all(|(symbol, held)| {
-            !symbol.has(FIELD | WATCH_READS) && symbol.value.get().words() == held.words()
-        }) && self.functions.iter().all(|(symbol, builtin)| symbol.builtin.get() == Some(*builtin))
+        self.inputs
+            .iter()
+            .all(|(symbol, held)| !symbol.has(FIELD | WATCH_READS) && symbol.value.holds(held))
+            && self.functions.iter().all(|(symbol, builtin)| symbol.builtin.get() == Some(*builtin))
     }
 }
 

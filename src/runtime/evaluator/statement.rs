@@ -1,6 +1,5 @@
 //! Runs statements, and follows their gotos.
 
-use std::ptr;
 use std::rc::Rc;
 
 use super::super::machine::Site;
@@ -61,19 +60,6 @@ impl Statements {
             }
         }
         Code { block, index: 0 }
-    }
-
-    /// The index of the statement with this label, if it is one of these.
-    #[inline(always)]
-    fn find(&self, label: &Symbol) -> Option<usize> {
-        match &*label.label.borrow() {
-            Destination::At(Jump::To(Code { block, index }))
-                if ptr::addr_eq(Rc::as_ptr(block), self) =>
-            {
-                Some(*index)
-            }
-            _ => None,
-        }
     }
 
     fn at(self: &Rc<Self>, index: usize) -> Code {
@@ -147,7 +133,10 @@ impl Statement {
         if self.is_counted && rt.begin(site) {
             check_step(host)?;
         }
-        self.body.as_ref().map_or(Ok(()), |body| body.value(host).map(drop))
+        match &self.body {
+            Some(body) => body.perform(host),
+            None => Ok(()),
+        }
     }
 }
 
@@ -173,7 +162,7 @@ impl Block for Statements {
             };
             index = match target {
                 Target::Next => index + 1,
-                Target::Label(label) if !label.has(TRACED_LABEL) => match self.find(label) {
+                Target::Label(label) if !label.has(TRACED_LABEL) => match label.index_in(&*self) {
                     Some(index) => index,
                     None => {
                         return label

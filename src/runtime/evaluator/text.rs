@@ -100,7 +100,7 @@ impl Runtime {
             K::Ftrace => self.settings.traces,
             _ => true,
         };
-        if is_kept {
+        if is_kept && !self.settings.unkept.contains(&keyword) {
             Ok(())
         } else {
             Err(unforeseen(format_args!("run-time text uses &{}", keyword.name())))

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::super::dialect::rules;
 use super::super::values::collector::Contents;
+use super::super::values::raw::Immediate;
 use super::super::{Fault, Host, Keyword, Name, Result, Runtime, Value};
 use super::Site;
 use super::state::unforeseen;
@@ -107,6 +108,19 @@ impl Symbol {
     /// Whether a statement has this label.
     pub(crate) fn is_label(&self) -> bool {
         !matches!(*self.label.borrow(), Destination::Undefined | Destination::At(Jump::Exit(_)))
+    }
+
+    /// The index of the statement with this label, if it is in this block.
+    #[inline(always)]
+    pub(crate) fn index_in<B: Block>(&self, wanted: &B) -> Option<usize> {
+        match &*self.label.borrow() {
+            Destination::At(Jump::To(Code { block, index }))
+                if std::ptr::addr_eq(Rc::as_ptr(block), wanted) =>
+            {
+                Some(*index)
+            }
+            _ => None,
+        }
     }
 
     /// A goto, which may be traced.
@@ -255,7 +269,8 @@ impl Label {
 
 impl<P: Host> Goto<P> {
     /// Runs segments for as long as each names the next directly.
-    pub(super) fn follow(mut self, program: &mut P) -> Result<Jump, Fault> {
+    #[inline(always)]
+    pub(super) fn follow(mut self, program: &mut P, table: &Segments<P>) -> Result<Jump, Fault> {
         Ok(Jump::Exit(loop {
             match self {
                 Self::To(segment) => match segment(program).map_err(Fault::from) {
@@ -265,7 +280,10 @@ impl<P: Host> Goto<P> {
                     Err(fault) if fault == Fault::NRETURN => break Exit::Nreturn,
                     Err(fault) => return trapping::divert(program, fault),
                 },
-                Self::Label(label) => return label.follow(program),
+                Self::Label(label) => match table.find(program.runtime(), &label) {
+                    Some(segment) => self = Self::To(segment),
+                    None => return label.follow(program),
+                },
                 Self::Return => break Exit::Return,
                 Self::Freturn => break Exit::Freturn,
                 Self::Nreturn => break Exit::Nreturn,
@@ -280,8 +298,17 @@ impl<P: Host> Goto<P> {
 /// A translation's labelled segments.
 pub(super) struct Segments<P>(pub Vec<Segment<P>>);
 
+impl<P: Host> Segments<P> {
+    /// The segment that a label still leads to, unless the goto must be traced.
+    #[inline(always)]
+    fn find(&self, rt: &Runtime, label: &Label) -> Option<Segment<P>> {
+        let symbol = rt.symbol_at(label.0.payload(Immediate::Variable)? as usize);
+        self.0.get(symbol.index_in(self).filter(|_| !rt.is_tracing())?).copied()
+    }
+}
+
 impl<P: Host> Block for Segments<P> {
     fn run(self: Rc<Self>, host: &mut dyn Host, index: usize) -> Result<Jump, Fault> {
-        Goto::To(self.0[index]).follow(host.downcast())
+        Goto::To(self.0[index]).follow(host.downcast(), &self)
     }
 }

@@ -225,7 +225,7 @@ pub trait Dynamic: Host + Sized {
 
     /// Runs the rest of the main program, as segments.
     fn drive(&mut self, start: Goto<Self>) -> Result<(), Fault> {
-        let jump = start.follow(self)?;
+        let jump = start.follow(self, &Segments(Vec::new()))?;
         control::drive_main(self, jump)
     }
 }

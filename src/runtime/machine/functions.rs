@@ -1,11 +1,11 @@
 //! Calls through the function table.
 
 use std::cell::Cell;
-use std::mem;
+use std::mem::{self, ManuallyDrop};
 use std::rc::Rc;
 
 use super::super::dialect::rules;
-use super::super::fault::required;
+use super::super::fault::{Packed, required};
 use super::super::values::Record;
 use super::super::{
     Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, Reach, RecordType, Reply, Value,
@@ -116,18 +116,26 @@ impl Symbol {
     }
 
     /// Calls the function. It may take the arguments, leaving other values in their places.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn call(
         &self,
         host: &mut dyn Host,
         arguments: &mut [Value],
         want: Want,
     ) -> Result<Value, Fault> {
+        self.call_packed(host, arguments, want).unpack()
+    }
+
+    #[inline(never)]
+    fn call_packed(&self, host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Packed {
         if let Some(builtin) = self.builtin.get() {
-            return builtins::call(host, builtin, arguments, want);
+            return Packed::of(builtins::call(host, builtin, arguments, want));
         }
         let function = self.function.borrow().clone();
-        function.ok_or_else(|| self.undefined())?.call(host, arguments, want)
+        Packed::of(match function {
+            Some(function) => function.call(host, arguments, want),
+            None => Err(self.undefined()),
+        })
     }
 
     #[cold]
@@ -139,8 +147,8 @@ impl Symbol {
 }
 
 impl Function {
-    #[inline]
-    pub(crate) fn call(
+    #[inline(always)]
+    fn call(
         &self,
         host: &mut dyn Host,
         arguments: &mut [Value],
@@ -164,10 +172,16 @@ impl Function {
                     field.get(record)
                 }
             }
+            &Self::Constructor(kind, fields) => {
+                let take =
+                    |index: usize| arguments.get_mut(index).map(mem::take).unwrap_or_default();
+                only_value(Ok(kind.fill(fields, take)), want)
+            }
             _ => self.call_other(host, arguments, want),
         }
     }
 
+    #[inline(never)]
     fn call_other(
         &self,
         host: &mut dyn Host,
@@ -181,7 +195,6 @@ impl Function {
             Self::Binary(operator) => {
                 only_value(builtins::operators::binary(operator, take(0), take(1)), want)
             }
-            Self::Constructor(kind, fields) => only_value(Ok(kind.fill(fields, take)), want),
             Self::Translated(ref prototype, ref body) => {
                 check_stack()?;
                 let result = with_values(prototype.parameters.len(), |exact| {
@@ -196,8 +209,8 @@ impl Function {
                     Reply::Value(value) => only_value(Ok(value), want),
                 }
             }
-            Self::Defined(..) | Self::Field(_) | Self::ValueField(_) => {
-                self.call(host, arguments, want)
+            Self::Defined(..) | Self::Constructor(..) | Self::Field(_) | Self::ValueField(_) => {
+                unreachable!("`call` has a way for these")
             }
         }
     }
@@ -206,14 +219,19 @@ impl Function {
 /// Lends so many null values, from the stack if they are few.
 #[inline(always)]
 pub(crate) fn with_values<T>(count: usize, work: impl FnOnce(&mut [Value]) -> T) -> T {
-    let (mut few, mut many);
-    work(if count <= 4 {
-        few = [Value::NULL; 4];
-        &mut few[..count]
-    } else {
-        many = vec![Value::NULL; count];
-        &mut many
-    })
+    // Only those that are lent need dropping.
+    let mut few = ManuallyDrop::new([Value::NULL; 6]);
+    let mut many;
+    let values = match few.get_mut(..count) {
+        Some(values) => values,
+        None => {
+            many = vec![Value::NULL; count];
+            &mut many
+        }
+    };
+    let result = work(values);
+    values.iter_mut().for_each(|value| drop(mem::take(value)));
+    result
 }
 
 /// The result of something that gives a value and has no name.
@@ -229,6 +247,7 @@ pub(crate) fn deliver(host: &mut dyn Host, name: Name, want: Want) -> Result<Val
 }
 
 /// Calls a function with dynamic scope: its variables are saved, and restored when it returns.
+#[inline(always)]
 fn call_defined(
     host: &mut dyn Host,
     prototype: &Prototype,

@@ -123,5 +123,6 @@ impl<P: Host> Drop for Instance<P> {
         // Whatever could be written has been, at the end of the last call.
         _ = rt.files.close_all();
         rt.forget_symbols();
+        super::super::values::pool::drain();
     }
 }

@@ -58,6 +58,8 @@ pub struct Settings {
     pub prototypes: &'static [&'static [u8]],
     /// The program counts its statements, and notes where they are.
     pub counts_statements: bool,
+    /// Other keywords that it does not keep up, and that run-time text must therefore not use.
+    pub unkept: &'static [Keyword],
     /// The program allows for TRACE and `&FTRACE`.
     pub traces: bool,
     /// The program allows for `&ERRLIMIT`.
@@ -87,6 +89,7 @@ impl Settings {
         open_labels: &[],
         prototypes: &[],
         counts_statements: false,
+        unkept: &[],
         traces: false,
         traps_errors: false,
         handles_errors: false,

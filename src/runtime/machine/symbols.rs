@@ -275,7 +275,7 @@ impl Runtime {
 }
 
 /// Reads a place. Input may fail.
-#[inline]
+#[inline(always)]
 pub(crate) fn fetch(host: &mut dyn Host, name: &Name) -> Result<Value, Fault> {
     match name.referent() {
         Referent::Variable(index) => {

@@ -8,7 +8,7 @@ use super::{Continuation, Matcher, Outcome, Pattern, Var};
 
 /// A matching procedure as a value of type PATTERN.
 pub fn pattern_value<P: Host>(pattern: impl Pattern<P> + 'static) -> Value {
-    let (first, mut objects) = (pattern.starts(), Vec::new());
+    let (starts, mut objects) = ([pattern.starts(), pattern.later_starts()], Vec::new());
     pattern.holds(&mut objects);
     let procedure: patterns::Procedure = Box::new(move |host, scanner, at, next| {
         let next = RefCell::new(next);
@@ -21,7 +21,7 @@ pub fn pattern_value<P: Host>(pattern: impl Pattern<P> + 'static) -> Value {
             &(&next as &dyn Continuation<P>),
         )
     });
-    patterns::compiled(procedure, first, objects)
+    patterns::compiled(procedure, starts, objects)
 }
 
 /// Takes any continuation alike, so that a program has one copy of this.
@@ -40,7 +40,7 @@ fn attempt_value<P: Host>(
 }
 
 macro_rules! values {
-    ($([$($generics:tt)*] $type:ty, |$this:ident, $program:pat_param| $value:expr, $starts:expr, $owned:expr;)*) => {$(
+    ($([$($generics:tt)*] $type:ty, |$this:ident, $program:pat_param| $value:expr, $fixed:expr, $owned:expr;)*) => {$(
         impl<P: Host, $($generics)*> Pattern<P> for $type {
             #[inline]
             fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
@@ -49,7 +49,13 @@ macro_rules! values {
             }
 
             fn starts(&self) -> Option<patterns::Bits> {
-                ($starts)(self)
+                let $this = self;
+                patterns::starts($fixed?)
+            }
+
+            fn later_starts(&self) -> Option<patterns::Bits> {
+                let $this = self;
+                patterns::later_starts($fixed?)
             }
 
             fn holds(&self, objects: &mut Vec<Value>) {
@@ -67,7 +73,7 @@ macro_rules! values {
 }
 
 values! {
-    [] Value, |value, _| value, patterns::starts, |value: &Value| value.header().map(|_| value.clone());
-    [] &Value, |value, _| value, |value: &&Value| patterns::starts(value), |_| None::<Value>;
-    [F: Fn(&mut P) -> &mut Value] Var<F, Value>, |variable, program| &variable.of(program).clone(), |_| None, |_| None::<Value>;
+    [] Value, |value, _| value, Some(value), |value: &Value| value.header().map(|_| value.clone());
+    [] &Value, |value, _| value, Some(value), |_| None::<Value>;
+    [F: Fn(&mut P) -> &mut Value] Var<F, Value>, |_variable, program| &_variable.of(program).clone(), None::<&Value>, |_| None::<Value>;
 }

@@ -300,6 +300,10 @@ impl<P: Host, A: Pattern<P>, R: Receiver<P>> Pattern<P> for Capture<A, R> {
         self.0.starts()
     }
 
+    fn later_starts(&self) -> Option<Bits> {
+        self.0.later_starts()
+    }
+
     #[inline]
     fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
         self.0.seek(matcher, from)

@@ -84,6 +84,10 @@ macro_rules! sequences {
                 self.0.starts()
             }
 
+            fn later_starts(&self) -> Option<Bits> {
+                self.0.later_starts()
+            }
+
             #[inline]
             fn seek(&self, matcher: &mut Matcher<P>, from: usize) -> Option<usize> {
                 self.0.seek(matcher, from)
@@ -122,6 +126,10 @@ impl<P: Host, A: Pattern<P>, B: Pattern<P>> Pattern<P> for Or<A, B> {
 
     fn starts(&self) -> Option<Bits> {
         Some(self.0.starts()?.union(self.1.starts()?))
+    }
+
+    fn later_starts(&self) -> Option<Bits> {
+        Some(self.0.later_starts()?.union(self.1.later_starts()?))
     }
 
     fn holds(&self, objects: &mut Vec<Value>) {

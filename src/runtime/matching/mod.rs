@@ -65,6 +65,12 @@ pub trait Pattern<P: Host> {
         None
     }
 
+    /// Likewise anywhere but at the start of the subject.
+    #[doc(hidden)]
+    fn later_starts(&self) -> Option<Bits> {
+        self.starts()
+    }
+
     /// Adds each object that it owns, once for each time, so that cycles through it can be freed.
     #[doc(hidden)]
     fn holds(&self, _objects: &mut Vec<Value>) {}

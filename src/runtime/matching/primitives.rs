@@ -132,6 +132,12 @@ pub fn one_of<'a>(words: &'a [&'a str]) -> OneOf<'a> {
 impl<P: Host> Pattern<P> for OneOf<'_> {
     const PURE: bool = true;
 
+    fn starts(&self) -> Option<Bits> {
+        self.0.iter().try_fold(Bits::NONE, |bits, word| {
+            Some(bits.union(Bits::of(word.as_bytes().get(..1)?)))
+        })
+    }
+
     #[inline]
     fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
         for word in self.0 {
@@ -150,6 +156,11 @@ pub trait Count<P> {
     const IS_SURE: bool = true;
 
     fn count(&self, program: &mut P) -> usize;
+
+    #[doc(hidden)]
+    fn is_zero(&self) -> bool {
+        false
+    }
 
     #[doc(hidden)]
     #[inline(always)]
@@ -180,6 +191,10 @@ impl<P, T: Operand, F: Fn(&mut P) -> &mut T> Count<P> for Deferred<Var<F, T>> {
 }
 
 impl<P> Count<P> for i64 {
+    fn is_zero(&self) -> bool {
+        *self == 0
+    }
+
     #[inline(always)]
     fn count(&self, _: &mut P) -> usize {
         *self as usize
@@ -206,6 +221,10 @@ macro_rules! positions {
         impl<P: Host, N: Count<P>> Pattern<P> for $type<N> {
             const SINGLE: bool = true;
             const PURE: bool = N::IS_SURE;
+
+            fn later_starts(&self) -> Option<Bits> {
+                (Builtin::$type == Builtin::Pos && self.0.is_zero()).then_some(Bits::NONE)
+            }
 
             #[inline]
             fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {

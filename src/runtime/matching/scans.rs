@@ -67,7 +67,7 @@ impl<P> Characters<P> for char {
 
 impl<P> Characters<P> for Cset {
     fn fixed(&self) -> Option<Bits> {
-        Some(Bits::those(|byte| self.contains(byte)))
+        Some(Bits::listed(&self.0))
     }
 
     #[inline(always)]
@@ -78,7 +78,7 @@ impl<P> Characters<P> for Cset {
 
 impl<P> Characters<P> for &Cset {
     fn fixed(&self) -> Option<Bits> {
-        Some(Bits::those(|byte| self.contains(byte)))
+        Some(Bits::listed(&self.0))
     }
 
     #[inline(always)]
@@ -145,6 +145,10 @@ impl<P: Host, S: Characters<P>> Pattern<P> for Any<S> {
 impl<P: Host, S: Characters<P>> Pattern<P> for NotAny<S> {
     const SINGLE: bool = true;
     const PURE: bool = true;
+
+    fn starts(&self) -> Option<Bits> {
+        self.0.fixed().map(Bits::complement)
+    }
 
     #[inline]
     fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {

@@ -53,13 +53,17 @@ pub fn alternate(operands: impl AsRef<[Value]>) -> Result<Value, Fault> {
                 if parts.is_empty() { Fault::ALTERNATE_LEFT } else { Fault::ALTERNATE_RIGHT },
             )?;
             match part.body::<Node>().map(|node| &node.kind) {
-                Some(Kind::Alternatives(inner)) if inner.len() <= COPIED => {
+                Some(Kind::Alternatives(inner, _)) if inner.len() <= COPIED => {
                     parts.extend_from_slice(inner)
+                }
+                Some(Kind::Alternatives(_, index)) => {
+                    index.forget();
+                    parts.push(part)
                 }
                 _ => parts.push(part),
             }
         }
-        Ok(Kind::Alternatives(parts.into()).into_value())
+        Ok(Kind::Alternatives(parts.into(), Default::default()).into_value())
     }
     build(operands.as_ref())
 }
@@ -83,14 +87,23 @@ pub fn procedure(procedure: Procedure) -> Value {
     Kind::Procedure(procedure, Box::default()).into_value()
 }
 
-/// Likewise for one that fails at once unless the next byte is one of these, and owns these objects.
-pub(crate) fn compiled(procedure: Procedure, first: Option<Bits>, objects: Vec<Value>) -> Value {
-    Kind::Procedure(procedure, objects.into()).starting(first)
+/// Likewise for one that owns these objects, and has these [`starts`] and [`later_starts`].
+pub(crate) fn compiled(
+    procedure: Procedure,
+    starts: [Option<Bits>; 2],
+    objects: Vec<Value>,
+) -> Value {
+    Kind::Procedure(procedure, objects.into()).starting(starts)
 }
 
 /// The bytes that a value's matches must start with, if there are such.
 pub(crate) fn starts(pattern: &Value) -> Option<Bits> {
     Facts::of(pattern).first
+}
+
+/// Likewise anywhere but at the start of the subject.
+pub(crate) fn later_starts(pattern: &Value) -> Option<Bits> {
+    Facts::of(pattern).later
 }
 
 macro_rules! checks {

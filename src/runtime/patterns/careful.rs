@@ -123,7 +123,7 @@ impl Matcher<'_, '_> {
                     if self.mode.quickscan { room.residual + node.facts.least } else { 0 };
                 self.sequence(parts, at, Room { residual, ..room }, rest)
             }
-            Kind::Alternatives(parts) => {
+            Kind::Alternatives(parts, _) => {
                 let mut outcome = Outcome::TooShort;
                 for part in parts {
                     outcome =

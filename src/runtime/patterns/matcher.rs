@@ -9,13 +9,17 @@ use std::ops::Range;
 use super::super::machine::trapping::succeeded;
 use super::super::machine::{Expression, assign_target};
 use super::super::scanner::Continuation;
-use super::super::{Builtin, Fault, Host, Keyword, Next, Scanner, Str, Value, check_pattern_stack};
-use super::build::part;
+use super::super::{
+    Builtin, Fault, Host, Keyword, Next, Piece, Scanner, Str, Value, check_pattern_stack,
+};
+use super::build::{part, sequence};
 use super::careful;
+use super::choices::{LazyIndex, flattened};
 use super::node::{Kind, Node};
-use super::primitives::{Primitive, balanced, find_byte, literal};
+use super::primitives::{Bits, Primitive, balanced, find_byte, literal};
 
 /// A whole match: finds the pattern in the subject, then makes the assignments that waited.
+#[inline]
 pub fn search(
     host: &mut dyn Host,
     subject: &Str,
@@ -23,20 +27,41 @@ pub fn search(
     anchored: bool,
 ) -> Result<Option<Range<usize>>, Fault> {
     let rt = host.runtime();
-    let traces = rt.traces_matches;
-    if let (Some(text), false) = (pattern.as_bytes(), traces) {
-        return Ok(find_text(subject, text, anchored));
+    let mode = careful::Mode { quickscan: rt[Keyword::Fullscan] == 0, traces: rt.traces_matches };
+    match (pattern.as_bytes(), pattern.body::<Node>()) {
+        (Some(text), _) if !mode.traces => Ok(find_text(subject, text, anchored)),
+        (_, Some(node)) if !mode.quickscan && !mode.traces => {
+            search_node(host, subject, pattern, node, anchored)
+        }
+        _ => search_carefully(host, subject, pattern, anchored, mode),
     }
-    let quickscan = rt[Keyword::Fullscan] == 0;
+}
+
+#[inline(never)]
+fn search_carefully(
+    host: &mut dyn Host,
+    subject: &Str,
+    pattern: &Value,
+    anchored: bool,
+    mode: careful::Mode,
+) -> Result<Option<Range<usize>>, Fault> {
     let pattern = &part(pattern, Fault::MATCH_RIGHT)?;
+    if !mode.quickscan && !mode.traces {
+        return search(host, subject, &sequence(&[Piece::Value(pattern)])?, anchored);
+    }
     let mut scanner = Scanner::new(subject);
-    let found = if quickscan || traces {
-        careful::find(host, &mut scanner, pattern, anchored, careful::Mode { quickscan, traces })
-    } else {
-        find(host, &mut scanner, pattern, anchored)
-    };
+    let found = careful::find(host, &mut scanner, pattern, anchored, mode);
+    conclude(host, &mut scanner, found)
+}
+
+#[inline(always)]
+fn conclude(
+    host: &mut dyn Host,
+    scanner: &mut Scanner,
+    found: Result<Option<Range<usize>>, Fault>,
+) -> Result<Option<Range<usize>>, Fault> {
     match found {
-        Ok(Some(range)) => Ok(scanner.commit(host)?.then_some(range)),
+        Ok(Some(range)) => Ok((scanner.mark() == 0 || scanner.commit(host)?).then_some(range)),
         Err(fault) if fault != Fault::ABORT => Err(fault),
         _ => Ok(None),
     }
@@ -56,39 +81,54 @@ fn find_text(bytes: &[u8], text: &[u8], anchored: bool) -> Option<Range<usize>> 
     }
 }
 
-#[inline]
-fn find(
+#[inline(never)]
+fn search_node(
     host: &mut dyn Host,
-    scanner: &mut Scanner,
+    subject: &Str,
     pattern: &Value,
+    node: &Node,
     anchored: bool,
 ) -> Result<Option<Range<usize>>, Fault> {
-    let bytes = scanner.bytes;
-    let facts = pattern.body::<Node>().map(|node| &node.facts);
-    let last =
-        if anchored || facts.is_some_and(|facts| facts.is_anchored) { 0 } else { bytes.len() };
-    let first = facts.and_then(|facts| facts.first.as_ref());
+    let bytes: &[u8] = subject;
+    let after = |start: usize| match &node.facts.later {
+        _ if anchored || start == bytes.len() => None,
+        Some(Bits::NONE) => None,
+        Some(later) => {
+            Some(start + 1 + bytes[start + 1..].iter().position(|&byte| later.contains(byte))?)
+        }
+        None => Some(start + 1),
+    };
+    let Some(mut start) = (if may_start(pattern, bytes.first()) { Some(0) } else { after(0) })
+    else {
+        return Ok(None);
+    };
+    let mut scanner = Scanner::new(subject);
     let end = Cell::new(0);
-    let mut matcher = Matcher { host, scanner, next: &mut |_, _, _| Ok(true) };
-    let mut start = 0;
-    while start <= last {
-        if let (Some(first), false) = (first, anchored) {
-            let Some(skipped) = bytes[start..].iter().position(|&byte| first.contains(byte)) else {
-                break;
-            };
-            start += skipped;
+    let found = loop {
+        let has_matched = match &node.kind {
+            _ if node.facts.simple_depth.is_some() => Ok(advance_node(&mut scanner, node, start)
+                .map(|reached| end.set(reached))
+                .is_some()),
+            Kind::Procedure(procedure, _) => check_pattern_stack().and_then(|()| {
+                procedure(host, &mut scanner, start, &mut |_, _, reached| {
+                    end.set(reached);
+                    Ok(true)
+                })
+            }),
+            _ => Matcher { host, scanner: &mut scanner, next: &mut |_, _, _| Ok(true) }.run(
+                pattern,
+                start,
+                &Rest::Stop(&end),
+            ),
+        };
+        if has_matched != Ok(false) {
+            break has_matched.map(|_| Some(start..end.get()));
         }
-        if is_simple(pattern) {
-            if let Some(end) = advance(matcher.scanner, pattern, start) {
-                return Ok(Some(start..end));
-            }
-        } else if matcher.run(pattern, start, &Rest::Stop(&end))? {
-            return Ok(Some(start..end.get()));
-        }
-        matcher.scanner.undo(0);
-        start += 1;
-    }
-    Ok(None)
+        scanner.undo(0);
+        let Some(next) = after(start) else { return Ok(None) };
+        start = next;
+    };
+    conclude(host, &mut scanner, found)
 }
 
 /// Matches a string, a number, a pattern or an expression at the cursor, and then the continuation.
@@ -113,10 +153,19 @@ pub fn match_value(
                 .advance(scanner.bytes, at)
                 .map_or(Ok(false), |end| next(host, scanner, end));
         }
-        _ => {}
+        Some(_) => {}
+        None if pattern.body::<Expression>().is_some() => {}
+        None => {
+            return match_value(
+                host,
+                scanner,
+                &part(pattern, Fault::DEFERRED_NOT_PATTERN)?,
+                at,
+                next,
+            );
+        }
     }
-    let pattern = part(pattern, Fault::DEFERRED_NOT_PATTERN)?;
-    Matcher { host, scanner, next }.attempt(|matcher| matcher.run(&pattern, at, &Rest::Next))
+    Matcher { host, scanner, next }.attempt(|matcher| matcher.run(pattern, at, &Rest::Next))
 }
 
 /// What remains to be matched.
@@ -157,7 +206,7 @@ fn advance_node(scanner: &mut Scanner, node: &Node, at: usize) -> Option<usize> 
     match &node.kind {
         Kind::Primitive(primitive) => primitive.advance(scanner.bytes, at),
         Kind::Sequence(parts) => parts.iter().try_fold(at, |at, part| advance(scanner, part, at)),
-        Kind::Alternatives(parts) => {
+        Kind::Alternatives(parts, _) => {
             let next = scanner.bytes.get(at);
             advance(scanner, parts.iter().find(|part| may_start(part, next))?, at)
         }
@@ -172,7 +221,7 @@ fn advance_node(scanner: &mut Scanner, node: &Node, at: usize) -> Option<usize> 
 
 /// Whether the next byte leaves the pattern a chance.
 #[inline]
-fn may_start(part: &Value, next: Option<&u8>) -> bool {
+pub(super) fn may_start(part: &Value, next: Option<&u8>) -> bool {
     match part.body::<Node>() {
         Some(node) => node
             .facts
@@ -253,22 +302,15 @@ impl Matcher<'_, '_, '_> {
         }
         let Some(node) = pattern.body::<Node>() else {
             let Some(value) = evaluate(self.host, pattern)? else { return Ok(false) };
+            if value.is_null() {
+                return self.proceed(at, rest);
+            }
             return self.run(&part(value, Fault::DEFERRED_NOT_PATTERN)?, at, rest);
         };
         check_pattern_stack()?;
         match &node.kind {
             Kind::Sequence(parts) => self.proceed(at, &Rest::Parts(parts, rest)),
-            Kind::Alternatives(parts) => {
-                let next = self.scanner.bytes.get(at);
-                for part in parts {
-                    if may_start(part, next)
-                        && self.attempt(|matcher| matcher.run(part, at, rest))?
-                    {
-                        return Ok(true);
-                    }
-                }
-                Ok(false)
-            }
+            Kind::Alternatives(parts, index) => self.choose(parts, index, at, rest),
             Kind::Capture(pattern, _)
             | Kind::CaptureNow(pattern, _)
             | Kind::Watched(pattern, _) => {
@@ -277,6 +319,33 @@ impl Matcher<'_, '_, '_> {
             Kind::Arbno(body) => self.repeat(body, at, rest),
             other => self.run_rare(other, at, rest),
         }
+    }
+
+    #[inline(never)]
+    fn choose(
+        &mut self,
+        parts: &[Value],
+        index: &LazyIndex,
+        at: usize,
+        rest: &Rest,
+    ) -> Result<bool, Fault> {
+        let text = &self.scanner.bytes[at..];
+        if let Some(index) = index.get(parts) {
+            let mut from = 0;
+            while let Some(number) = index.candidate(text, from) {
+                if self.attempt(|matcher| matcher.run(&index.alternatives[number], at, rest))? {
+                    return Ok(true);
+                }
+                from = number + 1;
+            }
+            return Ok(false);
+        }
+        for part in flattened(parts, |part| may_start(part, text.first())) {
+            if self.attempt(|matcher| matcher.run(part, at, rest))? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// Kept apart so that the frames of the common nodes stay small.
@@ -362,6 +431,19 @@ impl Matcher<'_, '_, '_> {
             match *rest {
                 Rest::Parts(mut parts, outer) => {
                     while let [part, later @ ..] = parts {
+                        if let Some(Node { kind: kind @ Kind::CaptureNow(inner, _), .. }) =
+                            part.body()
+                            && is_simple(inner)
+                        {
+                            let Some(end) = advance(self.scanner, inner, at) else {
+                                return Ok(false);
+                            };
+                            if !close(self.host, self.scanner, kind, at..end)? {
+                                return Ok(false);
+                            }
+                            (at, parts) = (end, later);
+                            continue;
+                        }
                         if !is_simple(part) {
                             return match later {
                                 [] => self.run(part, at, outer),

@@ -6,6 +6,7 @@
 mod arguments;
 mod build;
 mod careful;
+mod choices;
 mod matcher;
 mod node;
 mod primitives;
@@ -16,7 +17,7 @@ pub use build::{
     Observer, Procedure, alternate, capture, capture_now, cursor, primitive, procedure, watched,
 };
 pub use build::{any, arbno, len, not_any, once, pos, rpos, rtab, span, tab, upto, upto_each};
-pub(crate) use build::{compiled, of_keyword, sequence, starts};
+pub(crate) use build::{compiled, later_starts, of_keyword, sequence, starts};
 pub use matcher::{match_value, search};
 pub(crate) use node::Node;
 pub(crate) use primitives::{Bits, find_byte};

@@ -2,6 +2,7 @@
 
 use super::super::values::collector::Contents;
 use super::super::{Builtin, Value};
+use super::choices::LazyIndex;
 use super::primitives::{Bits, Primitive};
 use super::{Observer, Procedure};
 
@@ -16,7 +17,7 @@ pub(super) enum Kind {
     /// A primitive whose argument is an expression.
     Deferred(Builtin, Value),
     Sequence(Box<[Value]>),
-    Alternatives(Box<[Value]>),
+    Alternatives(Box<[Value]>, LazyIndex),
     Arbno(Value),
     /// `FENCE(P)`
     Once(Value),
@@ -45,23 +46,24 @@ pub(super) struct Facts {
     pub least: usize,
     /// How deep it is, if it matches in at most one way and runs none of the program's code.
     pub simple_depth: Option<u8>,
-    /// It begins with `POS(0)`.
-    pub is_anchored: bool,
+    /// Likewise anywhere but at the start of the subject. After `POS(0)` there are none.
+    pub later: Option<Bits>,
 }
 
 /// Simple patterns are matched by plain recursion, so their depth is bounded.
 const DEEPEST_SIMPLE: u8 = 32;
 
 impl Facts {
-    const UNKNOWN: Self = Self { first: None, least: 0, simple_depth: None, is_anchored: false };
+    const UNKNOWN: Self = Self { first: None, least: 0, simple_depth: None, later: None };
 
     /// The facts of a string, an expression or a pattern.
+    #[inline]
     pub(super) fn of(part: &Value) -> Self {
         if let Some(node) = part.body::<Node>() {
             node.facts
         } else if let Some(bytes) = part.as_bytes() {
             let first = bytes.first().map(|&first| Bits::of(&[first]));
-            Self { first, least: bytes.len(), simple_depth: Some(0), is_anchored: false }
+            Self { first, least: bytes.len(), simple_depth: Some(0), later: first }
         } else {
             Self { least: 1, ..Self::UNKNOWN }
         }
@@ -96,7 +98,7 @@ impl Facts {
             first: self.first.zip(other.first).map(|(left, right)| left.union(right)),
             least: self.least.min(other.least),
             simple_depth: self.then(other).simple_depth.filter(|_| is_decided),
-            is_anchored: self.is_anchored && other.is_anchored,
+            later: self.later.zip(other.later).map(|(left, right)| left.union(right)),
         }
     }
 }
@@ -118,7 +120,11 @@ impl Kind {
                     primitive.first().is_some().into()
                 },
                 simple_depth: (!matches!(primitive, Primitive::BreakX(_))).then_some(0),
-                is_anchored: matches!(primitive, Primitive::Pos(0)),
+                later: if let Primitive::Pos(0) = primitive {
+                    Some(Bits::NONE)
+                } else {
+                    primitive.first()
+                },
             },
             Self::Deferred(Builtin::Any | Builtin::Notany | Builtin::Span, _) => {
                 Facts { least: 1, ..Facts::UNKNOWN }
@@ -126,21 +132,26 @@ impl Kind {
             Self::Sequence(parts) => {
                 parts.iter().map(Facts::of).reduce(Facts::then).unwrap_or(Facts::UNKNOWN).deeper()
             }
-            Self::Alternatives(parts) => {
+            Self::Alternatives(parts, _) => {
                 parts.iter().map(Facts::of).reduce(Facts::or).unwrap_or(Facts::UNKNOWN).deeper()
             }
             Self::Capture(pattern, _) => Facts::of(pattern).deeper(),
             Self::Once(pattern) | Self::CaptureNow(pattern, _) | Self::Watched(pattern, _) => {
                 Facts { simple_depth: None, ..Facts::of(pattern) }
             }
+            Self::Fail => {
+                Facts { first: Some(Bits::NONE), later: Some(Bits::NONE), ..Facts::UNKNOWN }
+            }
             _ => Facts::UNKNOWN,
         }
     }
 
-    pub(super) fn starting(self, first: Option<Bits>) -> Value {
-        Value::object(Node { facts: Facts { first, ..Facts::UNKNOWN }, kind: self }, 0, |_| {
-            Value::NULL
-        })
+    pub(super) fn starting(self, [first, later]: [Option<Bits>; 2]) -> Value {
+        Value::object(
+            Node { facts: Facts { first, later, ..Facts::UNKNOWN }, kind: self },
+            0,
+            |_| Value::NULL,
+        )
     }
 
     pub(super) fn into_value(self) -> Value {
@@ -151,7 +162,11 @@ impl Kind {
 impl Contents for Node {
     fn visit(&self, visitor: &mut dyn FnMut(&Value)) {
         match &self.kind {
-            Kind::Sequence(parts) | Kind::Alternatives(parts) => parts.iter().for_each(visitor),
+            Kind::Sequence(parts) => parts.iter().for_each(visitor),
+            Kind::Alternatives(parts, index) => {
+                index.visit(visitor);
+                parts.iter().for_each(visitor)
+            }
             Kind::Arbno(part) | Kind::Once(part) | Kind::Cursor(part) | Kind::Watched(part, _) => {
                 visitor(part)
             }

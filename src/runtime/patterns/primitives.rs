@@ -8,7 +8,7 @@ use super::arguments::{checked_count, checked_text};
 pub struct Bits([u64; 4]);
 
 impl Bits {
-    pub(super) const NONE: Self = Self([0; 4]);
+    pub(crate) const NONE: Self = Self([0; 4]);
     pub(super) const ALL: Self = Self([u64::MAX; 4]);
 
     #[inline]
@@ -27,18 +27,23 @@ impl Bits {
         Self(std::array::from_fn(|index| self.0[index] | other.0[index]))
     }
 
-    pub(crate) fn those(is_member: impl Fn(u8) -> bool) -> Self {
-        let word = |first: u8| {
-            (0..64).fold(0, |bits, bit| bits | u64::from(is_member(first + bit)) << bit)
-        };
-        Self([0, 64, 128, 192].map(word))
+    /// The bytes whose entries in a table are set.
+    pub(crate) fn listed(members: &[bool; 256]) -> Self {
+        /// Multiplying by this gathers the low bits of eight bytes in the top byte.
+        const GATHER: u64 = 0x0102_0408_1020_4080;
+        let mut bits = Self::NONE;
+        for (index, eight) in members.as_chunks::<8>().0.iter().enumerate() {
+            let gathered = u64::from_le_bytes(eight.map(u8::from)).wrapping_mul(GATHER) >> 56;
+            bits.0[index / 8] |= gathered << (8 * (index % 8));
+        }
+        bits
     }
 
     pub(super) fn meets(self, other: Self) -> bool {
         self.0.iter().zip(other.0).any(|(left, right)| left & right != 0)
     }
 
-    fn complement(self) -> Self {
+    pub(crate) fn complement(self) -> Self {
         Self(self.0.map(|word| !word))
     }
 }
@@ -161,7 +166,7 @@ pub(super) fn literal(bytes: &[u8], at: usize, text: &[u8]) -> Option<usize> {
     let is_there = match text {
         [] => true,
         [only] => there[0] == *only,
-        [first, ..] => there[0] == *first && there == text,
+        [first, .., last] => there[0] == *first && there[text.len() - 1] == *last && there == text,
     };
     is_there.then_some(at + text.len())
 }

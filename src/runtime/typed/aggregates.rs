@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 use std::ops::Deref;
 
 use super::super::builtins::aggregates;
+use super::super::values::{Convert, TableBody};
 use super::super::{Fault, Operand, Parts, Piece, Value};
 use super::{Fits, Held};
 
@@ -137,8 +138,8 @@ impl<K: Held> Table<K, i64> {
     /// Adds to a count.
     #[inline(always)]
     pub fn add(&self, key: impl Fits<K>, amount: i64) -> Result<(), Fault> {
-        let count = self.0.entry(key)?;
-        count.set(count.get().integer() + amount);
-        Ok(())
+        let table = self.0.body::<TableBody>().ok_or(Fault::NOT_SUBSCRIPTABLE)?;
+        let is_done = key.with_value(|key| table.increase(&self.0, key, amount));
+        if is_done { Ok(()) } else { Err(Fault::NOT_A_VARIABLE) }
     }
 }

@@ -21,7 +21,7 @@ pub const ALPHABET: &[u8] = &{
 
 /// A set of bytes, as a table with one entry for each.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Cset([bool; 256]);
+pub struct Cset(pub(crate) [bool; 256]);
 
 impl Cset {
     pub const fn of(bytes: &[u8]) -> Self {

@@ -1,7 +1,6 @@
 //! Subscripting, and the places inside arrays, tables and records.
 
 use super::super::Fault;
-use super::super::dialect::rules;
 use super::raw::Slot;
 use super::{ArrayBody, Convert, Parts, Piece, TableBody, Value, collector};
 
@@ -55,22 +54,41 @@ impl Value {
         self.whole().and_then(|whole| whole.body().map(work)).unwrap_or_default()
     }
 
-    /// The commonest case: an integer subscript inside the bounds of a vector.
+    /// The commonest case: one or two integer subscripts, inside the bounds of an array.
     #[inline(always)]
-    fn vector_slot(&self, subscripts: &[Piece]) -> Option<(usize, &Slot)> {
-        let [subscript] = subscripts else { return None };
+    fn plain_slot(&self, subscripts: &[Piece]) -> Option<(usize, &Slot)> {
         let (array, slots) = self.body_and_slots::<ArrayBody>()?;
-        let index = subscript.exact_integer()?.wrapping_sub(array.first.lower) as usize;
-        array.rest.is_empty().then_some((index, slots.get(index)?))
+        let index = match (subscripts, &*array.rest) {
+            ([only], []) => only.exact_integer()?.wrapping_sub(array.first.lower) as usize,
+            ([row, column], [columns]) => {
+                array.first.offset(row.exact_integer()?)? * columns.length
+                    + columns.offset(column.exact_integer()?)?
+            }
+            _ => return None,
+        };
+        Some((index, slots.get(index)?))
+    }
+
+    /// The value of a key, if this is a table.
+    #[inline(always)]
+    fn look_up(&self, subscripts: &[Piece]) -> Option<Self> {
+        let (Some(table), [key]) = (self.body::<TableBody>(), subscripts) else { return None };
+        Some(key.with_value(
+            #[inline(always)]
+            |key| table.get(self, key),
+        ))
     }
 
     /// `A<I>`. It fails if a subscript is out of bounds.
     #[inline(always)]
     pub fn get(&self, subscripts: impl Parts) -> Result<Option<Self>, Fault> {
         let subscripts = subscripts.pieces();
-        match self.vector_slot(subscripts.as_ref()) {
+        match self.plain_slot(subscripts.as_ref()) {
             Some((_, slot)) => Ok(Some(slot.get())),
-            None => self.get_at(subscripts.as_ref()),
+            None => match self.look_up(subscripts.as_ref()) {
+                Some(value) => Ok(Some(value)),
+                None => self.get_at(subscripts.as_ref()),
+            },
         }
     }
 
@@ -78,7 +96,7 @@ impl Value {
     #[inline(always)]
     pub fn set(&self, subscripts: impl Parts, value: impl Into<Self>) -> Result<bool, Fault> {
         let (subscripts, value) = (subscripts.pieces(), value.into());
-        let Some((_, slot)) = self.vector_slot(subscripts.as_ref()) else {
+        let Some((_, slot)) = self.plain_slot(subscripts.as_ref()) else {
             return self.set_at(subscripts.as_ref(), value);
         };
         collector::note_store(self, &value);
@@ -90,18 +108,15 @@ impl Value {
     #[inline(always)]
     pub fn element(&self, subscripts: impl Parts) -> Result<Option<Element>, Fault> {
         let subscripts = subscripts.pieces();
-        match self.vector_slot(subscripts.as_ref()) {
+        match self.plain_slot(subscripts.as_ref()) {
             Some((index, _)) => Ok(Some(Element(self.part(index as u32)))),
             None => self.element_at(subscripts.as_ref()),
         }
     }
 
     pub(crate) fn get_at(&self, subscripts: &[Piece]) -> Result<Option<Self>, Fault> {
-        if let (Some(table), [key]) = (self.body::<TableBody>(), subscripts) {
-            return Ok(Some(key.with_value(|key| {
-                collector::note_store(self, key);
-                table.get(key, rules().lookup_enters_key)
-            })));
+        if let Some(value) = self.look_up(subscripts) {
+            return Ok(Some(value));
         }
         Ok(self.element_at(subscripts)?.map(|element| element.get()))
     }
@@ -113,10 +128,10 @@ impl Value {
     pub(crate) fn element_at(&self, subscripts: &[Piece]) -> Result<Option<Element>, Fault> {
         let index = if let Some(table) = self.body::<TableBody>() {
             let [key] = subscripts else { return Err(Fault::TABLE_SUBSCRIPTS) };
-            let entry = key.with_value(|key| {
-                collector::note_store(self, key);
-                table.entry(key)
-            });
+            let entry = key.with_value(
+                #[inline(always)]
+                |key| table.entry(self, key),
+            );
             Some(entry.ok_or(Fault::NOT_A_VARIABLE)?)
         } else {
             self.body::<ArrayBody>().ok_or(Fault::NOT_SUBSCRIPTABLE)?.locate(subscripts)?

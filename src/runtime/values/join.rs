@@ -1,6 +1,9 @@
 //! Concatenation.
 
+use super::super::fault::Packed;
+use super::super::patterns::Node;
 use super::super::{Fault, patterns};
+use super::numeral::{integer_width, spell_integer};
 use super::raw::{Builder, SHORT};
 use super::text::pack;
 use super::{Convert, Parts, Piece, Str, Value};
@@ -24,21 +27,41 @@ pub fn concat(parts: impl Parts) -> Result<Value, Fault> {
 
 #[track_caller]
 pub(crate) fn join_pieces(pieces: &[Piece]) -> Str {
-    match join_strings(pieces) {
-        Some(text) => text,
+    match measure(pieces) {
+        Some((total, _)) => join_measured(pieces, total),
         None => join_converted(pieces, |piece| Some(piece.with_value(Value::printed)))
             .unwrap_or_default(),
     }
 }
 
+#[inline(always)]
 #[track_caller]
 pub(crate) fn concat_pieces(pieces: &[Piece]) -> Result<Value, Fault> {
-    if let Some(text) = join_strings(pieces) {
-        return Ok(text.into());
+    #[inline(never)]
+    #[track_caller]
+    fn packed(pieces: &[Piece]) -> Packed {
+        Packed::of(match measure(pieces) {
+            Some((total, widest_number)) if widest_number < total || total == 0 => {
+                Ok(join_measured(pieces, total).into())
+            }
+            _ => concat_any(pieces),
+        })
     }
+    packed(pieces).unpack()
+}
+
+#[inline(never)]
+#[track_caller]
+fn concat_any(pieces: &[Piece]) -> Result<Value, Fault> {
     let mut present = pieces.iter().filter(|piece| piece.bytes() != Some(&[]));
     if let (Some(only), None) = (present.next(), present.next()) {
         return Ok(only.to_value());
+    }
+    if pieces
+        .iter()
+        .any(|piece| matches!(piece, Piece::Value(value) if value.body::<Node>().is_some()))
+    {
+        return patterns::sequence(pieces);
     }
     match join_converted(pieces, |piece| piece.try_text()) {
         Some(text) => Ok(text.into()),
@@ -46,51 +69,53 @@ pub(crate) fn concat_pieces(pieces: &[Piece]) -> Result<Value, Fault> {
     }
 }
 
-/// Joins the pieces once those that are not strings are converted.
+/// Joins the pieces once they are converted.
+#[inline(never)]
 #[track_caller]
 fn join_converted(pieces: &[Piece], convert: fn(&Piece) -> Option<Str>) -> Option<Str> {
-    const BATCH: usize = 6;
-    let mut joined = Str::NULL;
-    for batch in pieces.chunks(BATCH) {
-        let mut converted = [Str::NULL; BATCH];
-        let mut strings = [Piece::Value(&joined.0); BATCH + 1];
-        for ((piece, text), string) in batch.iter().zip(&mut converted).zip(&mut strings[1..]) {
-            *string = *piece;
-            if piece.bytes().is_none() {
-                *text = convert(piece)?;
-                *string = Piece::Value(&text.0);
-            }
-        }
-        joined = join_strings(&strings[usize::from(joined.is_empty())..=batch.len()])?;
-    }
-    Some(joined)
+    let texts = pieces.iter().map(convert).collect::<Option<Vec<_>>>()?;
+    Some(join_pieces(&Vec::from_iter(texts.iter().map(|text| Piece::Value(&text.0)))))
 }
 
-/// Joins the pieces if they are all strings.
-#[inline]
-#[track_caller]
-fn join_strings(pieces: &[Piece]) -> Option<Str> {
-    let mut total = 0;
+/// If each piece is a string or an integer: their whole length, and that of the longest integer.
+#[inline(always)]
+fn measure(pieces: &[Piece]) -> Option<(usize, usize)> {
+    let (mut total, mut widest_number) = (0, 0);
     for piece in pieces {
-        total += piece.bytes()?.len();
+        total += match piece.bytes() {
+            Some(bytes) => bytes.len(),
+            None => {
+                let width = integer_width(piece.exact_integer()?);
+                widest_number = width.max(widest_number);
+                width
+            }
+        };
     }
+    Some((total, widest_number))
+}
+
+#[inline(always)]
+#[track_caller]
+fn join_measured(pieces: &[Piece], total: usize) -> Str {
+    let spelled = |number: &Piece| spell_integer(number.exact_integer().unwrap_or_default()).0;
     if total <= SHORT {
         let (mut joined, mut length) = (0, 0);
         for piece in pieces {
-            let (bytes, added) = match piece {
-                Piece::Value(value) => value.as_short()?,
-                other => other.bytes().map(|bytes| (pack(bytes), bytes.len()))?,
+            let short = match piece {
+                Piece::Value(value) => value.as_short(),
+                other => other.bytes().map(|bytes| (pack(bytes), bytes.len())),
             };
+            let (bytes, added) = short.or_else(|| spelled(piece).as_short()).unwrap_or_default();
             joined |= bytes << (8 * length);
             length += added;
         }
-        return Some(Str(Value::short(joined, length)));
+        return Str(Value::short(joined, length));
     }
     let (mut builder, rest) = match pieces {
         [Piece::Value(first), rest @ ..] if first.is_long() => {
-            let extra = total - first.as_bytes()?.len();
+            let extra = total - first.as_bytes().map_or(0, <[u8]>::len);
             if extra == 0 {
-                return Some(Str((*first).clone()));
+                return Str((*first).clone());
             }
             match Builder::after(first, extra) {
                 Some(builder) => (builder, rest),
@@ -102,12 +127,13 @@ fn join_strings(pieces: &[Piece]) -> Option<Str> {
     };
     for piece in rest {
         match *piece {
-            Piece::Value(value) => builder.push_value(value),
+            Piece::Value(value) if value.as_integer().is_none() => builder.push_value(value),
             Piece::Bytes(&[byte]) => builder.push(&[byte]),
-            _ => builder.push(piece.bytes()?),
+            Piece::Bytes(bytes) => builder.push(bytes),
+            _ => builder.push_value(&spelled(piece)),
         }
     }
-    Some(Str(builder.take()))
+    Str(builder.take())
 }
 
 /// The capacity that lets a last short part be copied the quick way.

@@ -8,6 +8,7 @@ pub(crate) mod join;
 mod name;
 pub(crate) mod numeral;
 mod operand;
+pub(crate) mod pool;
 pub(crate) mod raw;
 mod record;
 pub(crate) mod stepwise;

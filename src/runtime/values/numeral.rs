@@ -62,7 +62,11 @@ pub(crate) fn parse(text: &[u8]) -> Option<Numeric> {
 }
 
 /// Likewise for INTEGER and CONVERT, where the dialects differ.
+#[inline]
 pub(crate) fn parse_strictly(text: &[u8]) -> Option<Numeric> {
+    if text.first().is_some_and(|&first| first > b'9') {
+        return None;
+    }
     let is_lax = || {
         text.iter().any(|byte| matches!(byte, b'd' | b'D'))
             || text.last().is_some_and(is_blank) && !text.iter().all(is_blank)
@@ -91,6 +95,11 @@ fn parse_any(text: &[u8]) -> Option<Numeric> {
         return Some(Numeric::Real(stepwise::flushed(stepwise::read(unsigned)?.copysign(real))));
     }
     real.is_finite().then_some(Numeric::Real(real))
+}
+
+#[inline]
+pub(super) fn integer_width(integer: i64) -> usize {
+    integer.unsigned_abs().checked_ilog10().unwrap_or(0) as usize + 1 + usize::from(integer < 0)
 }
 
 pub(crate) fn spell_integer(integer: i64) -> Str {

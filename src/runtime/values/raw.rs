@@ -1,4 +1,4 @@
-//! How a value is laid out in two words. All the runtime's unsafe code is here.
+//! How a value is laid out in two words. The runtime's unsafe code is here and in `pool`.
 //!
 //! A [`Value`] is a `head` and a `tail`, and these invariants hold:
 //!
@@ -10,7 +10,6 @@
 //! - Otherwise the allocation is an [`Object`], and the low half is the `KIND` of its body or says
 //!   that the value names a part of it, whose index is the high half.
 
-use std::alloc::{self, Layout};
 use std::cell::{Cell, UnsafeCell};
 use std::mem::{self, MaybeUninit};
 use std::num::NonZeroUsize;
@@ -21,6 +20,7 @@ use super::super::machine::{Code, Expression};
 use super::super::memory::out_of_memory;
 use super::super::patterns::Node;
 use super::collector::{self, Contents};
+use super::pool::{allocate, release};
 use super::{ArrayBody, Record, TableBody, Variable};
 
 #[cfg(not(all(target_pointer_width = "64", target_endian = "little")))]
@@ -44,6 +44,8 @@ pub(crate) enum Immediate {
     Real = 5,
     Variable = 7,
     Keyword = 9,
+    /// Only inside a `Packed`.
+    Fault = 11,
 }
 
 /// The kind of a value that names a slot or an entry of an object.
@@ -90,22 +92,11 @@ macro_rules! bodies {
 
 bodies!(ArrayBody = 1, TableBody = 2, Record = 3, Node = 4, Expression = 5, Code = 6, Variable = 7);
 
+const _: () = assert!(!mem::needs_drop::<Record>(), "`free` passes over the body of a record");
+
 const fn slots_offset<T>() -> usize {
     assert!(align_of::<T>() <= 8);
     size_of::<Object>() + size_of::<T>().next_multiple_of(8)
-}
-
-#[inline]
-fn layout(size: usize) -> Layout {
-    Layout::from_size_align(size, 8).unwrap_or_else(|_| out_of_memory())
-}
-
-#[inline]
-#[track_caller]
-fn allocate(size: usize) -> NonNull<u8> {
-    // SAFETY: every caller's size includes a header, so it is not zero.
-    let Some(head) = NonNull::new(unsafe { alloc::alloc(layout(size)) }) else { out_of_memory() };
-    head
 }
 
 impl Value {
@@ -135,6 +126,22 @@ impl Value {
     pub(crate) const fn short(bytes: u128, length: usize) -> Self {
         let head = (bytes as usize) << 8 | (length & SHORT) << 4 | SHORT_TAG;
         Self::odd(head, (bytes >> 56) as u64)
+    }
+
+    /// Likewise from the `length` bytes that follow the lowest of these, whatever is around them.
+    #[inline(always)]
+    pub(crate) fn short_within(bytes: u128, length: usize) -> Self {
+        static MASKS: [u128; SHORT + 1] = {
+            let mut masks = [0; SHORT + 1];
+            let mut length = 0;
+            while length <= SHORT {
+                masks[length] = ((1 << (8 * length)) - 1) << 8;
+                length += 1;
+            }
+            masks
+        };
+        let bytes = bytes & MASKS[length & SHORT];
+        Self::odd(bytes as usize | (length & SHORT) << 4, (bytes >> 64) as u64)
     }
 
     /// The bytes and length of a short string.
@@ -347,7 +354,7 @@ unsafe extern "C" fn free(head: NonNull<u8>, is_buffer: bool) {
     unsafe {
         if is_buffer {
             let size = size_of::<Buffer>() + head.cast::<Buffer>().as_ref().capacity as usize;
-            return alloc::dealloc(head.as_ptr(), layout(size));
+            return release(head, size);
         }
         head.cast().write(DEAD.replace(head.as_ptr()));
         if FREEING.replace(true) {
@@ -356,11 +363,13 @@ unsafe extern "C" fn free(head: NonNull<u8>, is_buffer: bool) {
         while let Some(head) = NonNull::new(DEAD.get()) {
             DEAD.set(head.cast().read());
             let Object { class, slots, .. } = head.cast().read();
-            (class.body)(head.as_ptr().add(size_of::<Object>())).drop_in_place();
+            if class.kind != Record::KIND {
+                (class.body)(head.as_ptr().add(size_of::<Object>())).drop_in_place();
+            }
             let first = head.add(class.slots_offset).cast::<Slot>().as_ptr();
             ptr::slice_from_raw_parts_mut(first, slots as usize).drop_in_place();
             let size = class.slots_offset + slots as usize * size_of::<Slot>();
-            alloc::dealloc(head.as_ptr(), layout(size));
+            release(head, size);
         }
         FREEING.set(false);
     }
@@ -389,6 +398,13 @@ impl Slot {
     pub(crate) fn get(&self) -> Value {
         // SAFETY: cloning touches no slot.
         unsafe { (*self.0.get()).clone() }
+    }
+
+    /// Whether it holds this very value.
+    #[inline(always)]
+    pub(crate) fn holds(&self, value: &Value) -> bool {
+        // SAFETY: reading the words touches no slot.
+        unsafe { (*self.0.get()).words() == value.words() }
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 
+use super::super::dialect::rules;
 use super::super::memory::out_of_memory;
 use super::collector::{self, Contents};
 use super::{Str, Value};
@@ -128,26 +129,40 @@ impl TableBody {
         self.initial + (excess as u64).next_multiple_of(self.increment as u64) as i64
     }
 
-    /// The key's value, making an entry for it if `enters`.
-    #[inline]
-    pub(crate) fn get(&self, key: &Value, enters: bool) -> Value {
-        let mut index = self.index.borrow_mut();
-        if let Some(number) = index.find(key) {
+    /// The key's value. `table` is the value that this is the body of.
+    #[inline(never)]
+    pub(crate) fn get(&self, table: &Value, key: &Value) -> Value {
+        if let index = self.index.borrow()
+            && let Some(number) = index.find(key)
+        {
             return index.entries[number].1.clone();
         }
-        if enters && !self.frozen.get() {
-            index.add(key, self.default.clone());
+        if rules().lookup_enters_key {
+            self.add(table, key);
         }
         self.default.clone()
     }
 
     /// The number of the key's entry, which is made if need be and the table is not frozen.
-    #[inline]
-    pub(crate) fn entry(&self, key: &Value) -> Option<usize> {
-        let mut index = self.index.borrow_mut();
-        index
-            .find(key)
-            .or_else(|| (!self.frozen.get()).then(|| index.add(key, self.default.clone())))
+    #[inline(always)]
+    pub(crate) fn entry(&self, table: &Value, key: &Value) -> Option<usize> {
+        let known = self.index.borrow().find(key);
+        known.or_else(|| self.add(table, key))
+    }
+
+    #[inline(never)]
+    fn add(&self, table: &Value, key: &Value) -> Option<usize> {
+        collector::note_store(table, key);
+        (!self.frozen.get()).then(|| self.index.borrow_mut().add(key, self.default.clone()))
+    }
+
+    /// Adds to the integer that a key has, and says whether it could have one.
+    #[inline(never)]
+    pub(crate) fn increase(&self, table: &Value, key: &Value, amount: i64) -> bool {
+        let Some(number) = self.entry(table, key) else { return false };
+        let count = &mut self.index.borrow_mut().entries[number].1;
+        *count = (count.integer() + amount).into();
+        true
     }
 
     pub(crate) fn key_at(&self, number: usize) -> Value {

@@ -63,29 +63,26 @@ impl Str {
 
     #[inline]
     fn between(&self, start: usize, end: usize) -> Self {
-        /// The low bytes of a wide number, by how many they are.
-        static MASKS: [u128; SHORT + 1] = {
-            let mut masks = [0; SHORT + 1];
-            let mut length = 0;
-            while length <= SHORT {
-                masks[length] = (1 << (8 * length)) - 1;
-                length += 1;
-            }
-            masks
-        };
         let length = end.wrapping_sub(start);
-        let Some(mask) = MASKS.get(length) else { return Self(self.0.long_slice(start, end)) };
+        if length > SHORT {
+            return Self(self.0.long_slice(start, end));
+        }
+        assert!(start <= end && end <= self.len());
         // One wide read, a shift and a mask: branching on the length would mispredict.
-        let (wide, skipped, available) = match self.0.as_short() {
-            Some((wide, available)) => (wide, start, available),
-            None => {
-                let window = start.min(self.len().saturating_sub(16));
-                let wide = self[window..].first_chunk().copied().unwrap_or_default();
-                (u128::from_le_bytes(wide), start - window, self.len())
+        let (head, tail) = self.0.words();
+        let wide = if self.0.is_long() {
+            let window = start.min(self.len().saturating_sub(16));
+            let wide =
+                u128::from_le_bytes(self[window..].first_chunk().copied().unwrap_or_default());
+            if window == start {
+                wide << 8
+            } else {
+                wide.wrapping_shr(8 * (start - window - 1) as u32)
             }
+        } else {
+            (u128::from(tail) << 64 | u128::from(head)).wrapping_shr(8 * start as u32)
         };
-        assert!(start <= end && end <= available);
-        Self(Value::short(wide.wrapping_shr(8 * skipped as u32) & mask, length))
+        Self(Value::short_within(wide, length))
     }
 
     /// The string without a part of it.

@@ -26,6 +26,7 @@ pub enum View<'a> {
 }
 
 impl Value {
+    #[inline]
     pub fn view(&self) -> View<'_> {
         if let Some(bytes) = self.as_bytes() {
             View::Text(bytes)
@@ -100,8 +101,9 @@ impl Value {
     pub(crate) fn type_name(&self) -> Str {
         shown_word(match self.view() {
             View::Record(name) => return shown(name),
-            View::Text(_) => b"STRING",
-            View::Integer(_) => b"INTEGER",
+            // The commonest are made when this is compiled.
+            View::Text(_) => return shown_word(b"STRING"),
+            View::Integer(_) => return shown_word(b"INTEGER"),
             View::Real(_) => b"REAL",
             View::Array => b"ARRAY",
             View::Table => b"TABLE",
