@@ -98,6 +98,11 @@ impl Expr {
                 (_, [record]) if symbol.has(ONCE_A_FIELD) => {
                     apart(host, &**symbol, record, call_field)
                 }
+                (_, arguments) if symbol.has(ONCE_AN_OPERATOR) => {
+                    apart(host, &**symbol, arguments, call)
+                }
+                (_, [first]) => apart(host, &**symbol, [first], call_with),
+                (_, [first, second]) => apart(host, &**symbol, [first, second], call_with),
                 (_, arguments) => apart(host, &**symbol, arguments, call),
             },
             Self::Binary(operator, operands) => apart(host, *operator, &**operands, binary),
@@ -232,6 +237,20 @@ fn call(host: &mut dyn Host, symbol: &Symbol, arguments: &[Expr]) -> Result<Valu
     call_any(host, symbol, arguments, Want::Value)
 }
 
+/// A call with few arguments, and a way of its own for a function that DEFINE has made.
+#[inline(always)]
+fn call_with<const N: usize>(
+    host: &mut dyn Host,
+    symbol: &Symbol,
+    arguments: [&Expr; N],
+) -> Result<Value, Fault> {
+    let mut values = [Value::NULL; N];
+    for (value, argument) in values.iter_mut().zip(arguments) {
+        *value = argument.value(host)?;
+    }
+    symbol.call_in_line(host, &mut values, Want::Value)
+}
+
 #[inline(never)]
 fn call_for_name(host: &mut dyn Host, symbol: &Symbol, arguments: &[Expr]) -> Result<Name, Fault> {
     call_any(host, symbol, arguments, Want::Name).map(Name)
@@ -251,6 +270,18 @@ fn call_field(host: &mut dyn Host, symbol: &Symbol, record: &Expr) -> Result<Val
         return Field::new(positions).get(&record);
     }
     symbol.call(host, &mut [record], Want::Value)
+}
+
+#[inline(always)]
+fn field_name(host: &mut dyn Host, symbol: &Symbol, record: &Expr) -> Result<Name, Fault> {
+    if symbol.has(ONCE_AN_OPERATOR) {
+        return call_for_name(host, symbol, std::slice::from_ref(record));
+    }
+    let record = record.value(host)?;
+    if let Some(Function::Field(positions)) = symbol.function.borrow().as_deref() {
+        return Field::new(positions).element(&record).map(Name::from);
+    }
+    symbol.call(host, &mut [record], Want::Name).map(Name)
 }
 
 #[inline(always)]
@@ -404,7 +435,12 @@ fn assign(host: &mut dyn Host, target: &Expr, value: &Expr) -> Result<Value, Fau
         symbol.write(host, value.clone())?;
         return Ok(value);
     }
-    let name = target.name(host)?;
+    let name = match target {
+        Expr::Call(symbol, arguments) if symbol.has(ONCE_A_FIELD) && arguments.len() == 1 => {
+            field_name(host, symbol, &arguments[0])?
+        }
+        _ => target.name(host)?,
+    };
     let value = value.value(host)?;
     store(host, &name, value.clone())?;
     Ok(value)

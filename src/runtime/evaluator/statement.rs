@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::super::machine::Site;
 use super::super::machine::control::{
-    Block, Code, Destination, Jump, check_step, count_failure, drive_main,
+    Block, Code, Destination, Exit, Jump, check_step, count_failure, drive_main,
 };
 use super::super::machine::symbols::TRACED_LABEL;
 use super::super::machine::trapping::{self, Resumption};
@@ -36,7 +36,7 @@ pub enum Target {
 }
 
 /// Statements in order. Running off the end ends the program.
-pub(super) struct Statements(Box<[Statement]>);
+pub(super) struct Statements(Box<[(Site, Statement)]>);
 
 /// Runs a whole program, from a label or else from the first statement.
 pub fn run(
@@ -51,8 +51,12 @@ pub fn run(
 impl Statements {
     /// Enters the labels in the label table, and gives the first statement.
     pub(super) fn link(statements: Vec<Statement>) -> Code {
-        let block = Rc::new(Self(statements.into()));
-        for (index, statement) in block.0.iter().enumerate() {
+        let sited = |statement: Statement| {
+            let [number, line, file] = statement.place;
+            (Site { number, line, file }, statement)
+        };
+        let block = Rc::new(Self(statements.into_iter().map(sited).collect()));
+        for (index, (_, statement)) in block.0.iter().enumerate() {
             if let Some(label) = &statement.label {
                 label
                     .label
@@ -80,7 +84,7 @@ impl Statements {
             Target::Computed(expr) => computed_label(host, expr).and_then(|label| {
                 let rt = host.runtime();
                 rt.pass(&label, Reach::Goto)?;
-                if self.0[index].place[0] > rt.settings.statements {
+                if self.0[index].0.number > rt.settings.statements {
                     rt.pass(&label, Reach::Entered)?;
                 }
                 label.go_to(host)
@@ -127,10 +131,8 @@ impl Statement {
     }
 
     #[inline(always)]
-    fn execute(&self, host: &mut dyn Host) -> Result<(), Fault> {
-        let [number, line, file] = self.place;
-        let (rt, site) = (host.runtime(), Site { number, line, file });
-        if self.is_counted && rt.begin(site) {
+    fn execute(&self, host: &mut dyn Host, site: &Site) -> Result<(), Fault> {
+        if self.is_counted && host.runtime().begin(*site) {
             check_step(host)?;
         }
         match &self.body {
@@ -141,10 +143,15 @@ impl Statement {
 }
 
 impl Block for Statements {
-    fn run(self: Rc<Self>, host: &mut dyn Host, mut index: usize) -> Result<Jump, Fault> {
+    fn run(
+        self: Rc<Self>,
+        host: &mut dyn Host,
+        mut index: usize,
+        onward: &mut Option<Code>,
+    ) -> Result<Option<Exit>, Fault> {
         loop {
-            let statement = self.0.get(index).ok_or(Fault::END)?;
-            let target = match statement.execute(host) {
+            let (site, statement) = self.0.get(index).ok_or(Fault::END)?;
+            let target = match statement.execute(host, site) {
                 Ok(()) => &statement.on_success,
                 Err(fault) => {
                     if fault != Fault::FAILURE
@@ -154,24 +161,28 @@ impl Block for Statements {
                             Resumption { statement: Some(self.at(index)), caller: None },
                         )?
                     {
-                        return Ok(handler);
+                        return Ok(handler.split(onward));
                     }
                     count_failure(host)?;
                     &statement.on_failure
                 }
             };
-            index = match target {
-                Target::Next => index + 1,
-                Target::Label(label) if !label.has(TRACED_LABEL) => match label.index_in(&*self) {
-                    Some(index) => index,
-                    None => {
-                        return label
-                            .jump_or(Fault::UNDEFINED_LABEL)
-                            .or_else(|fault| trapping::divert(host, fault));
-                    }
-                },
-                _ => return self.follow(host, index, target),
-            };
+            if let Target::Next = target {
+                index += 1;
+                continue;
+            }
+            if let Target::Label(label) = target
+                && !label.has(TRACED_LABEL)
+            {
+                if let Some(next) = label.index_in(&*self) {
+                    index = next;
+                    continue;
+                }
+                if let Destination::At(Jump::Exit(exit)) = *label.label.borrow() {
+                    return Ok(Some(exit));
+                }
+            }
+            return Ok(self.follow(host, index, target)?.split(onward));
         }
     }
 
@@ -181,7 +192,7 @@ impl Block for Statements {
         index: usize,
         succeeded: bool,
     ) -> Result<Jump, Fault> {
-        let Statement { on_success, on_failure, .. } = &self.0[index];
+        let Statement { on_success, on_failure, .. } = &self.0[index].1;
         self.follow(host, index, if succeeded { on_success } else { on_failure })
     }
 }

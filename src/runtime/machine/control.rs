@@ -25,8 +25,13 @@ pub(crate) enum Exit {
 
 /// Statements that can be entered at several points.
 pub(crate) trait Block {
-    /// Runs until control leaves the block.
-    fn run(self: Rc<Self>, host: &mut dyn Host, index: usize) -> Result<Jump, Fault>;
+    /// Runs until RETURN or one of its kin, or else until control leaves for `onward`.
+    fn run(
+        self: Rc<Self>,
+        host: &mut dyn Host,
+        index: usize,
+        onward: &mut Option<Code>,
+    ) -> Result<Option<Exit>, Fault>;
 
     /// Takes a statement's goto as if it had just succeeded or failed.
     fn resume(
@@ -61,6 +66,18 @@ pub(crate) enum Jump {
     Exit(Exit),
 }
 
+impl Jump {
+    /// As [`Block::run`] gives it, so that a return comes back in a register.
+    #[inline(always)]
+    pub(crate) fn split(self, onward: &mut Option<Code>) -> Option<Exit> {
+        match self {
+            Self::Exit(exit) => return Some(exit),
+            Self::To(code) => *onward = Some(code),
+        }
+        None
+    }
+}
+
 /// What a label stands for.
 #[derive(Clone, Default)]
 pub(crate) enum Destination {
@@ -89,15 +106,21 @@ impl Destination {
 
 impl Symbol {
     /// Where the label leads. END is a signal, like an error.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn jump_or(&self, undefined: Fault) -> Result<Jump, Fault> {
+        if let Destination::At(jump) = &*self.label.borrow() {
+            Ok(jump.clone())
+        } else {
+            Err(self.dead_end(undefined))
+        }
+    }
+
+    #[cold]
+    fn dead_end(&self, undefined: Fault) -> Fault {
         match &*self.label.borrow() {
-            Destination::At(jump) => Ok(jump.clone()),
-            Destination::End => Err(Fault::END),
-            Destination::Undefined => {
-                Err(undefined.because(format_args!("there is no label {}", self.name)))
-            }
-            Destination::Sealed => Err(self.sealed_label()),
+            Destination::End => Fault::END,
+            Destination::Sealed => self.sealed_label(),
+            _ => undefined.because(format_args!("there is no label {}", self.name)),
         }
     }
 
@@ -133,16 +156,34 @@ impl Symbol {
 }
 
 /// Runs until RETURN or one of its kin.
-#[inline]
-pub(crate) fn drive(host: &mut dyn Host, mut jump: Jump) -> Result<Exit, Fault> {
+#[inline(always)]
+pub(crate) fn drive(host: &mut dyn Host, jump: Jump) -> Result<Exit, Fault> {
+    let mut onward = None;
+    let exit = match jump {
+        Jump::To(Code { block, index }) => block.run(host, index, &mut onward)?,
+        Jump::Exit(exit) => Some(exit),
+    };
+    match exit {
+        Some(exit @ (Exit::Return | Exit::Freturn | Exit::Nreturn)) => Ok(exit),
+        _ => drive_on(host, exit, onward),
+    }
+}
+
+#[inline(never)]
+fn drive_on(
+    host: &mut dyn Host,
+    mut exit: Option<Exit>,
+    mut onward: Option<Code>,
+) -> Result<Exit, Fault> {
     loop {
-        jump = match jump {
-            Jump::To(Code { block, index }) => block.run(host, index)?,
-            Jump::Exit(exit @ (Exit::Return | Exit::Freturn | Exit::Nreturn)) => return Ok(exit),
-            Jump::Exit(exit) => match trapping::leave_handler(host, exit)? {
-                Some(jump) => jump,
+        exit = match (exit, onward.take()) {
+            (Some(exit @ (Exit::Return | Exit::Freturn | Exit::Nreturn)), _) => return Ok(exit),
+            (Some(exit), _) => match trapping::leave_handler(host, exit)? {
+                Some(jump) => jump.split(&mut onward),
                 None => return Ok(exit),
             },
+            (None, Some(Code { block, index })) => block.run(host, index, &mut onward)?,
+            (None, None) => return Err(Fault::END),
         };
     }
 }
@@ -308,7 +349,12 @@ impl<P: Host> Segments<P> {
 }
 
 impl<P: Host> Block for Segments<P> {
-    fn run(self: Rc<Self>, host: &mut dyn Host, index: usize) -> Result<Jump, Fault> {
-        Goto::To(self.0[index]).follow(host.downcast(), &self)
+    fn run(
+        self: Rc<Self>,
+        host: &mut dyn Host,
+        index: usize,
+        onward: &mut Option<Code>,
+    ) -> Result<Option<Exit>, Fault> {
+        Ok(Goto::To(self.0[index]).follow(host.downcast(), &self)?.split(onward))
     }
 }

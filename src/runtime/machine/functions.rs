@@ -128,14 +128,24 @@ impl Symbol {
 
     #[inline(never)]
     fn call_packed(&self, host: &mut dyn Host, arguments: &mut [Value], want: Want) -> Packed {
+        Packed::of(self.call_in_line(host, arguments, want))
+    }
+
+    #[inline(always)]
+    pub(crate) fn call_in_line(
+        &self,
+        host: &mut dyn Host,
+        arguments: &mut [Value],
+        want: Want,
+    ) -> Result<Value, Fault> {
         if let Some(builtin) = self.builtin.get() {
-            return Packed::of(builtins::call(host, builtin, arguments, want));
+            return builtins::call(host, builtin, arguments, want);
         }
-        let function = self.function.borrow().clone();
-        Packed::of(match function {
-            Some(function) => function.call(host, arguments, want),
-            None => Err(self.undefined()),
-        })
+        let Some(function) = self.function.borrow().clone() else { return Err(self.undefined()) };
+        if let Function::Defined(prototype, entry) = &*function {
+            return call_defined(host, prototype, entry, arguments, want);
+        }
+        function.call(host, arguments, want)
     }
 
     #[cold]
@@ -147,7 +157,7 @@ impl Symbol {
 }
 
 impl Function {
-    #[inline(always)]
+    #[inline(never)]
     fn call(
         &self,
         host: &mut dyn Host,
@@ -156,9 +166,6 @@ impl Function {
     ) -> Result<Value, Fault> {
         let null = Value::NULL;
         match self {
-            Self::Defined(prototype, entry) => {
-                call_defined(host, prototype, entry, arguments, want)
-            }
             Self::ValueField(_)
                 if arguments.first().is_none_or(|record| record.body::<Record>().is_none()) =>
             {
@@ -210,7 +217,7 @@ impl Function {
                 }
             }
             Self::Defined(..) | Self::Constructor(..) | Self::Field(_) | Self::ValueField(_) => {
-                unreachable!("`call` has a way for these")
+                unreachable!("the callers have ways for these")
             }
         }
     }
@@ -274,8 +281,8 @@ fn call_defined(
     if let Some(fault) = abandons(exit) {
         return Err(fault);
     }
-    for (parameter, outer) in given.iter().zip(arguments).rev() {
-        parameter.swap(host, mem::take(outer));
+    for index in (0..given.len()).rev() {
+        given[index].swap(host, mem::take(&mut arguments[index]));
     }
     name.swap(host, outer_result);
     match exit? {
@@ -303,16 +310,18 @@ fn run_with_locals(
     omitted: &[Rc<Symbol>],
     start: Jump,
 ) -> (Result<Exit, Fault>, Value) {
-    let locals = omitted.iter().chain(&prototype.locals);
+    let local = |index: usize| {
+        omitted.get(index).unwrap_or_else(|| &prototype.locals[index - omitted.len()])
+    };
     with_values(omitted.len() + prototype.locals.len(), |saved| {
-        for (local, outer) in locals.clone().zip(&mut *saved) {
-            *outer = local.swap(host, Value::NULL);
+        for (index, outer) in saved.iter_mut().enumerate() {
+            *outer = local(index).swap(host, Value::NULL);
         }
         let ending = (run_body(host, prototype, start), prototype.name.peek(host));
-        for (local, outer) in
-            locals.rev().zip(saved.iter_mut().rev()).filter(|_| abandons(ending.0).is_none())
-        {
-            local.swap(host, mem::take(outer));
+        if abandons(ending.0).is_none() {
+            for (index, outer) in saved.iter_mut().enumerate().rev() {
+                local(index).swap(host, mem::take(outer));
+            }
         }
         ending
     })

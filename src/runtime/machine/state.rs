@@ -41,8 +41,9 @@ impl dyn Host {
     }
 }
 
-/// Where a statement is.
+/// Where a statement is. Its alignment lets it be copied in one move.
 #[derive(Clone, Copy, Default)]
+#[repr(align(16))]
 pub(crate) struct Site {
     pub number: u32,
     pub line: u32,

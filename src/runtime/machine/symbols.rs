@@ -5,8 +5,9 @@ use std::mem;
 use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
+use super::super::fault::Packed;
 use super::super::spelling::{Spelling, swapped_case};
-use super::super::values::raw::Slot;
+use super::super::values::raw::{Immediate, Slot};
 use super::super::values::{Convert, Referent, Variable};
 use super::super::{Builtin, Fault, Host, Name, Operand, Reach, Runtime, Str, Value};
 use super::control::Destination;
@@ -134,6 +135,13 @@ impl Runtime {
         &self.symbols.entries()[index].1
     }
 
+    /// The variable that a bare name refers to, if assigning it only stores the value.
+    #[inline(always)]
+    pub(crate) fn unwatched(&self, name: &Value) -> Option<&Symbol> {
+        let symbol = self.symbol_at(name.payload(Immediate::Variable)? as usize);
+        (!symbol.has(FIELD | WATCH_WRITES)).then_some(symbol)
+    }
+
     /// The symbol with exactly this name, which is made if it is new.
     #[inline]
     pub(crate) fn symbol(&mut self, name: &Str) -> &Rc<Symbol> {
@@ -201,15 +209,30 @@ impl Runtime {
         self.pass(self.symbol_at(index), reach).map(|()| self.symbol_at(index))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn name_or(&mut self, name: &Value, fault: Fault) -> Result<Name, Fault> {
+        self.name_packed(name, fault).unpack().map(Name)
+    }
+
+    #[inline(never)]
+    fn name_packed(&mut self, name: &Value, fault: Fault) -> Packed {
+        Packed::of(self.find_name(name, fault).map(Value::from))
+    }
+
+    #[inline(always)]
+    fn find_name(&mut self, name: &Value, fault: Fault) -> Result<Name, Fault> {
         // Most names are short strings that have been used before.
-        if self.folds_case()
-            && self.settings.folds_case
-            && name.as_short().is_some()
-            && let Some(index) = self.symbols.find(&Str(name.clone()).folded().0)
+        if name.as_short().is_some()
+            && self.settings.folds_case == self.folds_case()
+            && !self.settings.lower_case_builtins
         {
-            return self.pass(self.symbol_at(index), Reach::Named).map(|()| Name::variable(index));
+            let spelled =
+                if self.settings.folds_case { Str(name.clone()).folded().0 } else { name.clone() };
+            if let Some(index) = self.symbols.find(&spelled).filter(|_| !name.is_null()) {
+                return self
+                    .pass(self.symbol_at(index), Reach::Named)
+                    .map(|()| Name::variable(index));
+            }
         }
         self.any_name_or(name, fault)
     }

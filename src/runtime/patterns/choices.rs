@@ -8,7 +8,7 @@ use super::super::Value;
 use super::matcher::may_start;
 use super::node::{Kind, Node};
 
-/// An alternation with fewer alternatives than this is quicker to go through.
+/// An alternation with fewer strings than this is quicker to go through.
 const FEWEST: usize = 8;
 /// One that is still growing is matched only a few times, and would not repay its index.
 const PATIENCE: u32 = 16;
@@ -91,7 +91,8 @@ impl Index {
         /// An alternation that is doubled again and again has more alternatives than memory.
         const MOST: usize = 1 << 20;
         let alternatives: Vec<Value> = flattened(parts, |_| true).take(MOST).cloned().collect();
-        (FEWEST..MOST).contains(&alternatives.len()).then_some(())?;
+        let strings = alternatives.iter().filter(|it| it.as_bytes().is_some()).count();
+        (strings >= FEWEST && alternatives.len() < MOST).then_some(())?;
         let (mut patterns, mut roots, mut trie) =
             (Vec::new(), Box::new([0; 256]), vec![Prefix::default()]);
         for (number, alternative) in alternatives.iter().enumerate() {

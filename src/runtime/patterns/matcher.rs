@@ -255,7 +255,12 @@ pub(super) fn resolve(
 }
 
 /// Assigns during a match, and says whether that could be done.
+#[inline]
 pub(super) fn assign(host: &mut dyn Host, target: &Value, value: Value) -> Result<bool, Fault> {
+    if let Some(symbol) = host.runtime().unwatched(target) {
+        symbol.value.set(value);
+        return Ok(true);
+    }
     let result = assign_target(host, target, value);
     Ok(succeeded(host, result)?.is_some())
 }
@@ -305,6 +310,9 @@ impl Matcher<'_, '_, '_> {
             if value.is_null() {
                 return self.proceed(at, rest);
             }
+            if value.body::<Node>().is_some() {
+                return self.run(&value, at, rest);
+            }
             return self.run(&part(value, Fault::DEFERRED_NOT_PATTERN)?, at, rest);
         };
         check_pattern_stack()?;
@@ -317,6 +325,8 @@ impl Matcher<'_, '_, '_> {
                 self.run(pattern, at, &Rest::Close(&node.kind, at, rest))
             }
             Kind::Arbno(body) => self.repeat(body, at, rest),
+            Kind::Fence if self.proceed(at, rest)? => Ok(true),
+            Kind::Fence | Kind::Abort => Err(Fault::ABORT),
             other => self.run_rare(other, at, rest),
         }
     }
@@ -341,11 +351,60 @@ impl Matcher<'_, '_, '_> {
             return Ok(false);
         }
         for part in flattened(parts, |part| may_start(part, text.first())) {
-            if self.attempt(|matcher| matcher.run(part, at, rest))? {
+            let mark = self.scanner.mark();
+            let has_matched = match part.body::<Node>() {
+                Some(Node { kind: Kind::Sequence(parts), .. }) => {
+                    match self.advance_along(parts, at)? {
+                        Some((end, later)) => self.proceed(end, &Rest::Parts(later, rest))?,
+                        None => false,
+                    }
+                }
+                _ => self.run(part, at, rest)?,
+            };
+            if has_matched {
                 return Ok(true);
             }
+            self.scanner.undo(mark);
         }
         Ok(false)
+    }
+
+    /// Matches the parts for as long as each can match in only one way, and gives those that are left.
+    #[inline]
+    fn advance_along<'p>(
+        &mut self,
+        mut parts: &'p [Value],
+        mut at: usize,
+    ) -> Result<Option<(usize, &'p [Value])>, Fault> {
+        while let [part, later @ ..] = parts {
+            let end = match part.body::<Node>() {
+                None => match part.as_bytes() {
+                    Some(text) => literal(self.scanner.bytes, at, text),
+                    None => break,
+                },
+                Some(node) if node.facts.simple_depth.is_some() => {
+                    advance_node(self.scanner, node, at)
+                }
+                Some(Node { kind: Kind::CaptureNow(inner, target), .. }) if is_simple(inner) => {
+                    match advance(self.scanner, inner, at) {
+                        Some(end)
+                            if assign(
+                                self.host,
+                                target,
+                                self.scanner.subject.slice(at..end).into(),
+                            )? =>
+                        {
+                            Some(end)
+                        }
+                        _ => None,
+                    }
+                }
+                Some(_) => break,
+            };
+            let Some(end) = end else { return Ok(None) };
+            (at, parts) = (end, later);
+        }
+        Ok(Some((at, parts)))
     }
 
     /// Kept apart so that the frames of the common nodes stay small.
@@ -374,8 +433,6 @@ impl Matcher<'_, '_, '_> {
             Kind::Arb => self.each(Some(at), |end| (end < bytes.len()).then_some(end + 1), rest),
             Kind::Bal => self.each(balanced(bytes, at), |end| balanced(bytes, end), rest),
             Kind::Succeed => self.each(Some(at), Some, rest),
-            Kind::Fence if self.proceed(at, rest)? => Ok(true),
-            Kind::Fence | Kind::Abort => Err(Fault::ABORT),
             _ => Ok(false),
         }
     }
@@ -429,32 +486,14 @@ impl Matcher<'_, '_, '_> {
     fn proceed(&mut self, mut at: usize, mut rest: &Rest) -> Result<bool, Fault> {
         loop {
             match *rest {
-                Rest::Parts(mut parts, outer) => {
-                    while let [part, later @ ..] = parts {
-                        if let Some(Node { kind: kind @ Kind::CaptureNow(inner, _), .. }) =
-                            part.body()
-                            && is_simple(inner)
-                        {
-                            let Some(end) = advance(self.scanner, inner, at) else {
-                                return Ok(false);
-                            };
-                            if !close(self.host, self.scanner, kind, at..end)? {
-                                return Ok(false);
-                            }
-                            (at, parts) = (end, later);
-                            continue;
-                        }
-                        if !is_simple(part) {
-                            return match later {
-                                [] => self.run(part, at, outer),
-                                _ => self.run(part, at, &Rest::Parts(later, outer)),
-                            };
-                        }
-                        let Some(end) = advance(self.scanner, part, at) else { return Ok(false) };
-                        (at, parts) = (end, later);
+                Rest::Parts(parts, outer) => match self.advance_along(parts, at)? {
+                    None => return Ok(false),
+                    Some((end, [])) => (at, rest) = (end, outer),
+                    Some((end, [last])) => return self.run(last, end, outer),
+                    Some((end, [part, later @ ..])) => {
+                        return self.run(part, end, &Rest::Parts(later, outer));
                     }
-                    rest = outer;
-                }
+                },
                 Rest::Close(kind, start, outer) => {
                     if !close(self.host, self.scanner, kind, start..at)? {
                         return Ok(false);

@@ -129,20 +129,19 @@ impl Str {
     /// The string with its letters in upper case.
     #[inline(always)]
     pub(crate) fn folded(self) -> Self {
-        const ONES: u128 = u128::from_le_bytes([1; 16]);
-        let Some((bytes, length)) = self.0.as_short() else { return self.folded_long() };
-        // All the bytes at once: a sum's top bit says whether that byte has reached a bound.
-        let reaches = |bound: u8| (bytes & (ONES * 0x7f)) + ONES * u128::from(0x80 - bound);
-        let is_lower = reaches(b'a') & !reaches(b'z' + 1) & !bytes & (ONES * 0x80);
-        Self(Value::short(bytes ^ (is_lower >> 2), length))
+        const ONES: u64 = u64::from_le_bytes([1; 8]);
+        let Some((_, length)) = self.0.as_short() else { return self.folded_long() };
+        // Eight bytes at once: a sum's top bit says whether that byte has reached a bound.
+        let fold = |bytes: u64| {
+            let reaches = |bound: u8| (bytes & (ONES * 0x7f)) + ONES * u64::from(0x80 - bound);
+            u128::from(bytes ^ ((reaches(b'a') & !reaches(b'z' + 1) & !bytes & (ONES * 0x80)) >> 2))
+        };
+        let (head, tail) = self.0.words();
+        Self(Value::short_within(fold(tail) << 64 | fold(head), length))
     }
 
     fn folded_long(self) -> Self {
-        // Only a byte with both these bits can be a small letter, and most names have none.
-        const BITS: u128 = u128::from_le_bytes([0x40; 16]);
-        let is_plainly_upper =
-            self.0.as_short().is_some_and(|(bytes, _)| bytes & bytes << 1 & BITS == 0);
-        if !is_plainly_upper && self.iter().any(u8::is_ascii_lowercase) {
+        if self.iter().any(u8::is_ascii_lowercase) {
             self.to_ascii_uppercase()[..].into()
         } else {
             self
