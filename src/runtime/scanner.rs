@@ -91,7 +91,7 @@ impl<'s> Scanner<'s> {
     }
 
     /// Makes the assignments in order. It stops, and gives `false`, at one that fails.
-    #[inline]
+    #[inline(never)]
     pub fn commit(&mut self, host: &mut dyn Host) -> Result<bool, Fault> {
         for Pending { target, start, end } in self.pending.iter() {
             let text = self.subject.slice(*start..*end);

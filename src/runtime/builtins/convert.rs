@@ -68,7 +68,7 @@ fn evaluate(host: &mut dyn Host, argument: &Value, want: Want) -> Result<Value, 
     if argument.is_null() || matches!(argument.view(), View::Integer(_) | View::Real(_)) {
         return only_value(Ok(argument.clone()), want);
     }
-    let text = argument.text_or(Fault::EVAL_ARGUMENT)?;
+    let text = argument.str_or(Fault::EVAL_ARGUMENT)?;
     let compiler = host.runtime().compiler()?;
     if want == Want::Name {
         let expression = (compiler.expression)(host.runtime(), &text)?;

@@ -113,10 +113,9 @@ impl Match {
 impl Memory {
     #[inline(always)]
     fn is_current(&self) -> bool {
-        self.inputs
-            .iter()
-            .all(|(symbol, held)| !symbol.has(FIELD | WATCH_READS) && symbol.value.holds(held))
-            && self.functions.iter().all(|(symbol, builtin)| symbol.builtin.get() == Some(*builtin))
+        self.inputs.iter().all(|(symbol, held)| {
+            !symbol.has(FIELD | WATCH_READS) && symbol.value.get().words() == held.words()
+        }) && self.functions.iter().all(|(symbol, builtin)| symbol.builtin.get() == Some(*builtin))
     }
 }
 

@@ -3,6 +3,7 @@
 //! Nothing else in the runtime refers to this module, so a translation that compiles no text is
 //! written out without it.
 
+mod cache;
 mod expression;
 mod matching;
 mod parser;

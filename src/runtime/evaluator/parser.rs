@@ -87,8 +87,7 @@ impl<'a> Parser<'a> {
 
     #[inline]
     pub(super) fn symbol(&mut self, spelling: &[u8]) -> Rc<Symbol> {
-        let name = self.rt.fold(spelling.into());
-        self.rt.symbol(&name).clone()
+        self.rt.symbol_spelled(spelling.into()).clone()
     }
 
     /// The binary operator that comes next, and where its right operand starts.

@@ -7,7 +7,8 @@ use super::super::machine::Expression;
 use super::super::machine::control::Destination;
 use super::super::machine::state::unforeseen;
 use super::super::values::numeral;
-use super::super::{Fault, Host, Keyword, Reach, Runtime, Value};
+use super::super::{Fault, Host, Keyword, Reach, Runtime, Str, Value};
+use super::cache::{self, Sighting};
 use super::parser::{Parser, is_blank, is_identifier_byte, is_letter};
 use super::statement::Statements;
 use super::{Expr, Statement, Symbol, Target};
@@ -16,7 +17,7 @@ use super::{Expr, Statement, Symbol, Target};
 const SYNTAX: u8 = Fault::MISSING_OPERAND.class();
 
 /// EVAL of a string.
-pub(super) fn evaluate(host: &mut dyn Host, text: &[u8]) -> Result<Value, Fault> {
+pub(super) fn evaluate(host: &mut dyn Host, text: &Str) -> Result<Value, Fault> {
     // CSNOBOL4 tries the text as a numeral first, which takes a few things that are no expression.
     if !rules().syntax_errors_raise
         && matches!(text.trim_ascii_start(), [] | [b'.', ..] | [b'+' | b'-', b'.', ..])
@@ -24,7 +25,21 @@ pub(super) fn evaluate(host: &mut dyn Host, text: &[u8]) -> Result<Value, Fault>
     {
         return Ok(number.into());
     }
-    parse_expression(host.runtime(), text)?.value(host)
+    let rt = host.runtime();
+    match cache::look_for(rt, text) {
+        Sighting::Known(tree) => tree.value(host),
+        // Each EVAL of a unary `*` makes an expression that is not identical to the last.
+        Sighting::Second if !has_unary_star(text) => {
+            let tree = Rc::new(parse_expression(rt, text)?);
+            cache::keep(rt, text, tree.clone());
+            tree.value(host)
+        }
+        _ => parse_expression(rt, text)?.value(host),
+    }
+}
+
+fn has_unary_star(text: &[u8]) -> bool {
+    text.windows(2).any(|pair| pair[0] == b'*' && !is_blank(pair[1]))
 }
 
 /// CONVERT to EXPRESSION.

@@ -170,7 +170,12 @@ impl Runtime {
     /// Writes a line to standard output.
     #[inline(always)]
     pub fn output(&mut self, parts: impl Parts) -> Result<(), Fault> {
-        write_pieces(&mut self.files.standard[OUTPUT].get(), parts.pieces().as_ref(), true)
+        self.output_pieces(parts.pieces().as_ref())
+    }
+
+    #[inline(never)]
+    fn output_pieces(&mut self, pieces: &[Piece]) -> Result<(), Fault> {
+        write_pieces(&mut self.files.standard[OUTPUT].get(), pieces, true)
     }
 
     /// Writes a line to standard error.

@@ -16,6 +16,7 @@ mod instance;
 mod keywords;
 mod launch;
 mod mode;
+mod recent;
 pub(crate) mod state;
 pub(crate) mod stream;
 pub(crate) mod symbols;

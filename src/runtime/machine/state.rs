@@ -11,6 +11,7 @@ use super::Settings;
 use super::closed::Learner;
 use super::counting::Overrun;
 use super::files::Files;
+use super::recent::RecentNames;
 use super::symbols::Symbol;
 use super::trace::Trace;
 use super::trapping::Interruption;
@@ -53,7 +54,7 @@ pub(crate) struct Site {
 
 /// The evaluator's entry points. Nothing else refers to it, so it can be left out.
 pub(crate) struct Compiler {
-    pub evaluate: fn(&mut dyn Host, &[u8]) -> Result<Value, Fault>,
+    pub evaluate: fn(&mut dyn Host, &Str) -> Result<Value, Fault>,
     pub expression: fn(&mut Runtime, &[u8]) -> Result<Value, Fault>,
     pub code: fn(&mut Runtime, &[u8]) -> Result<Value, Fault>,
 }
@@ -64,6 +65,9 @@ pub(crate) type Sequel = dyn FnOnce(&mut dyn Host) -> Result<(), super::super::E
 pub struct Runtime {
     pub(crate) settings: Settings,
     pub(crate) symbols: Index<Rc<Symbol>>,
+    pub(crate) recent_names: RecentNames,
+    /// What the evaluator keeps of the texts that it has parsed.
+    pub(crate) parsed: Option<Box<dyn Any>>,
     /// SPITBOL's NAME of each variable that has been asked for one, by symbol.
     pub(crate) variable_names: RefCell<Vec<Value>>,
     /// The integer keywords, by [`Keyword`].
@@ -105,6 +109,8 @@ impl Default for Runtime {
         Self {
             settings: Settings::DEFAULT,
             symbols: Index::new(),
+            recent_names: RecentNames::default(),
+            parsed: None,
             variable_names: RefCell::default(),
             keywords: [0; Keyword::ALL.len()],
             error_text: Str::NULL,

@@ -5,7 +5,6 @@ use std::mem;
 use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
-use super::super::fault::Packed;
 use super::super::spelling::{Spelling, swapped_case};
 use super::super::values::raw::{Immediate, Slot};
 use super::super::values::{Convert, Referent, Variable};
@@ -194,7 +193,24 @@ impl Runtime {
         if name.is_empty() {
             return Err(fault.for_null());
         }
-        Ok(self.symbol(&self.fold(name)))
+        Ok(self.symbol_spelled(name))
+    }
+
+    /// The symbol for a name that is made at run time, and so is yet to be folded.
+    #[inline(always)]
+    pub(crate) fn symbol_spelled(&mut self, name: Str) -> &Rc<Symbol> {
+        let index = self
+            .recent_names
+            .find(&name.0, self.folds_case())
+            .unwrap_or_else(|| self.learn_spelling(name));
+        self.symbol_at(index)
+    }
+
+    #[inline(never)]
+    fn learn_spelling(&mut self, name: Str) -> usize {
+        let (index, folds) = (self.symbol(&self.fold(name.clone())).index, self.folds_case());
+        self.recent_names.note(&name.0, folds, index);
+        index
     }
 
     /// Likewise, if it may be reached in this way.
@@ -209,32 +225,14 @@ impl Runtime {
         self.pass(self.symbol_at(index), reach).map(|()| self.symbol_at(index))
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn name_or(&mut self, name: &Value, fault: Fault) -> Result<Name, Fault> {
-        self.name_packed(name, fault).unpack().map(Name)
-    }
-
-    #[inline(never)]
-    fn name_packed(&mut self, name: &Value, fault: Fault) -> Packed {
-        Packed::of(self.find_name(name, fault).map(Value::from))
-    }
-
-    #[inline(always)]
-    fn find_name(&mut self, name: &Value, fault: Fault) -> Result<Name, Fault> {
-        // Most names are short strings that have been used before.
-        if name.as_short().is_some()
-            && self.settings.folds_case == self.folds_case()
-            && !self.settings.lower_case_builtins
-        {
-            let spelled =
-                if self.settings.folds_case { Str(name.clone()).folded().0 } else { name.clone() };
-            if let Some(index) = self.symbols.find(&spelled).filter(|_| !name.is_null()) {
-                return self
-                    .pass(self.symbol_at(index), Reach::Named)
-                    .map(|()| Name::variable(index));
+        match self.recent_names.find(name, self.folds_case()) {
+            Some(index) => {
+                self.pass(self.symbol_at(index), Reach::Named).map(|()| Name::variable(index))
             }
+            None => self.any_name_or(name, fault),
         }
-        self.any_name_or(name, fault)
     }
 
     #[inline(never)]
@@ -346,6 +344,7 @@ pub(crate) fn peek(host: &mut dyn Host, name: &Name) -> Result<Value, Fault> {
 impl Runtime {
     /// Empties the tables, whose entries refer to one another and so would never be freed.
     pub(super) fn forget_symbols(&mut self) {
+        self.parsed = None;
         for (_, symbol) in self.symbols.entries() {
             symbol.function.take();
             symbol.label.replace(Destination::Sealed);

@@ -49,7 +49,7 @@ impl Bits {
 }
 
 /// The first place of a byte, searching eight at a time.
-#[inline]
+#[inline(never)]
 pub(crate) fn find_byte(bytes: &[u8], wanted: u8) -> Option<usize> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     let (words, rest) = bytes.as_chunks::<8>();

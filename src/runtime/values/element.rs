@@ -41,6 +41,7 @@ impl Value {
         }
     }
 
+    #[inline(never)]
     fn read_entry(&self, index: usize) -> Self {
         self.with_table(|table| table.value_at(index))
     }

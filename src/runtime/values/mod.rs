@@ -12,7 +12,7 @@ pub(crate) mod pool;
 pub(crate) mod raw;
 mod record;
 pub(crate) mod stepwise;
-mod table;
+pub(crate) mod table;
 mod text;
 mod value;
 

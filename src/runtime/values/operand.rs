@@ -17,6 +17,13 @@ pub enum Piece<'a> {
 /// A value, a string, a number, `()` for the null string, or a reference to one of those.
 pub trait Operand {
     fn piece(&self) -> Piece<'_>;
+
+    /// Itself, if its type is `Str`. That spares each use of it the code for other types.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn known_str(&self) -> Option<&Str> {
+        None
+    }
 }
 
 macro_rules! operands {
@@ -52,6 +59,11 @@ impl<T: Operand + ?Sized> Operand for &T {
     #[inline(always)]
     fn piece(&self) -> Piece<'_> {
         T::piece(self)
+    }
+
+    #[inline(always)]
+    fn known_str(&self) -> Option<&Str> {
+        T::known_str(self)
     }
 }
 
@@ -130,6 +142,9 @@ pub(crate) trait Convert: Operand {
     /// Its bytes, if it is a string.
     #[inline(always)]
     fn bytes(&self) -> Option<&[u8]> {
+        if let Some(text) = self.known_str() {
+            return Some(text);
+        }
         match self.piece() {
             Piece::Bytes(bytes) => Some(bytes),
             Piece::Value(value) => value.as_bytes(),
@@ -141,6 +156,7 @@ pub(crate) trait Convert: Operand {
     #[inline(always)]
     fn exact_integer(&self) -> Option<i64> {
         match self.piece() {
+            _ if self.known_str().is_some() => None,
             Piece::Integer(integer) => Some(integer),
             Piece::Value(value) => value.as_integer(),
             Piece::Bytes(_) | Piece::Real(_) => None,

@@ -131,7 +131,7 @@ impl Value {
     /// Likewise from the `length` bytes that follow the lowest of these, whatever is around them.
     #[inline(always)]
     pub(crate) fn short_within(bytes: u128, length: usize) -> Self {
-        static MASKS: [u128; SHORT + 1] = {
+        const MASKS: &[u128; SHORT + 1] = &{
             let mut masks = [0; SHORT + 1];
             let mut length = 0;
             while length <= SHORT {
@@ -191,13 +191,28 @@ impl Value {
         }
     }
 
-    /// A long part of a long string, in the same buffer.
-    #[inline(always)]
-    pub(crate) fn long_slice(&self, start: usize, end: usize) -> Self {
-        assert!(
-            self.is_long() && end <= self.tail as u32 as usize && end.saturating_sub(start) > SHORT
-        );
-        self.with_tail(((self.tail >> 32) + start as u64) << 32 | (end - start) as u64)
+    /// A part of a string. A long one is in the same buffer.
+    #[inline(never)]
+    pub(crate) fn substring(&self, start: usize, end: usize) -> Self {
+        let ((head, tail), length) = (self.words(), end.wrapping_sub(start));
+        // A short part takes one wide read and a shift: branching on its length would mispredict.
+        if !self.is_long() {
+            assert!(start <= end && end <= head as usize >> 4 & SHORT);
+            return Self::short_within(
+                (u128::from(tail) << 64 | u128::from(head)) >> (8 * start),
+                length,
+            );
+        }
+        assert!(start <= end && end <= tail as u32 as usize);
+        let offset = (tail >> 32) as usize;
+        if length > SHORT {
+            return self.with_tail(((offset + start) as u64) << 32 | length as u64);
+        }
+        const _: () = assert!(size_of::<Buffer>() == size_of::<u128>());
+        // SAFETY: these are the 16 bytes before the part's end. Each is below `used` or in the header.
+        let wide = unsafe { self.head.add(offset + end).cast::<u128>().read_unaligned() };
+        let bytes = wide >> (8 * (SHORT - length));
+        Self::odd(bytes as usize & !0xff | length << 4, (bytes >> 64) as u64)
     }
 
     #[inline(always)]
@@ -332,7 +347,7 @@ impl Drop for Value {
             count.set(count.get() - 1);
             if count.get() == 0 {
                 // SAFETY: this was the last value to hold the allocation.
-                unsafe { free(self.head, self.tail as u32 as usize > SHORT) }
+                unsafe { free(self.head, self.tail) }
             }
         }
     }
@@ -349,10 +364,10 @@ thread_local! {
 /// # Safety
 /// Nothing refers to the buffer or object any more.
 #[inline(never)]
-unsafe extern "C" fn free(head: NonNull<u8>, is_buffer: bool) {
+unsafe extern "C" fn free(head: NonNull<u8>, tail: u64) {
     // SAFETY: each allocation is freed once, with the size that it was made with.
     unsafe {
-        if is_buffer {
+        if tail as u32 as usize > SHORT {
             let size = size_of::<Buffer>() + head.cast::<Buffer>().as_ref().capacity as usize;
             return release(head, size);
         }
@@ -398,13 +413,6 @@ impl Slot {
     pub(crate) fn get(&self) -> Value {
         // SAFETY: cloning touches no slot.
         unsafe { (*self.0.get()).clone() }
-    }
-
-    /// Whether it holds this very value.
-    #[inline(always)]
-    pub(crate) fn holds(&self, value: &Value) -> bool {
-        // SAFETY: reading the words touches no slot.
-        unsafe { (*self.0.get()).words() == value.words() }
     }
 
     #[inline(always)]

@@ -23,7 +23,7 @@ fn mix(left: u64, right: u64) -> u64 {
 }
 
 #[inline(always)]
-fn hash(key: &Value) -> u32 {
+pub(crate) fn hash(key: &Value) -> u32 {
     let (head, tail) = key.words();
     let mixed = if key.is_long() { hash_long(key) } else { mix(head, tail) };
     (mixed.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32

@@ -58,38 +58,14 @@ impl Str {
             Bound::Excluded(&end) => end,
             Bound::Unbounded => self.len(),
         };
-        self.between(start, end)
-    }
-
-    #[inline]
-    fn between(&self, start: usize, end: usize) -> Self {
-        let length = end.wrapping_sub(start);
-        if length > SHORT {
-            return Self(self.0.long_slice(start, end));
-        }
-        assert!(start <= end && end <= self.len());
-        // One wide read, a shift and a mask: branching on the length would mispredict.
-        let (head, tail) = self.0.words();
-        let wide = if self.0.is_long() {
-            let window = start.min(self.len().saturating_sub(16));
-            let wide =
-                u128::from_le_bytes(self[window..].first_chunk().copied().unwrap_or_default());
-            if window == start {
-                wide << 8
-            } else {
-                wide.wrapping_shr(8 * (start - window - 1) as u32)
-            }
-        } else {
-            (u128::from(tail) << 64 | u128::from(head)).wrapping_shr(8 * start as u32)
-        };
-        Self(Value::short_within(wide, length))
+        Self(self.0.substring(start, end))
     }
 
     /// The string without a part of it.
-    #[inline]
+    #[inline(never)]
     pub fn without(&self, range: Range<usize>) -> Self {
         if range.start == 0 {
-            self.slice(range.end..)
+            self.slice(range.end..self.len())
         } else if range.end == self.len() {
             self.slice(..range.start)
         } else {
@@ -101,10 +77,15 @@ impl Str {
     #[inline]
     pub fn splice(&self, range: Range<usize>, replacement: impl Operand) -> Result<Self, Fault> {
         let replacement = replacement.text_or(Fault::REPLACEMENT)?;
+        Ok(self.with_bytes(range, &replacement))
+    }
+
+    #[inline(never)]
+    fn with_bytes(&self, range: Range<usize>, replacement: &[u8]) -> Self {
         if replacement.is_empty() {
-            return Ok(self.without(range));
+            return self.without(range);
         }
-        Ok(join((self.slice(..range.start), &*replacement, &self[range.end..])))
+        join((self.slice(..range.start), replacement, &self[range.end..]))
     }
 
     /// Replaces a part by any value. In CSNOBOL4 the result need not be a string.
@@ -201,6 +182,11 @@ impl Operand for Str {
     #[inline(always)]
     fn piece(&self) -> Piece<'_> {
         Piece::Value(&self.0)
+    }
+
+    #[inline(always)]
+    fn known_str(&self) -> Option<&Str> {
+        Some(self)
     }
 }
 
