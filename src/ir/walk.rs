@@ -36,10 +36,12 @@ impl super::Program {
 impl<'a> Node<'a> {
     /// The node and all that is inside it, each before its parts. Calls are not followed.
     pub fn descendants(self) -> impl Iterator<Item = Self> {
-        let mut waiting = vec![self];
+        let (mut first, mut waiting) = (Some(self), Vec::new());
         std::iter::from_fn(move || {
-            let node = waiting.pop()?;
-            waiting.extend(node.children().into_iter().rev());
+            let node = first.take().or_else(|| waiting.pop())?;
+            let older = waiting.len();
+            node.add_children(&mut waiting);
+            waiting[older..].reverse();
             Some(node)
         })
     }
@@ -73,11 +75,17 @@ impl<'a> Node<'a> {
 
     /// The parts directly inside, in the order of the source.
     pub fn children(self) -> Vec<Self> {
+        let mut children = Vec::new();
+        self.add_children(&mut children);
+        children
+    }
+
+    fn add_children(self, list: &mut Vec<Self>) {
         match self {
-            Self::Statement(statement) => of_statement(&statement.kind),
-            Self::Expr(expr) => of_expr(&expr.kind),
-            Self::Place(place) => of_place(place),
-            Self::Pattern(pattern) => of_pattern(pattern),
+            Self::Statement(statement) => of_statement(&statement.kind, list),
+            Self::Expr(expr) => of_expr(&expr.kind, list),
+            Self::Place(place) => of_place(place, list),
+            Self::Pattern(pattern) => of_pattern(pattern, list),
         }
     }
 }
@@ -97,28 +105,33 @@ fn statements(list: &[Statement]) -> impl Iterator<Item = Node<'_>> {
     list.iter().map(Node::Statement)
 }
 
-fn headed<'a>(head: &'a Expr, rest: impl Iterator<Item = Node<'a>>) -> Vec<Node<'a>> {
-    [Node::Expr(head)].into_iter().chain(rest).collect()
+fn headed<'a>(
+    head: &'a Expr,
+    rest: impl Iterator<Item = Node<'a>>,
+) -> impl Iterator<Item = Node<'a>> {
+    [Node::Expr(head)].into_iter().chain(rest)
 }
 
-fn of_statement(kind: &StatementKind) -> Vec<Node<'_>> {
+fn of_statement<'a>(kind: &'a StatementKind, found: &mut Vec<Node<'a>>) {
     use StatementKind::*;
     match kind {
-        Evaluate(expr) | Return(expr) => vec![Node::Expr(expr)],
+        Evaluate(expr) | Return(expr) => found.extend([Node::Expr(expr)]),
         Transfer(self::Transfer::Computed(expr) | self::Transfer::Direct(expr)) => {
-            vec![Node::Expr(expr)]
+            found.extend([Node::Expr(expr)])
         }
-        If { test, then, otherwise } => headed(test, statements(then).chain(statements(otherwise))),
-        While { test, body, .. } => headed(test, statements(body)),
+        If { test, then, otherwise } => {
+            found.extend(headed(test, statements(then).chain(statements(otherwise))))
+        }
+        While { test, body, .. } => found.extend(headed(test, statements(body))),
         Loop { body, .. } | Block { body, .. } | WithState { body, .. } => {
-            statements(body).collect()
+            found.extend(statements(body))
         }
         Switch { selector, cases } => {
-            headed(selector, cases.iter().flat_map(|(_, body)| statements(body)))
+            found.extend(headed(selector, cases.iter().flat_map(|(_, body)| statements(body))))
         }
-        Dispatch(_, cases) => cases.iter().flat_map(|body| statements(body)).collect(),
+        Dispatch(_, cases) => found.extend(cases.iter().flat_map(|body| statements(body))),
         Remark | Step | Count(_) | Resume(_) | CountFailure | Break(_) | Continue(_)
-        | SetState(..) | Fail | Halt | Raise(_) | Transfer(_) => Vec::new(),
+        | SetState(..) | Fail | Halt | Raise(_) | Transfer(_) => {}
     }
 }
 
@@ -127,14 +140,16 @@ fn of_target(target: &Target) -> Node<'_> {
     Node::Place(place)
 }
 
-fn of_expr(kind: &ExprKind) -> Vec<Node<'_>> {
+fn of_expr<'a>(kind: &'a ExprKind, found: &mut Vec<Node<'a>>) {
     use ExprKind::*;
     match kind {
-        Literal(_) | Input { .. } | Define(_) | Declare(_) => Vec::new(),
-        Pattern(pattern) => vec![Node::Pattern(pattern)],
-        Cases(selector, arms) => headed(selector, arms.iter().map(|(_, arm)| Node::Expr(arm))),
-        Read(place) | NameOf(place) => vec![Node::Place(place)],
-        Assign(place, value) => vec![Node::Place(place), Node::Expr(value)],
+        Literal(_) | Input { .. } | Define(_) | Declare(_) => {}
+        Pattern(pattern) => found.extend([Node::Pattern(pattern)]),
+        Cases(selector, arms) => {
+            found.extend(headed(selector, arms.iter().map(|(_, arm)| Node::Expr(arm))))
+        }
+        Read(place) | NameOf(place) => found.extend([Node::Place(place)]),
+        Assign(place, value) => found.extend([Node::Place(place), Node::Expr(value)]),
         Narrow(operand)
         | Coerce(operand)
         | Count(_, operand)
@@ -147,9 +162,9 @@ fn of_expr(kind: &ExprKind) -> Vec<Node<'_>> {
         | Defined(operand)
         | Follow(operand)
         | Matchable(_, operand)
-        | Guard { operand, .. } => vec![Node::Expr(operand)],
+        | Guard { operand, .. } => found.extend([Node::Expr(operand)]),
         Arithmetic(_, first, second) | Let(_, first, second) => {
-            vec![Node::Expr(first), Node::Expr(second)]
+            found.extend([Node::Expr(first), Node::Expr(second)])
         }
         Concatenate(list)
         | All(list)
@@ -158,39 +173,39 @@ fn of_expr(kind: &ExprKind) -> Vec<Node<'_>> {
         | Call(_, list)
         | Construct(_, list)
         | Alternate(list)
-        | Raise(_, list) => list.iter().map(Node::Expr).collect(),
+        | Raise(_, list) => found.extend(list.iter().map(Node::Expr)),
         Match(it) => {
             let replacement = it.replacement.iter();
             let last =
                 replacement.flat_map(|(place, value)| [Node::Expr(value), Node::Place(place)]);
-            headed(&it.subject, [Node::Pattern(&it.pattern)].into_iter().chain(last))
+            found.extend(headed(&it.subject, [Node::Pattern(&it.pattern)].into_iter().chain(last)))
         }
-        Capture { pattern, target, .. } => vec![Node::Expr(pattern), of_target(target)],
-        Cursor(target) => vec![of_target(target)],
+        Capture { pattern, target, .. } => found.extend([Node::Expr(pattern), of_target(target)]),
+        Cursor(target) => found.extend([of_target(target)]),
     }
 }
 
-fn of_place(place: &Place) -> Vec<Node<'_>> {
+fn of_place<'a>(place: &'a Place, found: &mut Vec<Node<'a>>) {
     match place {
-        Place::Variable(_) | Place::Keyword(_) | Place::Output | Place::Terminal => Vec::new(),
+        Place::Variable(_) | Place::Keyword(_) | Place::Output | Place::Terminal => {}
         Place::Element(aggregate, subscripts) => {
-            headed(aggregate, subscripts.iter().map(Node::Expr))
+            found.extend(headed(aggregate, subscripts.iter().map(Node::Expr)))
         }
-        Place::Field(_, operand) | Place::Indirect(operand) => vec![Node::Expr(operand)],
-        Place::CallByName(_, arguments) => arguments.iter().map(Node::Expr).collect(),
+        Place::Field(_, operand) | Place::Indirect(operand) => found.extend([Node::Expr(operand)]),
+        Place::CallByName(_, arguments) => found.extend(arguments.iter().map(Node::Expr)),
     }
 }
 
-fn of_pattern(pattern: &Pattern) -> Vec<Node<'_>> {
+fn of_pattern<'a>(pattern: &'a Pattern, found: &mut Vec<Node<'a>>) {
     use Pattern::*;
     match pattern {
         Text(operand) | Value(operand) | Position(_, operand) | Scan(_, operand) => {
-            vec![Node::Expr(operand.expr())]
+            found.extend([Node::Expr(operand.expr())])
         }
-        Sequence(parts) | Alternatives(parts) => parts.iter().map(Node::Pattern).collect(),
-        Arbno(body) | Once(body) => vec![Node::Pattern(body)],
-        Capture(body, capture) => vec![Node::Pattern(body), Node::Place(&capture.place)],
-        Cursor(place) => vec![Node::Place(place)],
-        Procedure(_) | Arb | Bal | Rem | Fail | Fence | Abort | Succeed => Vec::new(),
+        Sequence(parts) | Alternatives(parts) => found.extend(parts.iter().map(Node::Pattern)),
+        Arbno(body) | Once(body) => found.extend([Node::Pattern(body)]),
+        Capture(body, capture) => found.extend([Node::Pattern(body), Node::Place(&capture.place)]),
+        Cursor(place) => found.extend([Node::Place(place)]),
+        Procedure(_) | Arb | Bal | Rem | Fail | Fence | Abort | Succeed => {}
     }
 }

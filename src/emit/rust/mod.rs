@@ -13,6 +13,7 @@ mod expr;
 mod items;
 mod kinds;
 mod layout;
+mod lists;
 mod lowering;
 mod modules;
 mod naming;

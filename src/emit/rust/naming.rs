@@ -34,7 +34,7 @@ const FUNCTIONS: &str = "add alternate capture capture_now repeated symbol align
     to_integer trim vdiffer";
 
 /// Those that are in its module `matching`.
-const COMBINATORS: &str = "abort action any arb arbno bal call cursor defer deferred fail fence len not_any once one_of \
+const COMBINATORS: &str = "abort action any arb arbno bal call cursor defer deferred each_of fail fence len not_any once one_of \
     pattern_value place pos rem rpos rtab rule span succeed tab upto upto_each";
 
 /// A routine of more statements is split up. If it is the main one, its variables are fields.

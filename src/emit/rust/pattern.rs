@@ -7,6 +7,7 @@ use quote::quote;
 
 use super::code::{Code, Form};
 use super::expr::{closure, optional, truth};
+use super::lists::{MOST_CHAINED, Run};
 use super::lowering::{Borrows, Lowering};
 use super::naming::{Home, ident};
 use super::rules;
@@ -23,7 +24,7 @@ const DEEPEST: usize = 64;
 const LARGEST: usize = 240;
 
 /// The most parts that the runtime takes in one tuple.
-const LONGEST_SEQUENCE: usize = 12;
+pub const LONGEST_SEQUENCE: usize = 12;
 
 /// A pattern in Rust.
 struct Part {
@@ -289,6 +290,9 @@ impl Lowering<'_> {
                     (self.library("one_of"), options.iter().filter_map(rules::word));
                 Part::leaf(quote!(#function(&[#(#words),*])))
             }
+            Pattern::Alternatives(options) if options.len() > MOST_CHAINED => {
+                self.long_choice(options, captured)
+            }
             Pattern::Alternatives(options) => self.list(options, Joint::Or, captured),
             Pattern::Arbno(body) | Pattern::Once(body) => {
                 let name = if matches!(pattern, Pattern::Arbno(_)) { "arbno" } else { "once" };
@@ -323,7 +327,24 @@ impl Lowering<'_> {
     }
 
     fn list(&mut self, patterns: &[Pattern], joint: Joint, captured: &Captured) -> Part {
-        let mut parts: Vec<_> = patterns.iter().map(|part| self.part(part, captured)).collect();
+        let parts = patterns.iter().map(|part| self.part(part, captured)).collect();
+        self.joined(parts, joint)
+    }
+
+    fn long_choice(&mut self, options: &[Pattern], captured: &Captured) -> Part {
+        let mut parts = Vec::new();
+        for run in self.runs(options) {
+            match run {
+                Run::Listed(list) => parts.push(self.set_apart(Part::leaf(list))),
+                Run::Chained(options) => {
+                    parts.extend(options.iter().map(|option| self.part(option, captured)))
+                }
+            }
+        }
+        self.joined(parts, Joint::Or)
+    }
+
+    fn joined(&self, mut parts: Vec<Part>, joint: Joint) -> Part {
         while !fits(parts.iter().fold((0, 0), |size, part| joint.size(size, part))) {
             let mut groups: Vec<Part> = Vec::new();
             for part in parts {

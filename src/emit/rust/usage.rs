@@ -113,7 +113,7 @@ impl VisitMut for Usage {
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
-        match call.tokens.clone().into_iter().next() {
+        match call.tokens.clone().into_iter().last() {
             Some(TokenTree::Ident(field)) if call.path.is_ident("var") => {
                 self.note(Mention::Field(field.clone()));
                 self.note(Mention::Read(field));

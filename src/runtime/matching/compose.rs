@@ -138,6 +138,28 @@ impl<P: Host, A: Pattern<P>, B: Pattern<P>> Pattern<P> for Or<A, B> {
     }
 }
 
+pub struct EachOf<A, const N: usize>([A; N]);
+
+/// Alternatives that are all of one type, which is compiled once however many they are.
+#[inline]
+pub fn each_of<A, const N: usize>(options: [A; N]) -> EachOf<A, N> {
+    EachOf(options)
+}
+
+impl<P: Host, A: Pattern<P>, const N: usize> Pattern<P> for EachOf<A, N> {
+    const PURE: bool = A::PURE;
+
+    #[inline(never)]
+    fn attempt(&self, matcher: &mut Matcher<P>, at: usize, next: &impl Continuation<P>) -> Outcome {
+        for option in &self.0 {
+            if option.attempt(matcher, at, next)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
 /// A pattern, unless making it failed.
 impl<P: Host, A: Pattern<P>> Pattern<P> for Option<A> {
     const SINGLE: bool = A::SINGLE;

@@ -15,7 +15,7 @@ mod variable;
 
 pub use bridge::pattern_value;
 pub use capture::{Slot, Write, cursor, place};
-pub use compose::{Compose, action, call, defer};
+pub use compose::{Compose, action, call, defer, each_of};
 pub use primitives::{abort, bal, deferred, fail, fence, len, one_of, pos, rem, rpos, rtab, tab};
 pub use repeat::{arb, arbno, once, succeed};
 pub use rule::{Rule, rule};

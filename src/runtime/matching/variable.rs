@@ -36,9 +36,13 @@ impl<F, T> Var<F, T> {
 }
 
 /// `var!(word)` is the field `word` of the type that is called `Program` where it is written.
+/// `var!(dyn word)` has the same type as that of any other such field, and so can be in a list.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __snobol_var {
+    (dyn $field:ident) => {
+        Var::<fn(&mut Program) -> &mut _, _>::new(|program: &mut Program| &mut program.$field)
+    };
     ($field:ident) => {
         Var::new(|program: &mut Program| &mut program.$field)
     };
