@@ -125,6 +125,34 @@ fn what_is_learnt_lifts_the_default_assumptions_too() {
     }
 }
 
+/// Each input stops the translations until a run has learnt it, and then prints this.
+fn is_guarded_until_learnt(program: &str, input: &str, printed: &str) {
+    let scratch = Scratch::new();
+    scratch.write("p.sno", program);
+    for target in ["icon", "rust"] {
+        built(&scratch, target, &[], input).exits(1).says("run --learn");
+    }
+    with_input(&scratch, &["run", "--learn", "p.sno"], input).exits(0);
+    for target in ["icon", "rust"] {
+        assert_eq!(built(&scratch, target, &[], input).exits(0).stdout, printed);
+    }
+}
+
+#[test]
+fn text_cannot_read_a_keyword_that_is_not_kept_up() {
+    let program =
+        " &STLIMIT = 100\n DEFINE('F()') :(GO)\nF OUTPUT = EVAL(INPUT) :(RETURN)\nGO F()\nEND\n";
+    is_guarded_until_learnt(program, "&FNCLEVEL\n", "1\n");
+    is_guarded_until_learnt(program, "&LASTNO\n", "4\n");
+}
+
+#[test]
+fn a_name_left_by_unknown_code_does_not_lead_silently_into_a_function() {
+    let program = " DEFINE('F()')\n DEFINE('G()') :(GO)\nF OUTPUT = 'first'\nINSIDE OUTPUT = 'second' :(RETURN)\n\
+                   G :($WHERE)\nGO F()\n :<CODE(INPUT)>\nBACK G()\nEND\n";
+    is_guarded_until_learnt(program, " WHERE = 'INSIDE' :(BACK)\n", "first\nsecond\nsecond\n");
+}
+
 #[test]
 fn verify_learns_from_its_generated_inputs_before_it_builds() {
     let scratch = Scratch::new();

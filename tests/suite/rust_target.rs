@@ -142,7 +142,7 @@ fn the_workloads_tables_arrays_and_fields_have_types() {
         ("word_frequency", "fn nextword(word: &mut Str)"),
         ("sort_array", "a: Array<Number>, lo: Number, hi: Number"),
     ] {
-        let source = project().join(format!("benches/workloads/{workload}.sno"));
+        let source = project(&format!("benches/workloads/{workload}.sno"));
         let run =
             Scratch::new().run(snomelt().args(["translate", "--to", "rust"]).arg(source), b"");
         assert!(run.stdout.contains(typed), "{workload} lacks {typed}: {}", run.stdout);

@@ -343,8 +343,10 @@ impl Program {
                             self.line = found.remove();
                             // 77: WANTED = WANTED | CASELESS(ITEM) :(HISTORY.WORD)
                             self.count_line(77)?;
-                            self.wanted =
-                                pattern(self.wanted.clone().or(self.caseless(self.item.clone())?));
+                            self.wanted = alternate([
+                                self.wanted.clone(),
+                                self.caseless(self.item.clone())?,
+                            ])?;
                         }
 
                         // 78: HISTORY.SHOW

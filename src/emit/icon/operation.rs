@@ -115,7 +115,20 @@ impl Emitter<'_> {
             return code;
         }
         let procedure = builtin_procedure(builtin);
-        let operands = self.operands(arguments);
+        let compares_numbers = matches!(
+            builtin,
+            Builtin::Eq | Builtin::Ne | Builtin::Lt | Builtin::Le | Builtin::Gt | Builtin::Ge
+        );
+        let operands = self.operands_by(arguments, |this, _, argument| {
+            this.widened(
+                argument,
+                if compares_numbers && argument.repr == Repr::Null {
+                    Repr::Integer
+                } else {
+                    Repr::Value
+                },
+            )
+        });
         match builtin {
             Builtin::Apply | Builtin::Value => {
                 self.reentering(&procedure, vec![Code::list(operands)])

@@ -7,7 +7,7 @@ use super::super::machine::Expression;
 use super::super::machine::control::Destination;
 use super::super::machine::state::unforeseen;
 use super::super::values::numeral;
-use super::super::{Fault, Host, Keyword, Reach, Runtime, Str, Value};
+use super::super::{Fault, Host, Keyword, Reach, Runtime, Str, Value, check_stack};
 use super::cache::{self, Sighting};
 use super::parser::{Parser, is_blank, is_identifier_byte, is_letter};
 use super::statement::Statements;
@@ -27,7 +27,7 @@ pub(super) fn evaluate(host: &mut dyn Host, text: &Str) -> Result<Value, Fault> 
     }
     let rt = host.runtime();
     match cache::look_for(rt, text) {
-        Sighting::Known(tree) => tree.value(host),
+        Sighting::Known(tree) => check_stack().and_then(|()| tree.value(host)),
         // Each EVAL of a unary `*` makes an expression that is not identical to the last.
         Sighting::Second if !has_unary_star(text) => {
             let tree = Rc::new(parse_expression(rt, text)?);
