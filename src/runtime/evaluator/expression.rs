@@ -2,15 +2,16 @@
 
 use std::rc::Rc;
 
-use super::super::builtins::{self, arithmetic, operators};
+use super::super::builtins::{arithmetic, operators};
 use super::super::fault::{Packed, required};
 use super::super::machine::expression::{Evaluate, Expression};
 use super::super::machine::functions::{Function, OPERATOR_REDEFINED, Want, with_values};
-use super::super::machine::symbols::{ONCE_A_FIELD, ONCE_AN_OPERATOR, fetch, store};
+use super::super::machine::symbols::{ONCE_AN_OPERATOR, fetch, store};
 use super::super::machine::trapping::succeeded;
 use super::super::values::join::concat_pieces;
-use super::super::{
-    Builtin, Fault, Field, Host, Keyword, Name, Piece, Value, check_stack, concat, patterns,
+use super::super::{Fault, Host, Keyword, Name, Piece, Value, check_stack, concat, patterns};
+use super::calls::{
+    as_operator, call_any, call_field, call_for_name, call_small_builtin, call_with,
 };
 use super::{Match, Symbol};
 
@@ -95,15 +96,20 @@ impl Expr {
                 (Some(builtin), [_] | [_, _]) => {
                     apart(host, builtin, &**arguments, call_small_builtin)
                 }
-                (_, [record]) if symbol.has(ONCE_A_FIELD) => {
-                    apart(host, &**symbol, record, call_field)
+                (_, [record]) if symbol.is_likely_field() => {
+                    apart(host, &**symbol, record, |host, symbol, record| {
+                        call_field(host, symbol, record, Want::Value)
+                    })
                 }
-                (_, arguments) if symbol.has(ONCE_AN_OPERATOR) => {
-                    apart(host, &**symbol, arguments, call)
+                (_, [first]) if !symbol.has(ONCE_AN_OPERATOR) => {
+                    apart(host, &**symbol, [first], call_with)
                 }
-                (_, [first]) => apart(host, &**symbol, [first], call_with),
-                (_, [first, second]) => apart(host, &**symbol, [first, second], call_with),
-                (_, arguments) => apart(host, &**symbol, arguments, call),
+                (_, [first, second]) if !symbol.has(ONCE_AN_OPERATOR) => {
+                    apart(host, &**symbol, [first, second], call_with)
+                }
+                (_, arguments) => apart(host, &**symbol, arguments, |host, symbol, arguments| {
+                    call_any(host, symbol, arguments, Want::Value)
+                }),
             },
             Self::Binary(operator, operands) => apart(host, *operator, &**operands, binary),
             Self::Assign(operands) => apart(host, &operands[0], &operands[1], assign),
@@ -191,7 +197,7 @@ impl Expr {
 }
 
 #[inline(always)]
-fn with_operands<T>(
+pub(super) fn with_operands<T>(
     host: &mut dyn Host,
     operands: &[Expr],
     work: impl FnOnce(&mut dyn Host, &mut [Value]) -> Result<T, Fault>,
@@ -233,110 +239,10 @@ fn apart<A, B>(
 }
 
 #[inline(always)]
-fn call(host: &mut dyn Host, symbol: &Symbol, arguments: &[Expr]) -> Result<Value, Fault> {
-    call_any(host, symbol, arguments, Want::Value)
-}
-
-/// A call with few arguments, and a way of its own for a function that DEFINE has made.
-#[inline(always)]
-fn call_with<const N: usize>(
-    host: &mut dyn Host,
-    symbol: &Symbol,
-    arguments: [&Expr; N],
-) -> Result<Value, Fault> {
-    let mut values = [Value::NULL; N];
-    for (value, argument) in values.iter_mut().zip(arguments) {
-        *value = argument.value(host)?;
-    }
-    symbol.call_in_line(host, &mut values, Want::Value)
-}
-
-#[inline(never)]
-fn call_for_name(host: &mut dyn Host, symbol: &Symbol, arguments: &[Expr]) -> Result<Name, Fault> {
-    call_any(host, symbol, arguments, Want::Name).map(Name)
-}
-
-#[inline(always)]
 fn indirect(host: &mut dyn Host, operand: &Expr, (): ()) -> Result<Value, Fault> {
     let name = operand.value(host)?;
     let name = host.runtime().name_or(&name, Fault::INDIRECT_OPERAND)?;
     fetch(host, &name)
-}
-
-#[inline(always)]
-fn call_field(host: &mut dyn Host, symbol: &Symbol, record: &Expr) -> Result<Value, Fault> {
-    let record = record.value(host)?;
-    if let Some(Function::Field(positions)) = symbol.function.borrow().as_deref() {
-        return Field::new(positions).get(&record);
-    }
-    symbol.call(host, &mut [record], Want::Value)
-}
-
-#[inline(always)]
-fn field_name(host: &mut dyn Host, symbol: &Symbol, record: &Expr) -> Result<Name, Fault> {
-    if symbol.has(ONCE_AN_OPERATOR) {
-        return call_for_name(host, symbol, std::slice::from_ref(record));
-    }
-    let record = record.value(host)?;
-    if let Some(Function::Field(positions)) = symbol.function.borrow().as_deref() {
-        return Field::new(positions).element(&record).map(Name::from);
-    }
-    symbol.call(host, &mut [record], Want::Name).map(Name)
-}
-
-#[inline(always)]
-fn call_small_builtin(
-    host: &mut dyn Host,
-    builtin: Builtin,
-    arguments: &[Expr],
-) -> Result<Value, Fault> {
-    let first = arguments[0].value(host)?;
-    let second = match arguments.get(1) {
-        Some(second) => second.value(host)?,
-        None => Value::NULL,
-    };
-    match builtins::call_common(builtin, &first, &second) {
-        Some(result) => result,
-        None => call_builtin(host, builtin, [first, second], arguments.len()),
-    }
-}
-
-#[inline(never)]
-fn call_builtin(
-    host: &mut dyn Host,
-    builtin: Builtin,
-    mut values: [Value; 2],
-    count: usize,
-) -> Result<Value, Fault> {
-    builtins::call(host, builtin, &mut values[..count], Want::Value)
-}
-
-#[inline(always)]
-fn call_any(
-    host: &mut dyn Host,
-    symbol: &Symbol,
-    arguments: &[Expr],
-    want: Want,
-) -> Result<Value, Fault> {
-    if symbol.has(ONCE_AN_OPERATOR)
-        && let Some(operator) = as_operator(symbol, arguments.len())
-    {
-        return apply(host, operator, &arguments.iter().collect::<Vec<_>>(), want);
-    }
-    with_operands(
-        host,
-        arguments,
-        #[inline(always)]
-        |host, values| symbol.call(host, values, want),
-    )
-}
-
-/// The system's operator that a name stands for, if it takes so many operands.
-fn as_operator(symbol: &Symbol, arity: usize) -> Option<u8> {
-    match (symbol.function.borrow().as_deref()?, arity) {
-        (&Function::Unary(operator), 1) | (&Function::Binary(operator), 2) => Some(operator),
-        _ => None,
-    }
 }
 
 #[inline(always)]
@@ -384,7 +290,7 @@ fn operate(
 }
 
 /// Applies the system's meaning of an operator. Some take a place, or see failure.
-fn apply(
+pub(super) fn apply(
     host: &mut dyn Host,
     operator: u8,
     operands: &[&Expr],
@@ -436,8 +342,8 @@ fn assign(host: &mut dyn Host, target: &Expr, value: &Expr) -> Result<Value, Fau
         return Ok(value);
     }
     let name = match target {
-        Expr::Call(symbol, arguments) if symbol.has(ONCE_A_FIELD) && arguments.len() == 1 => {
-            field_name(host, symbol, &arguments[0])?
+        Expr::Call(symbol, arguments) if symbol.is_likely_field() && arguments.len() == 1 => {
+            Name(call_field(host, symbol, &arguments[0], Want::Name)?)
         }
         _ => target.name(host)?,
     };

@@ -4,6 +4,7 @@
 //! written out without it.
 
 mod cache;
+mod calls;
 mod expression;
 mod matching;
 mod parser;

@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::super::dialect::{rules, shown};
+use super::super::fault::Packed;
 use super::super::values::Convert;
 use super::super::{Fault, Host, Reach, RecordType, Runtime, Str, Value, join};
 use super::functions::{Body, Function, Prototype};
@@ -99,7 +100,8 @@ impl Runtime {
         if self.is_guarded(&prototype, &prototype.name) {
             self.pass(&prototype.name, Reach::Redefined)?;
         }
-        let body = Box::new(|_: &mut dyn Host, _: &[Value]| Err(Fault::unwritten()));
+        let body =
+            Box::new(|_: &mut dyn Host, _: &mut [Value], _| Packed::of(Err(Fault::unwritten())));
         prototype.name.clone().redefine(Some(Rc::new(Function::Translated(prototype, body))))
     }
 

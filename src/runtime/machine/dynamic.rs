@@ -3,11 +3,13 @@
 use std::rc::Rc;
 
 use super::super::conveniences::Returned;
-use super::super::fault::{optional, required};
+use super::super::fault::{Packed, optional, required};
 use super::super::values::Referent;
-use super::super::{Builtin, Error, Fault, Host, Keyword, Name, Reply, Result, Value, builtins};
+use super::super::{
+    Builtin, Error, Fault, Host, Keyword, Name, Reply, Result, Value, builtins, check_stack,
+};
 use super::control::{self, Code, Destination, Exit, Jump, Segments};
-use super::functions::Want;
+use super::functions::{Want, deliver, only_value, take};
 use super::trapping::{self, Resumption};
 use super::{Goto, Segment, Site, symbols};
 
@@ -207,9 +209,15 @@ pub trait Dynamic: Host + Sized {
         prototype: impl AsRef<[u8]>,
         body: fn(&mut Self, [Value; N]) -> Result<R>,
     ) {
-        let body = move |host: &mut dyn Host, arguments: &[Value]| {
-            let arguments = std::array::from_fn(|index| arguments[index].clone());
-            required(body(host.downcast(), arguments).map(R::into_reply))
+        let body = move |host: &mut dyn Host, arguments: &mut [Value], want| {
+            let arguments = std::array::from_fn(|index| take(arguments, index));
+            let reply = check_stack()
+                .and_then(|()| required(body(host.downcast(), arguments).map(R::into_reply)));
+            Packed::of(match reply {
+                Ok(Reply::Value(value)) => only_value(Ok(value), want),
+                Ok(Reply::Name(name)) => deliver(host, name, want),
+                Err(fault) => Err(fault),
+            })
         };
         self.runtime().enter_translated(prototype.as_ref(), Box::new(body));
     }
@@ -241,6 +249,7 @@ fn call_named(
     optional(host.runtime().symbol(&name.into()).clone().call(host, arguments, want))
 }
 
+#[inline]
 fn call_symbol(
     host: &mut dyn Host,
     name: &Name,
@@ -266,7 +275,7 @@ fn run_handler(host: &mut dyn Host, fault: Fault) -> Result<Exit, Fault> {
     let level = host.runtime()[Keyword::Fnclevel];
     match trapping::intercept(host, fault, Resumption { statement: None, caller: Some(level) })? {
         Some(handler) => {
-            super::super::check_stack().map_err(Fault::untrappable)?;
+            check_stack().map_err(Fault::untrappable)?;
             control::drive(host, handler)
         }
         None => Ok(Exit::Continue),

@@ -8,8 +8,8 @@ use super::super::dialect::rules;
 use super::super::fault::{Packed, required};
 use super::super::values::Record;
 use super::super::{
-    Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, Reach, RecordType, Reply, Value,
-    builtins, check_stack,
+    Builtin, Dialect, Fault, Field, Host, Keyword, Name, Piece, Reach, RecordType, Value, builtins,
+    check_stack,
 };
 use super::control::{Exit, Jump, drive};
 use super::state::unforeseen;
@@ -23,7 +23,7 @@ pub(crate) enum Function {
     Binary(u8),
     /// Made by DEFINE at run time: it runs from its entry label.
     Defined(Prototype, Rc<Symbol>),
-    /// A plain function of the translation's. It is given exactly its arguments.
+    /// A plain function of the translation's.
     Translated(Prototype, Box<Body>),
     Constructor(&'static RecordType, usize),
     Field(Vec<(&'static RecordType, usize)>),
@@ -31,7 +31,7 @@ pub(crate) enum Function {
     ValueField(Vec<(&'static RecordType, usize)>),
 }
 
-pub(crate) type Body = dyn Fn(&mut dyn Host, &[Value]) -> Result<Reply, Fault>;
+pub(crate) type Body = dyn Fn(&mut dyn Host, &mut [Value], Want) -> Packed;
 
 pub(crate) struct Prototype {
     pub name: Rc<Symbol>,
@@ -142,9 +142,6 @@ impl Symbol {
             return builtins::call(host, builtin, arguments, want);
         }
         let Some(function) = self.function.borrow().clone() else { return Err(self.undefined()) };
-        if let Function::Defined(prototype, entry) = &*function {
-            return call_defined(host, prototype, entry, arguments, want);
-        }
         function.call(host, arguments, want)
     }
 
@@ -157,70 +154,60 @@ impl Symbol {
 }
 
 impl Function {
-    #[inline(never)]
+    #[inline(always)]
     fn call(
         &self,
         host: &mut dyn Host,
         arguments: &mut [Value],
         want: Want,
     ) -> Result<Value, Fault> {
-        let null = Value::NULL;
         match self {
+            Self::Defined(prototype, entry) => {
+                call_defined(host, prototype, entry, arguments, want)
+            }
+            Self::Translated(_, body) => body(host, arguments, want).unpack(),
+            &Self::Builtin(builtin) => builtins::call(host, builtin, arguments, want),
+            &Self::Unary(operator) => {
+                builtins::operators::unary(host, operator, take(arguments, 0), want)
+            }
+            &Self::Binary(operator) => only_value(
+                builtins::operators::binary(operator, take(arguments, 0), take(arguments, 1)),
+                want,
+            ),
+            &Self::Constructor(kind, fields) => {
+                only_value(Ok(construct(kind, fields, arguments)), want)
+            }
             Self::ValueField(_)
                 if arguments.first().is_none_or(|record| record.body::<Record>().is_none()) =>
             {
                 builtins::call(host, Builtin::Value, arguments, want)
             }
             Self::Field(positions) | Self::ValueField(positions) => {
-                let (field, record) = (Field::new(positions), arguments.first().unwrap_or(&null));
-                if want == Want::Name {
-                    field.element(record).map(Value::from)
-                } else {
-                    field.get(record)
-                }
+                select_field(positions, &take(arguments, 0), want)
             }
-            &Self::Constructor(kind, fields) => {
-                let take =
-                    |index: usize| arguments.get_mut(index).map(mem::take).unwrap_or_default();
-                only_value(Ok(kind.fill(fields, take)), want)
-            }
-            _ => self.call_other(host, arguments, want),
         }
     }
+}
 
-    #[inline(never)]
-    fn call_other(
-        &self,
-        host: &mut dyn Host,
-        arguments: &mut [Value],
-        want: Want,
-    ) -> Result<Value, Fault> {
-        let mut take = |index: usize| arguments.get_mut(index).map(mem::take).unwrap_or_default();
-        match *self {
-            Self::Builtin(builtin) => builtins::call(host, builtin, arguments, want),
-            Self::Unary(operator) => builtins::operators::unary(host, operator, take(0), want),
-            Self::Binary(operator) => {
-                only_value(builtins::operators::binary(operator, take(0), take(1)), want)
-            }
-            Self::Translated(ref prototype, ref body) => {
-                check_stack()?;
-                let result = with_values(prototype.parameters.len(), |exact| {
-                    exact
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(index, argument)| *argument = take(index));
-                    body(host, exact)
-                });
-                match result? {
-                    Reply::Name(name) => deliver(host, name, want),
-                    Reply::Value(value) => only_value(Ok(value), want),
-                }
-            }
-            Self::Defined(..) | Self::Constructor(..) | Self::Field(_) | Self::ValueField(_) => {
-                unreachable!("the callers have ways for these")
-            }
-        }
-    }
+/// An argument, which is null if it was omitted.
+#[inline(always)]
+pub(super) fn take(arguments: &mut [Value], index: usize) -> Value {
+    arguments.get_mut(index).map(mem::take).unwrap_or_default()
+}
+
+#[inline(never)]
+fn construct(kind: &'static RecordType, fields: usize, arguments: &mut [Value]) -> Value {
+    kind.fill(fields, |index| take(arguments, index))
+}
+
+#[inline(always)]
+pub(crate) fn select_field(
+    positions: &[(&'static RecordType, usize)],
+    record: &Value,
+    want: Want,
+) -> Result<Value, Fault> {
+    let field = Field::new(positions);
+    if want == Want::Name { field.element(record).map(Value::from) } else { field.get(record) }
 }
 
 /// Lends so many null values, from the stack if they are few.

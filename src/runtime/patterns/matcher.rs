@@ -9,127 +9,11 @@ use std::ops::Range;
 use super::super::machine::trapping::succeeded;
 use super::super::machine::{Expression, assign_target};
 use super::super::scanner::Continuation;
-use super::super::{
-    Builtin, Fault, Host, Keyword, Next, Piece, Scanner, Str, Value, check_pattern_stack,
-};
-use super::build::{part, sequence};
-use super::careful;
+use super::super::{Builtin, Fault, Host, Next, Scanner, Value, check_pattern_stack};
+use super::build::part;
 use super::choices::{LazyIndex, flattened};
 use super::node::{Kind, Node};
-use super::primitives::{Bits, Primitive, balanced, find_byte, literal};
-
-/// A whole match: finds the pattern in the subject, then makes the assignments that waited.
-#[inline]
-pub fn search(
-    host: &mut dyn Host,
-    subject: &Str,
-    pattern: &Value,
-    anchored: bool,
-) -> Result<Option<Range<usize>>, Fault> {
-    let rt = host.runtime();
-    let mode = careful::Mode { quickscan: rt[Keyword::Fullscan] == 0, traces: rt.traces_matches };
-    match (pattern.as_bytes(), pattern.body::<Node>()) {
-        (Some(text), _) if !mode.traces => Ok(find_text(subject, text, anchored)),
-        (_, Some(node)) if !mode.quickscan && !mode.traces => {
-            search_node(host, subject, pattern, node, anchored)
-        }
-        _ => search_carefully(host, subject, pattern, anchored, mode),
-    }
-}
-
-#[inline(never)]
-fn search_carefully(
-    host: &mut dyn Host,
-    subject: &Str,
-    pattern: &Value,
-    anchored: bool,
-    mode: careful::Mode,
-) -> Result<Option<Range<usize>>, Fault> {
-    let pattern = &part(pattern, Fault::MATCH_RIGHT)?;
-    if !mode.quickscan && !mode.traces {
-        return search(host, subject, &sequence(&[Piece::Value(pattern)])?, anchored);
-    }
-    let mut scanner = Scanner::new(subject);
-    let found = careful::find(host, &mut scanner, pattern, anchored, mode);
-    conclude(host, &mut scanner, found)
-}
-
-#[inline(always)]
-fn conclude(
-    host: &mut dyn Host,
-    scanner: &mut Scanner,
-    found: Result<Option<Range<usize>>, Fault>,
-) -> Result<Option<Range<usize>>, Fault> {
-    match found {
-        Ok(Some(range)) => Ok((scanner.mark() == 0 || scanner.commit(host)?).then_some(range)),
-        Err(fault) if fault != Fault::ABORT => Err(fault),
-        _ => Ok(None),
-    }
-}
-
-fn find_text(bytes: &[u8], text: &[u8], anchored: bool) -> Option<Range<usize>> {
-    let mut start = 0;
-    loop {
-        if let (false, Some(&first)) = (anchored, text.first()) {
-            start += find_byte(&bytes[start..], first)?;
-        }
-        match literal(bytes, start, text) {
-            Some(end) => return Some(start..end),
-            None if anchored => return None,
-            None => start += 1,
-        }
-    }
-}
-
-#[inline(never)]
-fn search_node(
-    host: &mut dyn Host,
-    subject: &Str,
-    pattern: &Value,
-    node: &Node,
-    anchored: bool,
-) -> Result<Option<Range<usize>>, Fault> {
-    let bytes: &[u8] = subject;
-    let after = |start: usize| match &node.facts.later {
-        _ if anchored || start == bytes.len() => None,
-        Some(Bits::NONE) => None,
-        Some(later) => {
-            Some(start + 1 + bytes[start + 1..].iter().position(|&byte| later.contains(byte))?)
-        }
-        None => Some(start + 1),
-    };
-    let Some(mut start) = (if may_start(pattern, bytes.first()) { Some(0) } else { after(0) })
-    else {
-        return Ok(None);
-    };
-    let mut scanner = Scanner::new(subject);
-    let end = Cell::new(0);
-    let found = loop {
-        let has_matched = match &node.kind {
-            _ if node.facts.simple_depth.is_some() => Ok(advance_node(&mut scanner, node, start)
-                .map(|reached| end.set(reached))
-                .is_some()),
-            Kind::Procedure(procedure, _) => check_pattern_stack().and_then(|()| {
-                procedure(host, &mut scanner, start, &mut |_, _, reached| {
-                    end.set(reached);
-                    Ok(true)
-                })
-            }),
-            _ => Matcher { host, scanner: &mut scanner, next: &mut |_, _, _| Ok(true) }.run(
-                pattern,
-                start,
-                &Rest::Stop(&end),
-            ),
-        };
-        if has_matched != Ok(false) {
-            break has_matched.map(|_| Some(start..end.get()));
-        }
-        scanner.undo(0);
-        let Some(next) = after(start) else { return Ok(None) };
-        start = next;
-    };
-    conclude(host, &mut scanner, found)
-}
+use super::primitives::{Primitive, balanced, literal};
 
 /// Matches a string, a number, a pattern or an expression at the cursor, and then the continuation.
 pub fn match_value(
@@ -168,6 +52,18 @@ pub fn match_value(
     Matcher { host, scanner, next }.attempt(|matcher| matcher.run(pattern, at, &Rest::Next))
 }
 
+/// Matches a pattern at the cursor with nothing after it, and notes where it ends.
+#[inline(always)]
+pub(super) fn match_to_end(
+    host: &mut dyn Host,
+    scanner: &mut Scanner,
+    pattern: &Value,
+    at: usize,
+    end: &Cell<usize>,
+) -> Result<bool, Fault> {
+    Matcher { host, scanner, next: &mut |_, _, _| Ok(true) }.run(pattern, at, &Rest::Stop(end))
+}
+
 /// What remains to be matched.
 enum Rest<'a> {
     /// Nothing: note the cursor and succeed.
@@ -202,7 +98,7 @@ fn advance(scanner: &mut Scanner, part: &Value, at: usize) -> Option<usize> {
     }
 }
 
-fn advance_node(scanner: &mut Scanner, node: &Node, at: usize) -> Option<usize> {
+pub(super) fn advance_node(scanner: &mut Scanner, node: &Node, at: usize) -> Option<usize> {
     match &node.kind {
         Kind::Primitive(primitive) => primitive.advance(scanner.bytes, at),
         Kind::Sequence(parts) => parts.iter().try_fold(at, |at, part| advance(scanner, part, at)),

@@ -10,6 +10,7 @@ mod choices;
 mod matcher;
 mod node;
 mod primitives;
+mod search;
 
 pub use super::machine::{defer, deferred_name};
 pub use arguments::{characters, count, deferred_characters, deferred_count};
@@ -18,6 +19,7 @@ pub use build::{
 };
 pub use build::{any, arbno, len, not_any, once, pos, rpos, rtab, span, tab, upto, upto_each};
 pub(crate) use build::{compiled, later_starts, of_keyword, sequence, starts};
-pub use matcher::{match_value, search};
+pub use matcher::match_value;
 pub(crate) use node::Node;
 pub(crate) use primitives::{Bits, find_byte};
+pub use search::search;

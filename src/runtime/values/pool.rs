@@ -9,8 +9,8 @@ use super::super::memory::out_of_memory;
 /// Sizes are rounded up to this, and the system's own word in front fills it out.
 const STEP: usize = 16;
 const SIZES: usize = 16;
-/// How many blocks of one size may wait.
-const MOST: usize = 2048;
+/// How many blocks of one size may wait. In a debug build none does, so that a sanitizer sees all.
+const MOST: usize = if cfg!(debug_assertions) { 0 } else { 2048 };
 
 /// Blocks of one size, linked through their first words.
 struct Spares {
@@ -72,7 +72,7 @@ pub(super) unsafe fn release(block: NonNull<u8>, size: usize) {
     let class = class_of(size);
     // SAFETY: every block has room for a link, and was made with its class's layout.
     SPARES.with(|all| unsafe {
-        match all.get(class).filter(|spares| spares.count.get() < MOST) {
+        match all.get(class).filter(|spares| spares.count.get() != MOST) {
             Some(spares) => {
                 block.cast().write(spares.first.replace(block.as_ptr()));
                 spares.count.set(spares.count.get() + 1);
