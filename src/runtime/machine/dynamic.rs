@@ -16,13 +16,13 @@ use super::{Goto, Segment, Site, symbols};
 /// What a translation does where it could not prove a plainer form exact.
 pub trait Dynamic: Host + Sized {
     /// Reads a place. Input may fail.
-    #[inline]
+    #[inline(always)]
     fn fetch(&mut self, name: &Name) -> Result<Option<Value>, Fault> {
         match name.referent() {
             Referent::Variable(slot) if slot < self.runtime().settings.fields.len() => {
                 Ok(Some(self.variable(slot).clone()))
             }
-            _ => optional(symbols::fetch(self, name)),
+            _ => fetch_elsewhere(self, name),
         }
     }
 
@@ -239,6 +239,11 @@ pub trait Dynamic: Host + Sized {
 }
 
 impl<P: Host> Dynamic for P {}
+
+#[inline(never)]
+fn fetch_elsewhere(host: &mut dyn Host, name: &Name) -> Result<Option<Value>, Fault> {
+    optional(symbols::fetch(host, name))
+}
 
 fn call_named(
     host: &mut dyn Host,

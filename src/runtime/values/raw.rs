@@ -191,6 +191,14 @@ impl Value {
         }
     }
 
+    /// The first bytes of a short string, if it is one. That takes no call and no shift.
+    #[inline(always)]
+    pub(crate) fn short_prefix(&self, length: usize) -> Option<Self> {
+        let (head, tail) = self.words();
+        self.as_short().filter(|&(_, whole)| length <= whole)?;
+        Some(Self::short_within(u128::from(tail) << 64 | u128::from(head), length))
+    }
+
     /// A part of a string. A long one is in the same buffer.
     #[inline(never)]
     pub(crate) fn substring(&self, start: usize, end: usize) -> Self {
