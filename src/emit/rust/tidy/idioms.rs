@@ -30,6 +30,11 @@ impl VisitMut for Idioms {
         self.gives_fault = outer;
         match expr {
             Expr::MethodCall(call) => borrow_implicitly(call),
+            Expr::Binary(both) => {
+                if let Some(test) = super::ranges::as_range(both) {
+                    *expr = test;
+                }
+            }
             Expr::Match(choice) => choice.arms.iter_mut().for_each(unbrace),
             _ => {}
         }

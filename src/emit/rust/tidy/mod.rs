@@ -8,6 +8,7 @@ mod declarations;
 mod flow;
 mod idioms;
 mod liveness;
+mod ranges;
 mod splitting;
 
 pub use splitting::split;
