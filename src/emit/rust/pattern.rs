@@ -151,8 +151,9 @@ impl Lowering<'_> {
             .variable_read()
             .filter(|_| matches!(subject.form, Form::Field | Form::Local));
         let field = variable.and_then(|id| self.names.field(id)).map(|field| quote!(var!(#field)));
-        let is_shared =
-            field.is_none() && variable.is_some_and(|id| self.borrows(&search.pattern, id));
+        let is_shared = field.is_none()
+            && (matches!(subject.form, Form::Field)
+                || variable.is_some_and(|id| self.borrows(&search.pattern, id)));
         let Some((place, replacement)) = &search.replacement else {
             let subject =
                 if is_shared { subject.clone().detached().tokens } else { subject.operand() };
