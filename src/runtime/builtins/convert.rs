@@ -5,7 +5,7 @@ use super::super::fault::required;
 use super::super::machine::functions::{Want, only_value};
 use super::super::machine::{Expression, trapping};
 use super::super::values::{Convert, Numeric, TableBody, numeral};
-use super::super::{Fault, Host, Keyword, Piece, Runtime, Value, View, patterns};
+use super::super::{Fault, Host, Keyword, Piece, Runtime, Value, View, check_stack, patterns};
 use super::aggregates::{array_to_table, rows_to_array};
 
 pub(super) fn convert(rt: &mut Runtime, value: &Value, target: &Value) -> Result<Value, Fault> {
@@ -59,6 +59,7 @@ pub(super) fn eval(host: &mut dyn Host, argument: &Value, want: Want) -> Result<
 
 fn evaluate(host: &mut dyn Host, argument: &Value, want: Want) -> Result<Value, Fault> {
     if let Some(Expression(code)) = argument.body() {
+        check_stack()?;
         return if want == Want::Name {
             code.name(host).map(Value::from)
         } else {

@@ -45,7 +45,6 @@ pub type Hook = Box<dyn Fn(&mut dyn Host, &Expr) -> Result<Value, Fault>>;
 
 impl Evaluate for Rc<Expr> {
     fn value(&self, host: &mut dyn Host) -> Result<Value, Fault> {
-        check_stack()?;
         Expr::value(self, host)
     }
 
@@ -88,8 +87,9 @@ impl Expr {
         }
     }
 
-    /// Each kind has a function of its own, so that this is only a jump.
-    #[inline(always)]
+    /// Each kind has a function of its own, so that this is only a jump. A debug build would
+    /// give each copy of it stack space of its own.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn compute(&self, host: &mut dyn Host) -> Result<Value, Fault> {
         match self {
             Self::Call(symbol, arguments) => match (symbol.builtin.get(), &**arguments) {

@@ -12,6 +12,7 @@ use super::symbols::store;
 
 /// Code that gives a value or a place, or [`Fault::FAILURE`].
 pub(crate) trait Evaluate {
+    /// The caller checks the stack, since a match has its own error for that.
     fn value(&self, host: &mut dyn Host) -> Result<Value, Fault>;
     fn name(&self, host: &mut dyn Host) -> Result<Name, Fault>;
 
@@ -36,7 +37,6 @@ struct ForValue<P>(fn(&mut P) -> Result<Option<Value>>, &'static Location<'stati
 
 impl<P: Host> Evaluate for ForValue<P> {
     fn value(&self, host: &mut dyn Host) -> Result<Value, Fault> {
-        check_stack()?;
         required(self.0(host.downcast()))
     }
 

@@ -154,7 +154,7 @@ impl Symbol {
 }
 
 impl Function {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn call(
         &self,
         host: &mut dyn Host,
