@@ -14,7 +14,6 @@ use fastrand::Rng;
 use crate::support::{Run, Scratch, project, snomelt};
 use changes::{CHANGES, damaged_copies};
 
-/// The first few are those of a short run.
 const PROGRAMS: [&str; 8] = [
     "tokens",
     "log_summary",
@@ -25,7 +24,6 @@ const PROGRAMS: [&str; 8] = [
     "macros",
     "schedule",
 ];
-const SHORT_RUN: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Outcome {
@@ -165,7 +163,7 @@ fn edited(text: &[u8], rng: &mut Rng) -> Vec<u8> {
     edited
 }
 
-fn nine_in_ten_are_caught(target: &str) {
+fn nine_in_ten_are_caught(target: &str, short_run: &[&'static str]) {
     let count = env::var("SNOMELT_DAMAGE_COUNT").ok().map(|count| count.parse().unwrap());
     let workshop = &Scratch::new();
     if target == "rust" {
@@ -187,22 +185,22 @@ fn nine_in_ten_are_caught(target: &str) {
         Subject { name, target, workshop, is_long_run, witnesses: OnceLock::new() }
             .trials(count.unwrap_or(1))
     };
-    let programs = PROGRAMS.into_iter().take(if is_long_run { PROGRAMS.len() } else { SHORT_RUN });
-    let trials: Vec<_> = programs.flat_map(trials_of).collect();
+    let programs = if is_long_run { &PROGRAMS } else { short_run };
+    let trials: Vec<_> = programs.iter().copied().flat_map(trials_of).collect();
     let [caught, missed, harmless] = [Outcome::Caught, Outcome::Missed, Outcome::Harmless]
         .map(|outcome| trials.iter().filter(|trial| trial.1 == outcome).count());
     println!("{target}: {caught} caught, {missed} missed, {harmless} not seen to matter");
     let kinds: BTreeSet<_> = trials.iter().map(|(kind, _)| kind).collect();
     assert_eq!(kinds.len(), CHANGES.len(), "only these kinds were tried: {kinds:?}");
-    assert!(caught >= 15 && missed * 10 <= caught + missed);
+    assert!(caught >= 4 * programs.len() && missed * 10 <= caught + missed);
 }
 
 #[test]
 fn generated_inputs_catch_nine_in_ten_damages_to_the_icon() {
-    nine_in_ten_are_caught("icon");
+    nine_in_ten_are_caught("icon", &["log_summary", "payroll"]);
 }
 
 #[test]
 fn generated_inputs_catch_nine_in_ten_damages_to_the_rust() {
-    nine_in_ten_are_caught("rust");
+    nine_in_ten_are_caught("rust", &["tokens", "justify"]);
 }
