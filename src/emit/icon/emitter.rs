@@ -56,6 +56,8 @@ pub struct Scope {
     pub in_place: bool,
     /// The pattern being written comes straight after `POS(0)`.
     pub is_at_start: bool,
+    /// The only positions at which the next ARB need stop.
+    pub ends_of_arb: Option<Code>,
     /// The expression being written is evaluated during a match.
     pub deferred: bool,
     /// Locals that the current match captures into, each with the stand-in that holds the text.

@@ -3,7 +3,7 @@
 use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::{NATIVE_TEXT, Want};
-use crate::ir::facts::{Starts, starts};
+use crate::ir::facts::{Opening, Starts, later_starts, starts};
 use crate::ir::{Anchor, Expr, ExprKind, Match, Operand, Pattern, Place, Repr, Scan, Types};
 
 /// The scanning expression of a match, before any replacement.
@@ -147,10 +147,10 @@ impl Emitter<'_> {
             }
             Starts::First => return None,
             _ if it.may_abort || it.anchor == Anchor::Keyword => {
-                return Some(Code::helper("attempts", [anchored]));
+                let openers = later_starts(self.program, &it.pattern).map(|set| Code::cset(&set));
+                return Some(Code::helper("attempts", [anchored].into_iter().chain(openers)));
             }
-            Starts::Before(text) => Code::call("find", [Code::string(&text)]),
-            Starts::BeforeOneOf(set) => Code::call("upto", [Code::cset(&set)]),
+            Starts::Before(opening) => self.positions_before(&opening),
             Starts::FirstOrBeforeOneOf(set) => {
                 let later = Code::call(
                     "upto",
@@ -161,6 +161,16 @@ impl Emitter<'_> {
             Starts::Anywhere => Code::atom("1 to *&subject + 1"),
         };
         Some(Code::call("tab", [position]))
+    }
+
+    /// A generator of the positions, from `&pos` on, at which the opening stands.
+    pub fn positions_before(&mut self, opening: &Opening) -> Code {
+        match opening {
+            Opening::Text(text) => Code::call("find", [Code::string(text)]),
+            Opening::OneOf(set) => Code::call("upto", [Code::cset(set)]),
+            Opening::TextIn(text) => Code::call("find", [self.text(text)]),
+            Opening::OneOfThoseIn(set) => Code::call("upto", [self.characters(set)]),
+        }
     }
 }
 

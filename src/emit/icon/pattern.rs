@@ -12,7 +12,7 @@ use super::code::{Code, Level};
 use super::emitter::Emitter;
 use super::expr::Want;
 use crate::emit::names::snake_case;
-use crate::ir::facts::later_starts;
+use crate::ir::facts::{later_starts, opening};
 use crate::ir::{
     Capture, Expr, ExprKind, Literal, Node, Operand, Pattern, Place, Position, Repr, Scan, Storage,
     Timing, Types,
@@ -74,7 +74,10 @@ impl Emitter<'_> {
                 return Part::Test(self.store(place, cursor, Types::SMALL).limited());
             }
             Pattern::Arb if abortable => Code::helper("arb", []),
-            Pattern::Arb => Code::atom("tab(&pos to *&subject + 1)"),
+            Pattern::Arb => match self.scope.ends_of_arb.take() {
+                Some(ends) => Code::call("tab", [ends]),
+                None => Code::atom("tab(&pos to *&subject + 1)"),
+            },
             Pattern::Bal => Code::helper("balanced", []),
             Pattern::Rem => Code::atom("tab(0)"),
             Pattern::Fail => Code::atom("&fail"),
@@ -88,7 +91,11 @@ impl Emitter<'_> {
         let mut matchers = Vec::new();
         // A test goes with the matcher after it, whose text is then the value of both.
         let mut waiting = Vec::new();
-        for part in parts {
+        for (index, part) in parts.iter().enumerate() {
+            let next =
+                parts.get(index + 1).filter(|_| is_unobserved_arb(part) && !self.scope.abortable);
+            let opening = next.and_then(|next| opening(self.program, next));
+            self.scope.ends_of_arb = opening.map(|it| self.positions_before(&it));
             let spelled = self.part(part, want);
             self.scope.is_at_start = matches!(part, Pattern::Position(Position::Pos, at) if self.program.constant(at.expr()) == Some(&Literal::Integer(0)));
             match spelled {
@@ -345,4 +352,14 @@ impl Emitter<'_> {
 /// Matches the null string.
 fn nothing() -> Code {
     Code::atom("move(0)")
+}
+
+/// Whether it is ARB, and nothing shows which lengths it has tried.
+fn is_unobserved_arb(pattern: &Pattern) -> bool {
+    match pattern {
+        Pattern::Capture(body, capture) => {
+            capture.timing != Timing::Immediate && is_unobserved_arb(body)
+        }
+        other => *other == Pattern::Arb,
+    }
 }

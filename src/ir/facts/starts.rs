@@ -1,21 +1,32 @@
 //! Where an unanchored match need not be tried.
 
-use crate::ir::{Literal, Operand, Pattern, Place, Position, Program, Scan, Timing};
+use crate::ir::{
+    Expr, Literal, Node, Operand, Pattern, Place, Position, Program, Repr, Scan, Timing,
+};
 
 /// How many parts of a pattern are looked at, procedures included.
 const BUDGET: usize = 200;
 
 /// The only positions at which trying a pattern can make a difference.
 #[derive(Debug, PartialEq)]
-pub enum Starts {
+pub enum Starts<'p> {
     First,
-    Before(Vec<u8>),
-    BeforeOneOf(Vec<u8>),
+    Before(Opening<'p>),
     FirstOrBeforeOneOf(Vec<u8>),
     Anywhere,
 }
 
-pub fn starts(program: &Program, pattern: &Pattern) -> Starts {
+/// What a pattern must find next, before it does anything else.
+#[derive(Debug, PartialEq)]
+pub enum Opening<'p> {
+    Text(Vec<u8>),
+    OneOf(Vec<u8>),
+    /// These two read a variable that cannot change during the match.
+    TextIn(&'p Expr),
+    OneOfThoseIn(&'p Expr),
+}
+
+pub fn starts<'p>(program: &'p Program, pattern: &'p Pattern) -> Starts<'p> {
     let mut search = Search { program, budget: BUDGET, is_past_start: false };
     let mut parts = Vec::new();
     search.spread(pattern, &mut parts);
@@ -24,16 +35,33 @@ pub fn starts(program: &Program, pattern: &Pattern) -> Starts {
     {
         return Starts::First;
     }
-    if let Some(Pattern::Text(operand)) = parts.first()
+    let later = || Some(Starts::FirstOrBeforeOneOf(later_starts(program, pattern)?));
+    opening(program, pattern).map(Starts::Before).or_else(later).unwrap_or(Starts::Anywhere)
+}
+
+pub fn opening<'p>(program: &'p Program, pattern: &'p Pattern) -> Option<Opening<'p>> {
+    let mut search = Search { program, budget: BUDGET, is_past_start: false };
+    let mut parts = Vec::new();
+    search.spread(pattern, &mut parts);
+    if let Pattern::Text(operand) = parts.first()?
         && let Some(text @ [_, _, ..]) = search.text(operand)
     {
-        return Starts::Before(text.to_vec());
+        return Some(Opening::Text(text.to_vec()));
     }
     search.budget = BUDGET;
     let mut set = Vec::new();
-    match search.first_characters(pattern, &mut set) {
-        Some(Consumes::Always) => Starts::BeforeOneOf(set),
-        _ => later_starts(program, pattern).map_or(Starts::Anywhere, Starts::FirstOrBeforeOneOf),
+    if search.first_characters(pattern, &mut set) == Some(Consumes::Always) {
+        return Some(Opening::OneOf(set));
+    }
+    let is_variable = |operand: &Expr| {
+        operand.repr != Repr::Null && Node::Expr(operand).variable_read().is_some()
+    };
+    match parts[0] {
+        Pattern::Text(Operand::Bound(text)) if is_variable(text) => Some(Opening::TextIn(text)),
+        Pattern::Scan(Scan::Any | Scan::Span, Operand::Bound(set)) if is_variable(set) => {
+            Some(Opening::OneOfThoseIn(set))
+        }
+        _ => None,
     }
 }
 
