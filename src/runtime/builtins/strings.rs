@@ -119,6 +119,11 @@ fn repeat(text: &[u8], times: usize) -> Result<Str, Fault> {
         while builder.room() > 0 {
             builder.push(&[byte; 64][..builder.room().min(64)]);
         }
+    } else if times > 64 {
+        let many = text.repeat(times.isqrt());
+        while builder.room() > 0 {
+            builder.push(&many[..builder.room().min(many.len())]);
+        }
     } else {
         (0..times).for_each(|_| builder.push(text));
     }

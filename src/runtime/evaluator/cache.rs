@@ -1,46 +1,68 @@
-//! The trees of the texts that EVAL is given again and again.
+//! The trees of the texts that EVAL and CODE are given again and again.
 
 use std::rc::Rc;
 
 use super::super::values::table::hash;
 use super::super::{Runtime, Str};
-use super::Expr;
+use super::parser::is_blank;
+use super::{Expr, Statement};
 
 const PLACES: usize = 256;
 
 /// A text gets its tree kept only when it comes a second time, since most never do.
-#[derive(Clone, Default)]
-struct Place {
+struct Place<T> {
     hash: u32,
-    kept: Option<(Str, bool, Rc<Expr>)>,
+    kept: Option<(Str, bool, T)>,
 }
 
-pub(super) enum Sighting {
-    First,
-    Second,
-    Known(Rc<Expr>),
+pub(super) struct Cache<T>(Vec<Place<T>>);
+
+#[derive(Default)]
+pub(super) struct Caches {
+    pub expressions: Cache<Rc<Expr>>,
+    pub statements: Cache<Rc<[Statement]>>,
 }
 
-fn place<'a>(rt: &'a mut Runtime, text: &Str) -> (&'a mut Place, u32) {
-    let all = rt.parsed.get_or_insert_with(|| Box::new(vec![Place::default(); PLACES]));
-    let (all, hash) =
-        (all.downcast_mut::<Vec<Place>>().expect("nothing else is kept there"), hash(&text.0));
-    (&mut all[hash as usize % PLACES], hash)
+pub(super) enum Sighting<T> {
+    Passing,
+    WorthKeeping,
+    Known(T),
 }
 
-pub(super) fn look_for(rt: &mut Runtime, text: &Str) -> Sighting {
-    let folds = rt.folds_case();
-    let (place, hash) = place(rt, text);
-    match &place.kept {
-        Some((known, was_folded, tree)) if known == text && *was_folded == folds => {
-            Sighting::Known(tree.clone())
-        }
-        _ if std::mem::replace(&mut place.hash, hash) == hash => Sighting::Second,
-        _ => Sighting::First,
+impl Caches {
+    pub(super) fn of(rt: &mut Runtime) -> &mut Self {
+        let caches = rt.parsed.get_or_insert_with(|| Box::new(Self::default()));
+        caches.downcast_mut().expect("nothing else is kept there")
     }
 }
 
-pub(super) fn keep(rt: &mut Runtime, text: &Str, tree: Rc<Expr>) {
-    let folds = rt.folds_case();
-    place(rt, text).0.kept = Some((text.clone().compact(), folds, tree));
+impl<T> Default for Cache<T> {
+    fn default() -> Self {
+        Self((0..PLACES).map(|_| Place { hash: 0, kept: None }).collect())
+    }
+}
+
+impl<T: Clone> Cache<T> {
+    pub(super) fn look_for(&mut self, text: &Str, folds: bool) -> Sighting<T> {
+        let hash = hash(&text.0);
+        let place = &mut self.0[hash as usize % PLACES];
+        match &place.kept {
+            Some((known, was_folded, tree)) if known == text && *was_folded == folds => {
+                Sighting::Known(tree.clone())
+            }
+            // Each parse of a unary `*` makes an expression that is not identical to the last.
+            _ if std::mem::replace(&mut place.hash, hash) == hash && !has_unary_star(text) => {
+                Sighting::WorthKeeping
+            }
+            _ => Sighting::Passing,
+        }
+    }
+
+    pub(super) fn keep(&mut self, text: &Str, folds: bool, tree: T) {
+        self.0[hash(&text.0) as usize % PLACES].kept = Some((text.clone().compact(), folds, tree));
+    }
+}
+
+fn has_unary_star(text: &[u8]) -> bool {
+    text.windows(2).any(|pair| pair[0] == b'*' && !is_blank(pair[1]))
 }

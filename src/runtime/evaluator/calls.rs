@@ -1,5 +1,6 @@
 //! Calls, with a short way for each of the commonest kinds.
 
+use super::super::fault::required;
 use super::super::machine::functions::{Function, Want, select_field};
 use super::super::machine::symbols::{ONCE_A_FIELD, ONCE_AN_OPERATOR};
 use super::super::{Builtin, Fault, Host, Name, Value, builtins};
@@ -66,6 +67,17 @@ pub(super) fn call_small_builtin(
         Some(result) => result,
         None => call_builtin(host, builtin, [first, second], arguments.len()),
     }
+}
+
+#[inline(always)]
+pub(super) fn call_substr(
+    host: &mut dyn Host,
+    text: &Expr,
+    [start, length]: [&Expr; 2],
+) -> Result<Value, Fault> {
+    let part =
+        builtins::strings::substr(text.value(host)?, start.value(host)?, length.value(host)?);
+    required(part).map(Value::from)
 }
 
 #[inline(never)]

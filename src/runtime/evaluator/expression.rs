@@ -9,9 +9,11 @@ use super::super::machine::functions::{Function, OPERATOR_REDEFINED, Want, with_
 use super::super::machine::symbols::{ONCE_AN_OPERATOR, fetch, store};
 use super::super::machine::trapping::succeeded;
 use super::super::values::join::concat_pieces;
-use super::super::{Fault, Host, Keyword, Name, Piece, Value, check_stack, concat, patterns};
+use super::super::{
+    Builtin, Fault, Host, Keyword, Name, Piece, Value, check_stack, concat, patterns,
+};
 use super::calls::{
-    as_operator, call_any, call_field, call_for_name, call_small_builtin, call_with,
+    as_operator, call_any, call_field, call_for_name, call_small_builtin, call_substr, call_with,
 };
 use super::{Match, Symbol};
 
@@ -38,6 +40,8 @@ pub enum Expr {
     Raise(Fault),
     /// Evaluated by an observer.
     Hooked(Box<(Self, Hook)>),
+    /// The body of a statement that has been compiled more than once.
+    Shared(Rc<Self>),
 }
 
 /// Evaluates an expression, and takes note of it.
@@ -96,6 +100,9 @@ impl Expr {
                 (Some(builtin), [_] | [_, _]) => {
                     apart(host, builtin, &**arguments, call_small_builtin)
                 }
+                (Some(Builtin::Substr), [text, start, length]) => {
+                    apart(host, text, [start, length], call_substr)
+                }
                 (_, [record]) if symbol.is_likely_field() => {
                     apart(host, &**symbol, record, |host, symbol, record| {
                         call_field(host, symbol, record, Want::Value)
@@ -115,6 +122,9 @@ impl Expr {
             Self::Assign(operands) => apart(host, &operands[0], &operands[1], assign),
             Self::Concatenate(parts) => apart(host, &**parts, (), concatenate),
             Self::Index(operands) => apart(host, &**operands, (), index),
+            Self::Select(choices) => {
+                apart(host, &**choices, (), |host, choices, ()| select(host, choices, Self::value))
+            }
             Self::Unary(b'$', operand) if !OPERATOR_REDEFINED.get() => {
                 apart(host, &**operand, (), indirect)
             }
@@ -151,8 +161,8 @@ impl Expr {
             Self::Alternate(operands) => {
                 with_operands(host, operands, |_, values| patterns::alternate(values))
             }
-            Self::Select(choices) => select(host, choices, Self::value),
             Self::Raise(fault) => Err(*fault),
+            Self::Shared(body) => body.value(host),
             Self::Hooked(hooked) => hooked.1(host, &hooked.0),
             Self::Match(matching) => matching.run(host),
             Self::Variable(symbol) => symbol.read(host),

@@ -145,7 +145,7 @@ impl<'a> Parser<'a> {
     pub(super) fn expression(&mut self, loosest: u8) -> Result<Expr, Fault> {
         self.skip_blanks();
         let left = self.element()?;
-        self.operations(left, loosest)
+        if self.peek().is_some_and(is_blank) { self.operations(left, loosest) } else { Ok(left) }
     }
 
     fn operations(&mut self, mut left: Expr, loosest: u8) -> Result<Expr, Fault> {
@@ -202,16 +202,13 @@ impl<'a> Parser<'a> {
             b'0'..=b'9' => self.number()?,
             _ if is_letter(first) => self.variable_or_call()?,
             b'\'' | b'"' => self.string(first)?,
-            b'(' => {
-                let mut items = self.list(Vec::new(), b")")?;
-                if items.len() == 1 { items.swap_remove(0) } else { Expr::Select(items.into()) }
-            }
+            b'(' => self.group()?,
             _ => self.unary(first)?,
         };
         while matches!(self.text[self.at..].trim_ascii_start().first(), Some(b'<' | b'[')) {
             self.descend()?;
             self.skip_blanks();
-            element = Expr::Index(self.list(vec![element], b">]")?.into());
+            element = Expr::Index(self.subscripts(element)?);
         }
         self.depth = depth;
         Ok(element)
@@ -248,12 +245,15 @@ impl<'a> Parser<'a> {
             return Ok(Expr::Variable(symbol));
         }
         self.rt.pass(&symbol, Reach::Called)?;
-        let is_empty = self.text[self.at + 1..].trim_ascii_start().starts_with(b")");
-        let mut arguments = self.list(Vec::new(), b")")?;
-        if is_empty {
-            arguments.clear();
-        }
-        Ok(Expr::Call(symbol, arguments.into()))
+        self.open()?;
+        let arguments: Box<[Expr]> = if self.is_at_end() && self.peek() == Some(b')') {
+            Box::new([])
+        } else {
+            let first = self.item()?;
+            self.list_after(first)?
+        };
+        self.close(b")")?;
+        Ok(Expr::Call(symbol, arguments))
     }
 
     fn string(&mut self, quote: u8) -> Result<Expr, Fault> {
@@ -265,6 +265,11 @@ impl<'a> Parser<'a> {
     #[inline]
     fn number(&mut self) -> Result<Expr, Fault> {
         let start = self.at;
+        let digits = self.take_while(|byte| byte.is_ascii_digit());
+        if digits.len() < 19 && !self.peek().is_some_and(is_identifier_byte) {
+            let add = |sum, digit: &u8| sum * 10 + i64::from(digit - b'0');
+            return Ok(Expr::Constant(digits.iter().fold(0, add).into()));
+        }
         while let [.., b'E' | b'e' | b'D' | b'd'] =
             self.take_while(|byte| byte.is_ascii_alphanumeric() || byte == b'.')
             && self.take(b"+-").is_some()
@@ -274,21 +279,60 @@ impl<'a> Parser<'a> {
             .ok_or(Fault::BAD_NUMBER)
     }
 
-    /// From an opening bracket to its closer: one or more expressions, any of which may be omitted.
-    fn list(&mut self, mut items: Vec<Expr>, closers: &[u8]) -> Result<Vec<Expr>, Fault> {
-        self.at += 1;
-        self.descend()?;
-        loop {
-            items.push(if self.is_at_end() {
-                Expr::Constant(Value::NULL)
-            } else {
-                self.expression(1)?
-            });
-            self.skip_blanks();
-            if self.take(b",").is_none() {
-                return self.close(closers).and(Ok(items));
-            }
+    /// An expression in parentheses, or a choice among several.
+    fn group(&mut self) -> Result<Expr, Fault> {
+        self.open()?;
+        let mut group = self.item()?;
+        if self.peek() == Some(b',') {
+            group = Expr::Select(self.list_after(group)?);
         }
+        self.close(b")").and(Ok(group))
+    }
+
+    /// The aggregate, followed by the subscripts in the brackets.
+    fn subscripts(&mut self, aggregate: Expr) -> Result<Box<[Expr]>, Fault> {
+        self.open()?;
+        let first = self.item()?;
+        let operands = self.longer_list(aggregate, first)?;
+        self.close(b">]").and(Ok(operands))
+    }
+
+    #[inline(always)]
+    fn open(&mut self) -> Result<(), Fault> {
+        self.at += 1;
+        self.descend()
+    }
+
+    /// An expression in a list, which may be omitted, and the blanks after it.
+    fn item(&mut self) -> Result<Expr, Fault> {
+        if self.is_at_end() {
+            return Ok(Expr::Constant(Value::NULL));
+        }
+        let item = self.expression(1);
+        self.skip_blanks();
+        item
+    }
+
+    /// Most lists have one item or two, and those take one allocation.
+    #[inline]
+    fn list_after(&mut self, first: Expr) -> Result<Box<[Expr]>, Fault> {
+        if self.take(b",").is_none() {
+            return Ok(Box::new([first]));
+        }
+        let second = self.item()?;
+        self.longer_list(first, second)
+    }
+
+    #[inline]
+    fn longer_list(&mut self, first: Expr, second: Expr) -> Result<Box<[Expr]>, Fault> {
+        if self.peek() != Some(b',') {
+            return Ok(Box::new([first, second]));
+        }
+        let mut items = vec![first, second];
+        while self.take(b",").is_some() {
+            items.push(self.item()?);
+        }
+        Ok(items.into())
     }
 
     pub(super) fn close(&mut self, closers: &[u8]) -> Result<(), Fault> {

@@ -130,6 +130,21 @@ impl Statement {
         matches!(self, Self { body: None, on_success: Target::Next, on_failure: Target::Next, .. })
     }
 
+    /// A copy of one whose body, if it has one, is shared.
+    pub(super) fn sharing_body(&self) -> Self {
+        let share = |body: &Expr| match body {
+            Expr::Shared(body) => Expr::Shared(body.clone()),
+            _ => unreachable!("only statements with shared bodies are kept"),
+        };
+        Self {
+            label: self.label.clone(),
+            body: self.body.as_ref().map(share),
+            on_success: self.on_success.clone(),
+            on_failure: self.on_failure.clone(),
+            ..*self
+        }
+    }
+
     #[inline(always)]
     fn execute(&self, host: &mut dyn Host, site: &Site) -> Result<(), Fault> {
         if self.is_counted && host.runtime().begin(*site) {

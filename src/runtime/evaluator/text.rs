@@ -8,7 +8,7 @@ use super::super::machine::control::Destination;
 use super::super::machine::state::unforeseen;
 use super::super::values::numeral;
 use super::super::{Fault, Host, Keyword, Reach, Runtime, Str, Value, check_stack};
-use super::cache::{self, Sighting};
+use super::cache::{Caches, Sighting};
 use super::parser::{Parser, is_blank, is_identifier_byte, is_letter};
 use super::statement::Statements;
 use super::{Expr, Statement, Symbol, Target};
@@ -26,20 +26,16 @@ pub(super) fn evaluate(host: &mut dyn Host, text: &Str) -> Result<Value, Fault> 
         return Ok(number.into());
     }
     let rt = host.runtime();
-    match cache::look_for(rt, text) {
+    let folds = rt.folds_case();
+    match Caches::of(rt).expressions.look_for(text, folds) {
         Sighting::Known(tree) => check_stack().and_then(|()| tree.value(host)),
-        // Each EVAL of a unary `*` makes an expression that is not identical to the last.
-        Sighting::Second if !has_unary_star(text) => {
+        Sighting::WorthKeeping => {
             let tree = Rc::new(parse_expression(rt, text)?);
-            cache::keep(rt, text, tree.clone());
+            Caches::of(rt).expressions.keep(text, folds, tree.clone());
             tree.value(host)
         }
-        _ => parse_expression(rt, text)?.value(host),
+        Sighting::Passing => parse_expression(rt, text)?.value(host),
     }
-}
-
-fn has_unary_star(text: &[u8]) -> bool {
-    text.windows(2).any(|pair| pair[0] == b'*' && !is_blank(pair[1]))
 }
 
 /// CONVERT to EXPRESSION.
@@ -49,7 +45,25 @@ pub(super) fn expression(rt: &mut Runtime, text: &[u8]) -> Result<Value, Fault> 
 
 /// CODE.
 pub(super) fn code(rt: &mut Runtime, text: &[u8]) -> Result<Value, Fault> {
-    let statements = Parser::new(rt, text).statements().map_err(|fault| rejected(rt, fault))?;
+    let (text, folds) = (&Str::from(text), rt.folds_case());
+    let parse =
+        |rt: &mut Runtime| Parser::new(rt, text).statements().map_err(|fault| rejected(rt, fault));
+    let statements = match Caches::of(rt).statements.look_for(text, folds) {
+        Sighting::Known(known) => {
+            let again = |it: &Statement| Statement { place: rt.next_place(), ..it.sharing_body() };
+            known.iter().map(again).collect()
+        }
+        Sighting::WorthKeeping => {
+            let mut statements = parse(rt)?;
+            for body in statements.iter_mut().map(|it| &mut it.body) {
+                *body = body.take().map(|body| Expr::Shared(Rc::new(body)));
+            }
+            let kept = statements.iter().map(Statement::sharing_body).collect();
+            Caches::of(rt).statements.keep(text, folds, kept);
+            statements
+        }
+        Sighting::Passing => parse(rt)?,
+    };
     Ok(Statements::link(statements).into_value())
 }
 
@@ -95,6 +109,12 @@ pub(crate) fn csnobol4_message(fault: Fault) -> &'static str {
 }
 
 impl Runtime {
+    /// The place of a statement that is being compiled.
+    fn next_place(&mut self) -> [u32; 3] {
+        self[Keyword::Compno] += 1;
+        [self[Keyword::Compno] as u32, self.site.line, self.site.file]
+    }
+
     /// Run-time text gives a statement this label, which no computed goto expects as a rule.
     fn pass_new_label(&self, label: &Symbol) -> Result<(), Fault> {
         if self.settings.is_closed && !self.settings.open_labels.contains(&&label.name[..]) {
@@ -152,9 +172,8 @@ impl Parser<'_> {
             return Err(label.sealed_label());
         }
         let body = if self.is_at_end() { None } else { Some(self.body()?) };
-        self.rt[Keyword::Compno] += 1;
         let mut statement = Statement {
-            place: [self.rt[Keyword::Compno] as u32, self.rt.site.line, self.rt.site.file],
+            place: self.rt.next_place(),
             is_counted: true,
             label,
             body,

@@ -297,17 +297,20 @@ fn run_with_locals(
     omitted: &[Rc<Symbol>],
     start: Jump,
 ) -> (Result<Exit, Fault>, Value) {
-    let local = |index: usize| {
-        omitted.get(index).unwrap_or_else(|| &prototype.locals[index - omitted.len()])
-    };
     with_values(omitted.len() + prototype.locals.len(), |saved| {
-        for (index, outer) in saved.iter_mut().enumerate() {
-            *outer = local(index).swap(host, Value::NULL);
+        let (of_omitted, of_locals) = saved.split_at_mut(omitted.len());
+        let mut lists = [(omitted, of_omitted), (&prototype.locals[..], of_locals)];
+        for (symbols, saved) in &mut lists {
+            for (symbol, outer) in symbols.iter().zip(&mut **saved) {
+                *outer = symbol.swap(host, Value::NULL);
+            }
         }
         let ending = (run_body(host, prototype, start), prototype.name.peek(host));
         if abandons(ending.0).is_none() {
-            for (index, outer) in saved.iter_mut().enumerate().rev() {
-                local(index).swap(host, mem::take(outer));
+            for (symbols, saved) in lists.into_iter().rev() {
+                for (symbol, outer) in symbols.iter().zip(saved).rev() {
+                    symbol.swap(host, mem::take(outer));
+                }
             }
         }
         ending

@@ -273,9 +273,7 @@ impl<P: Host, T: Target<P, Str>> Receiver<P> for Now<T> {
         end: usize,
         next: &impl Continuation<P>,
     ) -> Outcome {
-        // A `$` may be tried very many times, and most often on the start of a word.
-        let prefix = matcher.scanner.subject.0.short_prefix(end).filter(|_| start == 0);
-        let text = prefix.map_or_else(|| matcher.text(start..end), Str);
+        let text = matcher.scanner.subject.tried_part(start..end);
         if self.0.assign(matcher.program, text)? { next(matcher, end) } else { Ok(false) }
     }
 

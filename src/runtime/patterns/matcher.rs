@@ -90,9 +90,10 @@ fn is_simple(part: &Value) -> bool {
 }
 
 /// Where a simple pattern's match ends. On failure it may leave assignments to be undone.
-#[inline]
+#[inline(always)]
 fn advance(scanner: &mut Scanner, part: &Value, at: usize) -> Option<usize> {
     match part.body::<Node>() {
+        Some(Node { kind: Kind::Primitive(primitive), .. }) => primitive.advance(scanner.bytes, at),
         Some(node) => advance_node(scanner, node, at),
         None => literal(scanner.bytes, at, part.as_bytes()?),
     }
@@ -151,12 +152,17 @@ pub(super) fn resolve(
 }
 
 /// Assigns during a match, and says whether that could be done.
-#[inline]
+#[inline(always)]
 pub(super) fn assign(host: &mut dyn Host, target: &Value, value: Value) -> Result<bool, Fault> {
     if let Some(symbol) = host.runtime().unwatched(target) {
         symbol.value.set(value);
         return Ok(true);
     }
+    assign_anyhow(host, target, value)
+}
+
+#[inline(never)]
+fn assign_anyhow(host: &mut dyn Host, target: &Value, value: Value) -> Result<bool, Fault> {
     let result = assign_target(host, target, value);
     Ok(succeeded(host, result)?.is_some())
 }
@@ -273,31 +279,20 @@ impl Matcher<'_, '_, '_> {
         mut at: usize,
     ) -> Result<Option<(usize, &'p [Value])>, Fault> {
         while let [part, later @ ..] = parts {
-            let end = match part.body::<Node>() {
-                None => match part.as_bytes() {
-                    Some(text) => literal(self.scanner.bytes, at, text),
-                    None => break,
-                },
-                Some(node) if node.facts.simple_depth.is_some() => {
-                    advance_node(self.scanner, node, at)
-                }
-                Some(Node { kind: Kind::CaptureNow(inner, target), .. }) if is_simple(inner) => {
-                    match advance(self.scanner, inner, at) {
-                        Some(end)
-                            if assign(
-                                self.host,
-                                target,
-                                self.scanner.subject.slice(at..end).into(),
-                            )? =>
-                        {
-                            Some(end)
-                        }
-                        _ => None,
-                    }
-                }
-                Some(_) => break,
+            let (inner, target) = match part.body::<Node>() {
+                Some(Node { kind: Kind::CaptureNow(inner, target), .. }) => (inner, Some(target)),
+                _ => (part, None),
             };
+            if !is_simple(inner) {
+                break;
+            }
+            let end = advance(self.scanner, inner, at);
             let Some(end) = end else { return Ok(None) };
+            if let Some(target) = target
+                && !assign(self.host, target, self.scanner.subject.tried_part(at..end).into())?
+            {
+                return Ok(None);
+            }
             (at, parts) = (end, later);
         }
         Ok(Some((at, parts)))

@@ -11,6 +11,7 @@ mod matcher;
 mod node;
 mod primitives;
 mod search;
+mod vector;
 
 pub use super::machine::{defer, deferred_name};
 pub use arguments::{characters, count, deferred_characters, deferred_count};
@@ -21,5 +22,6 @@ pub use build::{any, arbno, len, not_any, once, pos, rpos, rtab, span, tab, upto
 pub(crate) use build::{compiled, later_starts, of_keyword, sequence, starts};
 pub use matcher::match_value;
 pub(crate) use node::Node;
-pub(crate) use primitives::{Bits, find_byte};
+pub(crate) use primitives::Bits;
 pub use search::search;
+pub(crate) use vector::find_byte;

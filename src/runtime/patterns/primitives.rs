@@ -2,6 +2,7 @@
 
 use super::super::{Builtin, Fault, Str, Value};
 use super::arguments::{checked_count, checked_text};
+use super::vector::find_byte;
 
 /// A set of bytes that is cheap to make and to unite.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -46,21 +47,6 @@ impl Bits {
     pub(crate) fn complement(self) -> Self {
         Self(self.0.map(|word| !word))
     }
-}
-
-/// The first place of a byte, searching eight at a time.
-#[inline(never)]
-pub(crate) fn find_byte(bytes: &[u8], wanted: u8) -> Option<usize> {
-    const ONES: u64 = u64::from_le_bytes([1; 8]);
-    let (words, rest) = bytes.as_chunks::<8>();
-    for (index, word) in words.iter().enumerate() {
-        let difference = u64::from_le_bytes(*word) ^ (ONES * u64::from(wanted));
-        let zeros = difference.wrapping_sub(ONES) & !difference & (ONES << 7);
-        if zeros != 0 {
-            return Some(8 * index + zeros.trailing_zeros() as usize / 8);
-        }
-    }
-    rest.iter().position(|&byte| byte == wanted).map(|at| 8 * words.len() + at)
 }
 
 /// A primitive with its argument.

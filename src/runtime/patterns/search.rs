@@ -8,7 +8,8 @@ use super::build::{part, sequence};
 use super::careful;
 use super::matcher::{advance_node, match_to_end, may_start};
 use super::node::{Kind, Node};
-use super::primitives::{Bits, find_byte, literal};
+use super::primitives::{Bits, literal};
+use super::vector::find_byte;
 
 /// A whole match: finds the pattern in the subject, then makes the assignments that waited.
 #[inline]
@@ -22,7 +23,10 @@ pub fn search(
     let mode = careful::Mode { quickscan: rt[Keyword::Fullscan] == 0, traces: rt.traces_matches };
     match (pattern.as_bytes(), pattern.body::<Node>()) {
         (Some(text), _) if !mode.traces => Ok(find_text(subject, text, anchored)),
-        (_, Some(node)) if !mode.quickscan && !mode.traces => {
+        // A pattern is made a procedure only where quickscan cannot affect it.
+        (_, Some(node))
+            if !mode.traces && (!mode.quickscan || matches!(node.kind, Kind::Procedure(..))) =>
+        {
             search_node(host, subject, pattern, node, anchored)
         }
         _ => search_carefully(host, subject, pattern, anchored, mode),

@@ -1,4 +1,4 @@
-//! How a value is laid out in two words. The runtime's unsafe code is here and in `pool`.
+//! How a value is laid out in two words. The runtime's unsafe code for memory is here and in `pool`.
 //!
 //! A [`Value`] is a `head` and a `tail`, and these invariants hold:
 //!

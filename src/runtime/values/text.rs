@@ -61,6 +61,13 @@ impl Str {
         Self(self.0.substring(start, end))
     }
 
+    /// Likewise for `$`, which may be tried very many times, and most often on the start of a word.
+    #[inline(always)]
+    pub(crate) fn tried_part(&self, range: Range<usize>) -> Self {
+        let prefix = self.0.short_prefix(range.end).filter(|_| range.start == 0);
+        prefix.map_or_else(|| self.slice(range), Self)
+    }
+
     /// The string without a part of it.
     #[inline(never)]
     pub fn without(&self, range: Range<usize>) -> Self {
