@@ -78,8 +78,8 @@ pub enum Timing {
     /// `.`: in order, once the whole match has succeeded.
     Pending,
     /// `.` to a variable that nothing can see before the match ends, so assigning at once and
-    /// undoing on backtracking (ABORT and FENCE included) is as good as `Pending`. One variable's
-    /// captures are all `Reversible` or all `Pending`. None is `Reversible` inside `Once`.
+    /// undoing on backtracking (ABORT and FENCE included) is as good as `Pending`. In one match, a
+    /// variable's captures are all `Reversible` or all `Pending`. None is `Reversible` inside `Once`.
     Reversible,
 }
 

@@ -1,6 +1,7 @@
 //! The state of one match, shared by matching procedures and pattern values.
 
 use std::cell::Cell;
+use std::marker::PhantomData;
 use std::mem::{self, ManuallyDrop};
 
 use super::fault::optional;
@@ -14,15 +15,26 @@ pub(crate) type Continuation<'a> =
     dyn FnMut(&mut dyn Host, &mut Scanner, usize) -> Result<bool, Fault> + 'a;
 
 /// Translated code that assigns what `.` captured, and says whether it could.
-pub struct Setter(Box<Assignment>);
+pub struct Setter(Box<dyn Assignment>);
 
-type Assignment = dyn Fn(&mut dyn Host, Str) -> Result<bool, Fault>;
+/// A `dyn Fn` would have each one compiled in three forms.
+trait Assignment {
+    fn make(&self, host: &mut dyn Host, text: Str) -> Result<bool, Fault>;
+}
+
+struct InProgram<P, F>(F, PhantomData<fn(&mut P)>);
+
+impl<P: Host, F: Fn(&mut P, Str) -> Result<bool, Fault>> Assignment for InProgram<P, F> {
+    fn make(&self, host: &mut dyn Host, text: Str) -> Result<bool, Fault> {
+        self.0(host.downcast(), text)
+    }
+}
 
 impl Setter {
     /// Allocates nothing for a closure that captures nothing.
     #[inline(always)]
     pub fn new<P: Host>(set: impl Fn(&mut P, Str) -> Result<bool, Fault> + 'static) -> Self {
-        Self(Box::new(move |host, text| set(host.downcast(), text)))
+        Self(Box::new(InProgram(set, PhantomData)))
     }
 }
 
@@ -67,12 +79,17 @@ impl<'s> Scanner<'s> {
     #[inline(always)]
     pub fn undo(&mut self, mark: usize) {
         if mark < self.pending.len() {
-            self.pending.truncate(mark);
+            self.forget_after(mark);
         }
     }
 
+    #[inline(never)]
+    fn forget_after(&mut self, mark: usize) {
+        self.pending.truncate(mark);
+    }
+
     /// Notes an assignment of this part of the subject.
-    #[inline(always)]
+    #[inline(never)]
     pub fn pend(&mut self, setter: Setter, start: usize, end: usize) {
         self.push(Pending { target: Target::Setter(setter), start, end });
     }
@@ -96,7 +113,7 @@ impl<'s> Scanner<'s> {
         for Pending { target, start, end } in self.pending.iter() {
             let text = self.subject.slice(*start..*end);
             let is_done = match target {
-                Target::Setter(Setter(set)) => set(host, text)?,
+                Target::Setter(Setter(set)) => set.make(host, text)?,
                 Target::Value(target) => {
                     host.runtime().check_length(text.len())?;
                     optional(assign_target(host, target, text.into()))?.is_some()

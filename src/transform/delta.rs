@@ -250,12 +250,14 @@ impl<'a> Lowering<'a> {
             None => (None, self.value(subject, site)),
         };
         let mut building = Building::new(site, Owner::Match(pattern));
-        let pattern = if analysis.interprets(source) {
+        let first_step = self.derivations.len();
+        let mut pattern = if analysis.interprets(source) {
             self.fall_back(Fallback::RuntimePattern, pattern.span, site);
             self.rho_operand(pattern, None, &mut building)
         } else {
             self.rho(pattern, None, &mut building)
         };
+        self.hasten_captures(&mut pattern, first_step);
         let copies = building.copies;
 
         let builds_with_effects = copies.iter().any(|(_, value)| value.has_effects);

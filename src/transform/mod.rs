@@ -31,6 +31,7 @@ mod shapes;
 mod sigma;
 #[cfg(test)]
 mod tests;
+mod timing;
 mod values;
 mod variables;
 

@@ -108,6 +108,8 @@ fn a_pattern_rebuilt_in_a_loop_is_compiled_even_if_an_old_one_lives_on() {
 fn a_capture_is_reversible_unless_the_match_can_see_it() {
     assert_eq!(translated(" INPUT LEN(1) . X 'b'; OUTPUT = X").timings(), [Timing::Reversible]);
     assert_eq!(translated(" INPUT LEN(1) . X *X; OUTPUT = X").timings(), [Timing::Pending]);
+    let seen_by_one = translated(" INPUT LEN(1) . X *X; INPUT LEN(2) . X 'b'; OUTPUT = X");
+    assert_eq!(seen_by_one.timings(), [Timing::Pending, Timing::Reversible]);
 }
 
 #[test]

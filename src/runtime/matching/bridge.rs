@@ -3,25 +3,27 @@
 use std::cell::RefCell;
 use std::ops::Range;
 
-use super::super::{Fault, Host, Str, Value, patterns};
-use super::{Continuation, Matcher, Outcome, Pattern, Var};
+use super::super::{Fault, Host, Next, Str, Value, patterns};
+use super::{Continuation, Matcher, Onward, Outcome, Pattern, Var, continuation};
 
 /// A matching procedure as a value of type PATTERN.
 pub fn pattern_value<P: Host>(pattern: impl Pattern<P> + 'static) -> Value {
     let (starts, mut objects) = ([pattern.starts(), pattern.later_starts()], Vec::new());
     pattern.holds(&mut objects);
     let procedure: patterns::Procedure = Box::new(move |host, scanner, at, next| {
-        let next = RefCell::new(next);
-        let next = |matcher: &mut Matcher<P>, end| {
-            next.borrow_mut()(matcher.program, matcher.scanner, end)
-        };
-        pattern.attempt(
-            &mut Matcher::new(host.downcast(), scanner),
-            at,
-            &(&next as &dyn Continuation<P>),
-        )
+        let next = Outer(RefCell::new(next));
+        pattern.attempt(&mut Matcher::new(host.downcast(), scanner), at, &continuation(&next))
     });
     patterns::compiled(procedure, starts, objects)
+}
+
+/// What follows a pattern value.
+struct Outer<'a>(RefCell<Next<'a>>);
+
+impl<P: Host> Onward<P> for Outer<'_> {
+    fn go_on(&self, matcher: &mut Matcher<P>, at: usize) -> Outcome {
+        self.0.borrow_mut()(matcher.program, matcher.scanner, at)
+    }
 }
 
 /// Takes any continuation alike, so that a program has one copy of this.
@@ -29,13 +31,13 @@ fn attempt_value<P: Host>(
     value: &Value,
     matcher: &mut Matcher<P>,
     at: usize,
-    next: &dyn Continuation<P>,
+    next: &dyn Onward<P>,
 ) -> Outcome {
     if let Some(text) = value.as_bytes() {
-        return text.attempt(matcher, at, &next);
+        return text.attempt(matcher, at, &continuation(next));
     }
     patterns::match_value(matcher.program, matcher.scanner, value, at, &mut |host, scanner, end| {
-        next(&mut Matcher::new(host.downcast(), scanner), end)
+        next.go_on(&mut Matcher::new(host.downcast(), scanner), end)
     })
 }
 

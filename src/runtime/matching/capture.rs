@@ -73,8 +73,8 @@ where
 {
     #[inline]
     fn assign(&self, program: &mut P, value: T) -> Outcome {
-        let Some(name) = self.0(program)?.into() else { return Ok(false) };
-        program.store(&name, value).map(|()| true)
+        let name = self.0(program)?.into();
+        assign_if_found(program, name, value.into())
     }
 }
 
@@ -84,9 +84,15 @@ where
 {
     #[inline]
     fn assign(&self, program: &mut P, value: T) -> Outcome {
-        let Some(name) = self.0(program)?.into() else { return Ok(false) };
-        name.assign(program, value)
+        let name = self.0(program)?.into();
+        assign_if_found(program, name, value.into())
     }
+}
+
+/// Kept apart, so that a program has one copy.
+#[inline(never)]
+fn assign_if_found<P: Host>(program: &mut P, name: Option<Name>, value: Value) -> Outcome {
+    name.map_or(Ok(false), |name| program.store(&name, value).map(|()| true))
 }
 
 /// Standard output or standard error, as a target.

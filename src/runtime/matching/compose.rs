@@ -125,17 +125,22 @@ impl<P: Host, A: Pattern<P>, B: Pattern<P>> Pattern<P> for Or<A, B> {
     }
 
     fn starts(&self) -> Option<Bits> {
-        Some(self.0.starts()?.union(self.1.starts()?))
+        either(self.0.starts(), self.1.starts())
     }
 
     fn later_starts(&self) -> Option<Bits> {
-        Some(self.0.later_starts()?.union(self.1.later_starts()?))
+        either(self.0.later_starts(), self.1.later_starts())
     }
 
     fn holds(&self, objects: &mut Vec<Value>) {
         self.0.holds(objects);
         self.1.holds(objects);
     }
+}
+
+#[inline(never)]
+fn either(first: Option<Bits>, second: Option<Bits>) -> Option<Bits> {
+    Some(first?.union(second?))
 }
 
 pub struct EachOf<A, const N: usize>([A; N]);

@@ -36,6 +36,24 @@ pub trait Continuation<P>: Fn(&mut Matcher<P>, usize) -> Outcome {}
 
 impl<P, F: Fn(&mut Matcher<P>, usize) -> Outcome + ?Sized> Continuation<P> for F {}
 
+/// A continuation of any type. A `dyn Fn` would have each one compiled in three forms.
+trait Onward<P> {
+    fn go_on(&self, matcher: &mut Matcher<P>, at: usize) -> Outcome;
+}
+
+impl<P, F: Fn(&mut Matcher<P>, usize) -> Outcome> Onward<P> for F {
+    #[inline]
+    fn go_on(&self, matcher: &mut Matcher<P>, at: usize) -> Outcome {
+        self(matcher, at)
+    }
+}
+
+/// It has one type for all patterns, so that what they have in common is compiled once.
+#[inline(always)]
+fn continuation<P>(next: &dyn Onward<P>) -> impl Continuation<P> {
+    move |matcher: &mut Matcher<P>, at| next.go_on(matcher, at)
+}
+
 /// A matching procedure for the program `P`. Only [`attempt`](Self::attempt) need be written.
 pub trait Pattern<P: Host> {
     /// It matches in one way at most, and backtracking into it only undoes its captures.

@@ -2,19 +2,19 @@
 
 use super::super::Value;
 use super::super::{Host, check_pattern_stack};
-use super::{Continuation, Matcher, Outcome, Pattern};
+use super::{Continuation, Matcher, Onward, Outcome, Pattern, continuation};
 
 /// [`Pattern::attempt`] with no type parameter.
 trait Compiled<P> {
-    fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Continuation<P>) -> Outcome;
+    fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Onward<P>) -> Outcome;
 
     fn holds(&self, _objects: &mut Vec<Value>) {}
 }
 
 impl<P: Host, A: Pattern<P>, F: Fn() -> A> Compiled<P> for F {
-    fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Continuation<P>) -> Outcome {
+    fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Onward<P>) -> Outcome {
         check_pattern_stack()?;
-        self().attempt(matcher, at, &next)
+        self().attempt(matcher, at, &continuation(next))
     }
 }
 
@@ -41,8 +41,8 @@ impl<P: Host> Pattern<P> for Rule<P> {
 struct Held<A>(A);
 
 impl<P: Host, A: Pattern<P>> Compiled<P> for Held<A> {
-    fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Continuation<P>) -> Outcome {
-        self.0.attempt(matcher, at, &next)
+    fn run(&self, matcher: &mut Matcher<P>, at: usize, next: &dyn Onward<P>) -> Outcome {
+        self.0.attempt(matcher, at, &continuation(next))
     }
 
     fn holds(&self, objects: &mut Vec<Value>) {
