@@ -71,6 +71,10 @@ fn parse_expression(rt: &mut Runtime, text: &[u8]) -> Result<Expr, Fault> {
     let mut parser = Parser::new(rt, text);
     let mut expr = parser.whole_expression();
     parser.skip_blanks();
+    // CSNOBOL4 takes the character that ends the expression, and then looks for no more.
+    if !rules().syntax_errors_raise && parser.at + 1 == text.len() {
+        parser.take(b",)>]:;");
+    }
     if expr.is_ok() && parser.peek().is_some() {
         expr = Err(parser.stray());
     }
