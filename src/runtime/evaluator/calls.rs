@@ -29,16 +29,17 @@ pub(super) fn call_field(
     symbol.call(host, &mut [record], want)
 }
 
-/// A call with few arguments, which are saved and restored without a loop.
+/// A call with one argument or two, which are saved and restored without a loop.
 #[inline(always)]
 pub(super) fn call_with<const N: usize>(
     host: &mut dyn Host,
     symbol: &Symbol,
-    arguments: [&Expr; N],
+    arguments: &[Expr; N],
 ) -> Result<Value, Fault> {
     let mut values = [Value::NULL; N];
-    for (value, argument) in values.iter_mut().zip(arguments) {
-        *value = argument.value(host)?;
+    values[0] = arguments[0].value(host)?;
+    if N == 2 {
+        values[N - 1] = arguments[N - 1].value(host)?;
     }
     symbol.call_in_line(host, &mut values, Want::Value)
 }
@@ -72,8 +73,8 @@ pub(super) fn call_small_builtin(
 #[inline(always)]
 pub(super) fn call_substr(
     host: &mut dyn Host,
-    text: &Expr,
-    [start, length]: [&Expr; 2],
+    [text, start, length]: &[Expr; 3],
+    (): (),
 ) -> Result<Value, Fault> {
     let part =
         builtins::strings::substr(text.value(host)?, start.value(host)?, length.value(host)?);

@@ -100,19 +100,19 @@ impl Expr {
                 (Some(builtin), [_] | [_, _]) => {
                     apart(host, builtin, &**arguments, call_small_builtin)
                 }
-                (Some(Builtin::Substr), [text, start, length]) => {
-                    apart(host, text, [start, length], call_substr)
+                (Some(Builtin::Substr), all @ [_, _, _]) => {
+                    apart(host, exactly(all), (), call_substr)
                 }
                 (_, [record]) if symbol.is_likely_field() => {
                     apart(host, &**symbol, record, |host, symbol, record| {
                         call_field(host, symbol, record, Want::Value)
                     })
                 }
-                (_, [first]) if !symbol.has(ONCE_AN_OPERATOR) => {
-                    apart(host, &**symbol, [first], call_with)
+                (_, all @ [_]) if !symbol.has(ONCE_AN_OPERATOR) => {
+                    apart(host, &**symbol, exactly(all), call_with::<1>)
                 }
-                (_, [first, second]) if !symbol.has(ONCE_AN_OPERATOR) => {
-                    apart(host, &**symbol, [first, second], call_with)
+                (_, all @ [_, _]) if !symbol.has(ONCE_AN_OPERATOR) => {
+                    apart(host, &**symbol, exactly(all), call_with::<2>)
                 }
                 (_, arguments) => apart(host, &**symbol, arguments, |host, symbol, arguments| {
                     call_any(host, symbol, arguments, Want::Value)
@@ -235,6 +235,11 @@ fn with_pieces<T>(values: &[Value], work: impl FnOnce(&[Piece]) -> T) -> T {
         many = values.iter().map(Piece::Value).collect();
         &many
     })
+}
+
+#[inline(always)]
+fn exactly<const N: usize>(operands: &[Expr]) -> &[Expr; N] {
+    operands.try_into().expect("they have been counted")
 }
 
 /// Makes a function of its own of `work`, whose result comes back in registers.

@@ -256,20 +256,25 @@ fn call_defined(
     }
     let Prototype { name, parameters, locals } = prototype;
     let outer_result = name.swap(host, Value::NULL);
-    let (given, omitted) = parameters.split_at(arguments.len().min(parameters.len()));
-    for (parameter, argument) in given.iter().zip(&mut *arguments) {
-        *argument = parameter.swap(host, mem::take(argument));
+    // The loops go by the arguments, whose number is often known when this is compiled.
+    for (index, argument) in arguments.iter_mut().enumerate() {
+        if let Some(parameter) = parameters.get(index) {
+            parameter.exchange(host, argument);
+        }
     }
-    let (exit, result) = if omitted.is_empty() && locals.is_empty() {
+    let (exit, result) = if parameters.len() <= arguments.len() && locals.is_empty() {
         (run_body(host, prototype, start), name.peek(host))
     } else {
+        let omitted = parameters.get(arguments.len()..).unwrap_or_default();
         run_with_locals(host, prototype, omitted, start)
     };
     if let Some(fault) = abandons(exit) {
         return Err(fault);
     }
-    for index in (0..given.len()).rev() {
-        given[index].swap(host, mem::take(&mut arguments[index]));
+    for (index, argument) in arguments.iter_mut().enumerate().rev() {
+        if let Some(parameter) = parameters.get(index) {
+            parameter.exchange(host, argument);
+        }
     }
     name.swap(host, outer_result);
     match exit? {
@@ -302,14 +307,14 @@ fn run_with_locals(
         let mut lists = [(omitted, of_omitted), (&prototype.locals[..], of_locals)];
         for (symbols, saved) in &mut lists {
             for (symbol, outer) in symbols.iter().zip(&mut **saved) {
-                *outer = symbol.swap(host, Value::NULL);
+                symbol.exchange(host, outer);
             }
         }
         let ending = (run_body(host, prototype, start), prototype.name.peek(host));
         if abandons(ending.0).is_none() {
             for (symbols, saved) in lists.into_iter().rev() {
                 for (symbol, outer) in symbols.iter().zip(saved).rev() {
-                    symbol.swap(host, mem::take(outer));
+                    symbol.exchange(host, outer);
                 }
             }
         }

@@ -70,6 +70,7 @@ impl Symbol {
         if self.has(FIELD) { self.peek_field(host) } else { self.value.get() }
     }
 
+    #[cold]
     fn peek_field(&self, host: &mut dyn Host) -> Value {
         match self.index.checked_sub(host.runtime().settings.fields.len()) {
             Some(index) => host.readable(index),
@@ -80,13 +81,23 @@ impl Symbol {
     /// Exchanges the value, with no output or trace.
     #[inline(always)]
     pub(crate) fn swap(&self, host: &mut dyn Host, value: Value) -> Value {
-        if self.has(FIELD) {
-            mem::replace(host.variable(self.index), value)
-        } else {
-            self.value.replace(value)
-        }
+        if self.has(FIELD) { self.swap_field(host, value) } else { self.value.replace(value) }
     }
 
+    #[cold]
+    #[inline(never)]
+    fn swap_field(&self, host: &mut dyn Host, value: Value) -> Value {
+        mem::replace(host.variable(self.index), value)
+    }
+
+    /// Likewise in place, so that there is nothing to drop.
+    #[inline(always)]
+    pub(crate) fn exchange(&self, host: &mut dyn Host, other: &mut Value) {
+        let old = self.swap(host, mem::take(other));
+        mem::forget(mem::replace(other, old));
+    }
+
+    #[cold]
     #[inline(never)]
     pub(crate) fn read_watched(&self, host: &mut dyn Host) -> Result<Value, Fault> {
         if self.has(FIELD) {
@@ -104,6 +115,7 @@ impl Symbol {
         Ok(self.value.get())
     }
 
+    #[cold]
     #[inline(never)]
     pub(crate) fn write_watched(&self, host: &mut dyn Host, value: Value) -> Result<(), Fault> {
         if self.has(FIELD) {
