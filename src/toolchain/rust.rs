@@ -40,8 +40,7 @@ pub fn build(project: &Project, executable: &Path, profile: Profile) -> Result<(
     command.env("OUT_DIR", scratch.path());
     command.args(["src/main.rs", "--crate-name", "program", "-Cstrip=symbols", "-o"]).arg(&built);
     command.arg("--extern").arg(format!("snobol={}", runtime.join(LIBRARY).display()));
-    // One unit is half the work of several that are then optimised together.
-    command.args(["-Ccodegen-units=1", "-Cdebug-assertions=off"]);
+    command.arg("-Cdebug-assertions=off");
     command.arg(if is_quick { "-Copt-level=0" } else { "-Copt-level=3" });
     if is_strict {
         command.arg("-Dwarnings");
@@ -69,7 +68,8 @@ fn duplicate(original: &Path, copy: &Path) -> io::Result<()> {
 
 fn rustc(folder: &Path) -> Command {
     let mut command = Command::new("rustc");
-    command.current_dir(folder).args(["--edition=2024", "-Cpanic=abort"]);
+    // One unit is half the work of several that are then optimised together.
+    command.current_dir(folder).args(["--edition=2024", "-Cpanic=abort", "-Ccodegen-units=1"]);
     command
 }
 
