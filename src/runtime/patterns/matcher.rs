@@ -90,7 +90,7 @@ fn is_simple(part: &Value) -> bool {
 }
 
 /// Where a simple pattern's match ends. On failure it may leave assignments to be undone.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn advance(scanner: &mut Scanner, part: &Value, at: usize) -> Option<usize> {
     match part.body::<Node>() {
         Some(Node { kind: Kind::Primitive(primitive), .. }) => primitive.advance(scanner.bytes, at),
@@ -152,7 +152,7 @@ pub(super) fn resolve(
 }
 
 /// Assigns during a match, and says whether that could be done.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn assign(host: &mut dyn Host, target: &Value, value: Value) -> Result<bool, Fault> {
     if let Some(symbol) = host.runtime().unwatched(target) {
         symbol.value.set(value);
