@@ -8,7 +8,9 @@ const DEPTH: usize = 1_000;
 
 fn within_1_gb(scratch: &Scratch, args: &[&str]) -> Run {
     let script = "ulimit -v 1048576; exec \"$@\" p.sno";
-    let mut shell = Command::new("sh");
+    let mut shell = Command::new("/bin/sh");
+    // rustfmt would only use up its time limit on these programs.
+    shell.env("PATH", "");
     scratch.run(shell.args(["-c", script, "sh", env!("CARGO_BIN_EXE_snomelt")]).args(args), b"")
 }
 
