@@ -1,16 +1,17 @@
 //! Captures that need not wait, although other matches could see their variables.
 
 use super::{Lowering, Rule};
-use crate::ir::{Node, Operand, Pattern, Place, Storage, Timing, VariableId};
+use crate::ir::facts::is_self_contained;
+use crate::ir::{Capture, Node, Pattern, Storage, Timing, VariableId};
 
 impl Lowering<'_> {
     /// Makes the captures of a match's own pattern reversible, if it runs none of the program's
     /// code and reads nothing that it captures. ρ's steps for it start at `first_step`.
     pub(super) fn hasten_captures(&mut self, pattern: &mut Pattern, first_step: usize) {
-        let mut captured = Vec::new();
-        if self.analysis.needs.traps_errors.is_some() || !self.is_sealed(pattern, &mut captured) {
+        if self.analysis.needs.traps_errors.is_some() || !is_self_contained(pattern) {
             return;
         }
+        let Some(captured) = self.plainly_captured(pattern) else { return };
         let operands = pattern.bound_operands();
         if operands
             .iter()
@@ -27,26 +28,19 @@ impl Lowering<'_> {
         }
     }
 
-    /// Whether all that it does is to match and to capture into plain variables, which it lists.
-    fn is_sealed(&self, pattern: &Pattern, captured: &mut Vec<VariableId>) -> bool {
-        match pattern {
-            Pattern::Text(it) | Pattern::Position(_, it) | Pattern::Scan(_, it) => {
-                matches!(it, Operand::Bound(_))
-            }
-            Pattern::Sequence(parts) | Pattern::Alternatives(parts) => {
-                parts.iter().all(|part| self.is_sealed(part, captured))
-            }
-            Pattern::Capture(body, capture) => match (capture.timing, &capture.place) {
-                (Timing::Pending | Timing::Reversible, &Place::Variable(id)) => {
-                    captured.push(id);
-                    let is_plain = self.variables[id.0].storage == Storage::Global;
-                    (is_plain || capture.timing == Timing::Reversible)
-                        && self.is_sealed(body, captured)
-                }
-                _ => false,
-            },
-            other => matches!(other, Pattern::Arb | Pattern::Bal | Pattern::Rem),
-        }
+    /// The variables that it captures into, unless it captures into anything but a plain variable.
+    fn plainly_captured(&self, pattern: &Pattern) -> Option<Vec<VariableId>> {
+        let captures = Node::Pattern(pattern).descendants().filter_map(|node| match node {
+            Node::Pattern(Pattern::Capture(_, capture)) => Some(capture),
+            _ => None,
+        });
+        let plain = |capture: &Capture| {
+            capture.place.variable().filter(|id| {
+                capture.timing == Timing::Reversible
+                    || self.variables[id.0].storage == Storage::Global
+            })
+        };
+        captures.map(plain).collect()
     }
 }
 

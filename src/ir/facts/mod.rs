@@ -19,5 +19,5 @@ mod unset;
 pub use fields::SureFields;
 pub use inventory::Inventory;
 pub use lending::lendable;
-pub use starts::{Opening, Starts, later_starts, opening, starts};
+pub use starts::{Opening, Starts, is_self_contained, later_starts, opening, starts};
 pub use unset::read_while_unset;

@@ -66,7 +66,7 @@ pub fn opening<'p>(program: &'p Program, pattern: &'p Pattern) -> Option<Opening
 }
 
 /// Whether only the subject decides where it matches, and trying it leaves no trace.
-fn is_self_contained(pattern: &Pattern) -> bool {
+pub fn is_self_contained(pattern: &Pattern) -> bool {
     match pattern {
         Pattern::Text(it) | Pattern::Position(_, it) | Pattern::Scan(_, it) => {
             matches!(it, Operand::Bound(_))

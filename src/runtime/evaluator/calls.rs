@@ -29,7 +29,7 @@ pub(super) fn call_field(
     symbol.call(host, &mut [record], want)
 }
 
-/// A call with one argument or two, which are saved and restored without a loop.
+/// A call with few arguments, which are saved and restored without a loop.
 #[inline(always)]
 pub(super) fn call_with<const N: usize>(
     host: &mut dyn Host,
@@ -37,9 +37,8 @@ pub(super) fn call_with<const N: usize>(
     arguments: &[Expr; N],
 ) -> Result<Value, Fault> {
     let mut values = [Value::NULL; N];
-    values[0] = arguments[0].value(host)?;
-    if N == 2 {
-        values[N - 1] = arguments[N - 1].value(host)?;
+    for (value, argument) in values.iter_mut().zip(arguments) {
+        *value = argument.value(host)?;
     }
     symbol.call_in_line(host, &mut values, Want::Value)
 }

@@ -286,8 +286,7 @@ impl Matcher<'_, '_, '_> {
             if !is_simple(inner) {
                 break;
             }
-            let end = advance(self.scanner, inner, at);
-            let Some(end) = end else { return Ok(None) };
+            let Some(end) = advance(self.scanner, inner, at) else { return Ok(None) };
             if let Some(target) = target
                 && !assign(self.host, target, self.scanner.subject.tried_part(at..end).into())?
             {
