@@ -225,11 +225,12 @@ impl<'a> Lowering<'a> {
             }
             _ => kind_types(signature.result).repr(),
         };
-        let is_natural = |count: &Expr| {
-            matches!(
-                count.kind,
-                ExprKind::Literal(Literal::Integer(0..)) | ExprKind::Builtin(Builtin::Size, _)
-            )
+        let is_natural = |count: &Expr| match count.kind {
+            ExprKind::Literal(Literal::Integer(0..)) | ExprKind::Builtin(Builtin::Size, _) => true,
+            ExprKind::Read(Place::Variable(id)) => {
+                matches!(self.variables[id.0].storage, Storage::Constant(Literal::Integer(0..), _))
+            }
+            _ => false,
         };
         let is_sure = builtin == Builtin::Dupl
             && is_natural(&arguments[1])

@@ -212,3 +212,20 @@ fn a_function_that_cannot_fail_keeps_its_callers_integers() {
         matches!(&made.program.routines[1].kind, RoutineKind::Function(function) if function.returns == Repr::Integer)
     );
 }
+
+#[test]
+fn dupl_cannot_fail_with_a_named_count_that_is_not_negative() {
+    let can_fail = |count: &str| {
+        let made = translated(&format!(" WIDTH = {count}; OUTPUT = DUPL(TRIM('a '), WIDTH)"));
+        let dupl = made.nodes().find_map(|node| match node {
+            Node::Expr(call) => {
+                matches!(call.kind, crate::ir::ExprKind::Builtin(crate::runtime::Builtin::Dupl, _))
+                    .then_some(call.can_fail)
+            }
+            _ => None,
+        });
+        dupl.unwrap()
+    };
+    assert!(!can_fail("30"));
+    assert!(can_fail("-1"));
+}
